@@ -1,0 +1,10 @@
+//! The C ABI. Each function checks its pointers through [`boundary`] and calls the Rust API.
+//!
+//! The safety contract is the same for all of them, and stated once: a non-NULL pointer is valid
+//! for the reads or writes that the header describes, and a handle has not been freed.
+#![allow(non_camel_case_types, clippy::missing_safety_doc)]
+
+mod boundary;
+mod float_mode;
+mod status;
+mod types;

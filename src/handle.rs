@@ -1,0 +1,65 @@
+//! What every public structure wraps its state in: a lock, a memory account and a panic mark.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::RwLock;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory::Meter;
+
+pub(crate) struct Handle<T> {
+    inner: RwLock<(Meter, T)>,
+    /// parking_lot does not poison, so a panic is recorded here.
+    broken: AtomicBool,
+}
+
+/// Marks the handle if it is dropped by unwinding.
+struct Tripwire<'a>(&'a AtomicBool);
+
+impl Drop for Tripwire<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+impl<T> Handle<T> {
+    /// Charges what `make` allocates to a new account.
+    pub fn new(memory_limit: u64, make: impl FnOnce() -> Result<T>) -> Result<Self> {
+        let mut meter = Meter::new(memory_limit);
+        let state = meter.run(make)?;
+        Ok(Self { inner: RwLock::new((meter, state)), broken: AtomicBool::new(false) })
+    }
+
+    /// Runs beside other readers. Scratch memory is not charged, so a full structure still answers.
+    #[inline]
+    pub fn read<R>(&self, query: impl FnOnce(&T) -> Result<R>) -> Result<R> {
+        let inner = self.inner.read();
+        self.guard(|| query(&inner.1))
+    }
+
+    /// Runs alone, and charges what `change` allocates to the account.
+    #[inline]
+    pub fn write<R>(&self, change: impl FnOnce(&mut T) -> Result<R>) -> Result<R> {
+        let (meter, state) = &mut *self.inner.write();
+        self.guard(|| meter.run(|| change(state)))
+    }
+
+    /// The bytes that the state holds.
+    pub fn bytes(&self) -> Result<usize> {
+        let inner = self.inner.read();
+        self.guard(|| Ok(size_of::<Self>() + inner.0.used()))
+    }
+
+    #[inline]
+    fn guard<R>(&self, call: impl FnOnce() -> Result<R>) -> Result<R> {
+        if self.broken.load(Ordering::Relaxed) {
+            return Err(Error::new(ErrorKind::Internal, "an earlier call on this handle panicked"));
+        }
+        let tripwire = Tripwire(&self.broken);
+        #[cfg(feature = "__testing")]
+        assert!(!crate::testing::PANIC.replace(false), "injected panic");
+        let result = call();
+        std::mem::forget(tripwire);
+        result
+    }
+}

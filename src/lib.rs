@@ -1,0 +1,20 @@
+//! Exact, fully dynamic connectivity of disks and squares in the plane.
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+mod error;
+mod geometry;
+mod handle;
+mod memory;
+mod options;
+mod random;
+mod shape;
+mod store;
+#[cfg(feature = "__testing")]
+#[doc(hidden)]
+pub mod testing;
+mod work;
+
+pub use error::{Error, ErrorKind, Result};
+pub use options::Options;
+pub use shape::{Kind, MAX_BATCH, MAX_MAGNITUDE, MAX_SHAPES, Shape, Update};

@@ -1,0 +1,183 @@
+//! A growable array whose growth can fail.
+
+use std::ops::{Deref, DerefMut};
+
+use super::{Alloc, Oom, meter, pages};
+
+#[derive(Debug)]
+pub(crate) struct Buf<T>(Vec<T>);
+
+impl<T> Buf<T> {
+    pub const fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    pub fn with_capacity(capacity: usize) -> Alloc<Self> {
+        let mut buf = Self::new();
+        buf.set_capacity(capacity)?;
+        Ok(buf)
+    }
+
+    pub fn collect(items: impl IntoIterator<Item = T>) -> Alloc<Self> {
+        let mut buf = Self::new();
+        buf.extend(items)?;
+        Ok(buf)
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.0.capacity()
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.capacity() * size_of::<T>()
+    }
+
+    /// After this, `extra` more items fit without a failure.
+    #[inline]
+    pub fn reserve(&mut self, extra: usize) -> Alloc {
+        if extra <= self.0.capacity() - self.0.len() { Ok(()) } else { self.grow(extra) }
+    }
+
+    #[cold]
+    fn grow(&mut self, extra: usize) -> Alloc {
+        let (needed, capacity) = (self.0.len().saturating_add(extra), self.0.capacity());
+        // Near the limit, spare capacity gives way to what is needed.
+        let affordable = capacity.saturating_add(meter::room() / 4 / size_of::<T>().max(1));
+        let least = (64 / size_of::<T>().max(1)).max(1);
+        self.set_capacity((capacity + capacity / 2).max(least).min(affordable).max(needed))
+    }
+
+    fn set_capacity(&mut self, capacity: usize) -> Alloc {
+        let before = self.bytes();
+        meter::check(capacity.checked_mul(size_of::<T>()).ok_or(Oom::System)?.saturating_sub(before))?;
+        self.0.try_reserve_exact(capacity - self.0.len()).map_err(|_| Oom::System)?;
+        meter::resize(before, self.bytes());
+        pages::advise_huge(self.0.as_ptr().cast(), self.bytes());
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Alloc {
+        self.reserve(1)?;
+        self.0.push(item);
+        Ok(())
+    }
+
+    pub fn insert(&mut self, index: usize, item: T) -> Alloc {
+        self.reserve(1)?;
+        self.0.insert(index, item);
+        Ok(())
+    }
+
+    pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Alloc {
+        let mut items = items.into_iter();
+        self.reserve(items.size_hint().0)?;
+        items.try_for_each(|item| self.push(item))
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.pop()
+    }
+
+    pub fn remove(&mut self, index: usize) -> T {
+        self.0.remove(index)
+    }
+
+    pub fn swap_remove(&mut self, index: usize) -> T {
+        self.0.swap_remove(index)
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&mut T) -> bool) {
+        self.0.retain_mut(keep);
+    }
+
+    /// Drops each item for which `same(item, previous kept item)` holds.
+    pub fn dedup_by(&mut self, same: impl FnMut(&mut T, &mut T) -> bool) {
+        self.0.dedup_by(same);
+    }
+
+    /// Gives memory back if over half is unused, and if a smaller block can be had.
+    pub fn trim(&mut self) {
+        if self.0.capacity() / 2 > self.0.len()
+            && let Ok(mut smaller) = Self::with_capacity(self.0.len())
+        {
+            smaller.0.append(&mut self.0);
+            *self = smaller;
+        }
+    }
+
+    /// Hands the items to the caller, and stops charging for them.
+    pub fn into_vec(mut self) -> Vec<T> {
+        meter::resize(self.bytes(), 0);
+        std::mem::take(&mut self.0)
+    }
+}
+
+impl<T: Clone> Buf<T> {
+    pub fn filled(len: usize, item: T) -> Alloc<Self> {
+        let mut buf = Self::with_capacity(len)?;
+        buf.0.resize(len, item);
+        Ok(buf)
+    }
+
+    #[inline]
+    pub fn resize(&mut self, len: usize, item: T) -> Alloc {
+        self.reserve(len.saturating_sub(self.0.len()))?;
+        self.0.resize(len, item);
+        Ok(())
+    }
+
+    pub fn extend_from_slice(&mut self, items: &[T]) -> Alloc {
+        self.reserve(items.len())?;
+        self.0.extend_from_slice(items);
+        Ok(())
+    }
+
+    pub fn try_clone(&self) -> Alloc<Self> {
+        let mut copy = Self::with_capacity(self.0.len())?;
+        copy.0.extend_from_slice(self);
+        Ok(copy)
+    }
+}
+
+impl<T> Default for Buf<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Drop for Buf<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.capacity() > 0 {
+            meter::resize(self.bytes(), 0);
+        }
+    }
+}
+
+impl<T> Deref for Buf<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Buf<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}

@@ -1,0 +1,28 @@
+//! Containers whose growth can fail, and the account that it is charged to.
+//!
+//! The library allocates through these alone: `Vec::push`, `Box::new`, `collect`, `format!` and the
+//! stable sorts abort the host when memory runs out.
+
+mod buf;
+mod map;
+mod meter;
+mod pages;
+mod scratch;
+
+pub(crate) use buf::Buf;
+pub(crate) use map::Map;
+pub(crate) use meter::{Meter, unlimited};
+pub(crate) use scratch::Scratch;
+
+/// Who refused an allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Oom {
+    System,
+    Limit,
+}
+
+/// The result of a step whose only way to fail is to run out of memory.
+pub(crate) type Alloc<T = ()> = Result<T, Oom>;
+
+/// The missing index in every arena.
+pub(crate) const NONE: u32 = u32::MAX;
