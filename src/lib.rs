@@ -2,6 +2,7 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod crowd;
 mod error;
 mod geometry;
 mod handle;

@@ -1,0 +1,115 @@
+//! How a node of the tree divides its members.
+
+use super::Member;
+use super::slab::{Point, Scatter, Slab};
+use crate::shape::Kind;
+
+const SAMPLE: usize = 15;
+
+/// A member while a subtree is built.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Item {
+    /// The shape's own x, y and r.
+    pub shape: [f64; 3],
+    seat: u32,
+    pub place: u32,
+}
+
+impl Item {
+    #[inline]
+    pub fn new(Member { seat, shape, .. }: &Member, place: u32) -> Self {
+        Self { shape: [shape.x, shape.y, shape.r], seat: *seat, place }
+    }
+
+    #[inline(always)]
+    fn point(&self, origin: [f64; 2]) -> Point {
+        [self.shape[0] - origin[0], self.shape[1] - origin[1], self.shape[2]]
+    }
+}
+
+/// A plane through (x, y, r), with the seat to break ties.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cut {
+    level: f64,
+    normal: [f32; 3],
+    seat: u32,
+}
+
+impl Cut {
+    #[inline(always)]
+    fn height(&self, [x, y, r]: Point) -> f64 {
+        f64::from(self.normal[0]) * x + f64::from(self.normal[1]) * y + f64::from(self.normal[2]) * r
+    }
+
+    /// 0 for a member below the cut, and 1 for one on or above it.
+    #[inline(always)]
+    pub fn side(&self, point: Point, seat: u32) -> usize {
+        let height = self.height(point);
+        usize::from((height > self.level) | ((height == self.level) & (seat >= self.seat)))
+    }
+
+    /// The side more likely to touch a probe at `centre`: the nearer, or that of the larger shapes.
+    #[inline]
+    pub fn side_towards(&self, [x, y]: [f64; 2]) -> usize {
+        usize::from(self.normal[2] > 0.0 || self.height([x, y, 0.0]) > self.level)
+    }
+
+    /// Moves the cut to the median of `items`, and the items below it to the front.
+    fn bisect(&mut self, items: &mut [Item], origin: [f64; 2]) -> usize {
+        // Adding zero clears the sign of a zero, which `side` does not see.
+        let key = |item: &Item| (self.height(item.point(origin)) + 0.0, item.seat);
+        let middle = items.len() / 2;
+        items.select_nth_unstable_by(middle, |a, b| {
+            let (a, b) = (key(a), key(b));
+            a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
+        });
+        (self.level, self.seat) = key(&items[middle]);
+        middle
+    }
+}
+
+/// A few of a node's members, which choose its axes and its cut.
+pub(super) struct Sample {
+    items: [Item; SAMPLE],
+    origin: [f64; 2],
+    scatter: Scatter,
+    pub slab: Slab,
+}
+
+impl Sample {
+    pub fn of(all: &[Item], origin: [f64; 2]) -> Self {
+        let pick = |i: usize| all.get((2 * i + 1) * all.len() / (2 * SAMPLE)).copied().unwrap_or_default();
+        let items: [Item; SAMPLE] = std::array::from_fn(pick);
+        let scatter = Scatter::of(&items.map(|item| item.point(origin)));
+        Self { items, origin, scatter, slab: Slab::following(&scatter) }
+    }
+
+    fn normal(&self, _kind: Kind) -> [f64; 3] {
+        let Scatter { xx, yy, rr, .. } = self.scatter;
+        if self.slab.is_level() && rr > xx.max(yy) {
+            [0.0, 0.0, 1.0]
+        } else if xx >= yy {
+            [1.0, 0.0, 0.0]
+        } else {
+            [0.0, 1.0, 0.0]
+        }
+    }
+
+    /// Cuts the sampled items near their middle. Returns how many lie below the cut, now at the front.
+    #[inline(never)]
+    pub fn halve(&mut self, items: &mut [Item], kind: Kind) -> (Cut, usize) {
+        let mut cut = Cut { normal: self.normal(kind).map(|part| part as f32), ..Cut::default() };
+        cut.bisect(&mut self.items, self.origin);
+        let mut below = 0;
+        for i in 0..items.len() {
+            // Swapping regardless leaves no branch to mispredict.
+            let side = cut.side(items[i].point(self.origin), items[i].seat);
+            items.swap(i, below);
+            below += 1 - side;
+        }
+        if 10 * below.min(items.len() - below) < 3 * items.len() {
+            below = cut.bisect(items, self.origin);
+        }
+        (cut, below)
+    }
+}

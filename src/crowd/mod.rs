@@ -1,0 +1,208 @@
+//! The shapes of one crowded cell, which answer whether a probe touches any of them without a scan.
+//!
+//! This is the emptiness structure under the contacts of Baumann et al., "Dynamic Connectivity in Disk
+//! Graphs". Any set of shapes gets right answers; those of one cell get them fast.
+//!
+//! Invariant: the tree holds exactly the roster's members before the place `settled`.
+
+mod bound;
+mod cut;
+mod roster;
+mod slab;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use std::ops::ControlFlow;
+
+use crate::geometry::{Probe, Rect, Space};
+use crate::memory::Alloc;
+use crate::random::Random;
+use crate::shape::Shape;
+use roster::Roster;
+use tree::{Found, Tree};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Member {
+    /// Its name within the crowd: stable until it leaves, and reused after.
+    pub seat: u32,
+    pub slot: u32,
+    pub shape: Shape,
+}
+
+/// After a failed allocation a crowd is fit only to be dropped.
+#[derive(Default)]
+pub(crate) struct Crowd {
+    roster: Roster,
+    tree: Tree,
+    settled: u32,
+}
+
+impl Crowd {
+    /// Adds a member that queries see at once, and returns its seat. O(log² n) amortised.
+    pub fn insert(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
+        let seat = self.push(slot, shape)?;
+        self.settle()?;
+        Ok(seat)
+    }
+
+    /// Adds a member that touching queries and `bounds` see only after `settle`. O(1) amortised.
+    #[inline]
+    pub fn push(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
+        self.roster.push(slot, shape)
+    }
+
+    /// Indexes what was pushed.
+    #[inline]
+    pub fn settle(&mut self) -> Alloc {
+        if self.settled == self.roster.end() { Ok(()) } else { self.index_pushed() }
+    }
+
+    fn index_pushed(&mut self) -> Alloc {
+        let pushed = self.settled..self.roster.end();
+        self.settled = pushed.end;
+        if 3 * pushed.len() > self.len() {
+            return self.rebuild_tree();
+        }
+        pushed.into_iter().try_for_each(|place| self.tree.insert(&self.roster, place))
+    }
+
+    fn rebuild_tree(&mut self) -> Alloc {
+        // The old tree goes first, so that the two are never held together.
+        self.tree = Tree::default();
+        self.tree = Tree::new(&self.roster)?;
+        Ok(())
+    }
+
+    /// Vacates a seat that is held. O(log² n) amortised.
+    pub fn remove(&mut self, seat: u32) -> Alloc {
+        self.settle()?;
+        let place = self.roster.place(seat).expect("the seat is held");
+        self.tree.remove(&self.roster, place)?;
+        self.roster.remove(place);
+        if self.roster.is_sparse() {
+            let moved = self.roster.compact()?;
+            self.settled = self.roster.end();
+            if self.tree.is_sparse() {
+                return self.rebuild_tree();
+            }
+            self.tree.renumber(&moved);
+        }
+        Ok(())
+    }
+
+    /// Reorganises the crowd if the queries so far have shown that it pays.
+    #[inline]
+    pub fn adapt(&mut self, _space: &Space) -> Alloc {
+        self.settle()
+    }
+
+    pub fn len(&self) -> usize {
+        self.roster.len()
+    }
+
+    #[inline]
+    pub fn member(&self, seat: u32) -> Option<Member> {
+        self.roster.place(seat).map(|place| self.roster.at(place))
+    }
+
+    /// The members, oldest first.
+    pub fn members(&self) -> impl Iterator<Item = Member> {
+        self.roster.places_from(0).map(|place| self.roster.at(place))
+    }
+
+    /// `NONE` for an empty crowd. O(1).
+    pub fn least_slot(&self) -> u32 {
+        self.roster.least_slot()
+    }
+
+    /// Holds every member's whole shape, without the gap. O(1).
+    pub fn bounds(&self) -> Rect {
+        self.tree.extents().fold(Rect::EMPTY, |all, ranges| {
+            let ([left, bottom, _], [right, top, r]) = (ranges.lo, ranges.hi);
+            all.union(&Rect { lo: [left, bottom], hi: [right, top] }.swept([0.0; 2], r))
+        })
+    }
+
+    /// The stamp that the next member will get.
+    pub fn clock(&self) -> u64 {
+        self.roster.clock()
+    }
+
+    /// The members stamped at or after `stamp`, with their stamps, oldest first.
+    pub fn since(&self, stamp: u64) -> impl Iterator<Item = (u64, Member)> {
+        let places = self.roster.places_from(self.roster.first_since(stamp));
+        places.map(|place| (self.roster.stamp(place), self.roster.at(place)))
+    }
+
+    /// Draws uniformly from a crowd that is not empty. O(1) expected.
+    pub fn random_member(&self, random: &mut Random) -> Member {
+        self.roster.random(random)
+    }
+
+    /// The seat of some member that touches the probe.
+    pub fn any_touching(&self, space: &Space, probe: &Probe) -> Option<u32> {
+        let first = |found| ControlFlow::Break(self.nth_of(found, 0).seat);
+        self.tree.search::<false, _>(&self.roster, space, probe, first).0
+    }
+
+    pub fn each_touching(
+        &self,
+        space: &Space,
+        probe: &Probe,
+        mut visit: impl FnMut(Member) -> Alloc,
+    ) -> Alloc {
+        let (failure, _) = self.tree.search::<true, _>(&self.roster, space, probe, |found| {
+            let visited = match found {
+                Found::One(member) => visit(member),
+                Found::AllUnder(node) => {
+                    self.tree.each_under(node, &mut |place| visit(self.roster.at(place)))
+                }
+            };
+            visited.err().map_or(ControlFlow::Continue(()), ControlFlow::Break)
+        });
+        failure.map_or(Ok(()), Err)
+    }
+
+    pub fn count_touching(&self, space: &Space, probe: &Probe) -> usize {
+        let mut count = 0;
+        self.tree.search::<true, ()>(&self.roster, space, probe, |found| {
+            count += self.count_of(found);
+            ControlFlow::Continue(())
+        });
+        count
+    }
+
+    /// The `n`th member that `each_touching` would visit; `n` is below `count_touching`.
+    pub fn nth_touching(&self, space: &Space, probe: &Probe, mut n: usize) -> Member {
+        let (member, _) = self.tree.search::<true, _>(&self.roster, space, probe, |found| {
+            let Some(rest) = n.checked_sub(self.count_of(found)) else {
+                return ControlFlow::Break(self.nth_of(found, n));
+            };
+            n = rest;
+            ControlFlow::Continue(())
+        });
+        member.expect("n is below the count")
+    }
+
+    fn count_of(&self, found: Found) -> usize {
+        match found {
+            Found::One(_) => 1,
+            Found::AllUnder(node) => self.tree.count_under(node),
+        }
+    }
+
+    #[inline]
+    fn nth_of(&self, found: Found, n: usize) -> Member {
+        match found {
+            Found::One(member) => member,
+            Found::AllUnder(node) => self.roster.at(self.tree.nth_under(node, n)),
+        }
+    }
+
+    #[cfg(feature = "__testing")]
+    pub fn validate(&self) {
+        self.roster.validate();
+        self.tree.validate(&self.roster, self.settled);
+    }
+}

@@ -1,0 +1,174 @@
+use super::*;
+use crate::shape::Kind;
+
+/// Draws a shape of the crowd if `gap` is None, and otherwise a probe about that far from it.
+type Family = fn(&mut Random, Option<f64>) -> Shape;
+
+fn slanted(along: f64, off: f64, r: f64, kind: Kind) -> Shape {
+    Shape { x: 0.8 * along - 0.6 * off, y: 0.6 * along + 0.8 * off, r, kind }
+}
+
+fn polar(angle: f64, distance: f64, r: f64) -> Shape {
+    Shape::disk(distance * angle.cos(), distance * angle.sin(), r)
+}
+
+/// The square whose corner is at (x, y), and which lies below and left of it if `side` is −1.
+fn cornered(Shape { x, y, .. }: Shape, r: f64, side: f64) -> Shape {
+    Shape::square(x + side * r, y + side * r, r)
+}
+
+fn size(random: &mut Random) -> f64 {
+    0.5 + 0.2 * random.unit()
+}
+
+/// Crowds that each probe misses by `gap` or a little more.
+const NEAR_MISSES: [(&str, Family); 10] = [
+    ("lines", |g, gap| slanted(0.3 * g.unit(), gap.map_or(0.0, |gap| 1.0 + gap), 0.5, Kind::Disk)),
+    ("arcs", |g, gap| polar(g.unit(), gap.map_or(0.3, |gap| 1.3 + gap), 0.5)),
+    ("unequal disks on a tangent", |g, gap| {
+        let r = size(g);
+        slanted(0.3 * g.unit(), gap.map_or(-r, |gap| r + gap), r, Kind::Disk)
+    }),
+    ("unequal disks on a circle", |g, gap| {
+        let r = size(g);
+        polar(0.3 * g.unit(), gap.map_or(1.0 - r, |gap| 1.0 + r + gap), r)
+    }),
+    ("unequal disks on lines", |g, gap| {
+        slanted(0.3 * g.unit(), gap.map_or(0.0, |gap| 1.4 + gap), gap.map_or(size(g), |_| 0.7), Kind::Disk)
+    }),
+    ("stairs", |g, gap| {
+        let corner = slanted(0.3 * g.unit(), gap.unwrap_or(0.0), 0.0, Kind::Disk);
+        cornered(Shape { x: -corner.x, ..corner }, 0.5, gap.map_or(-1.0, |_| 1.0))
+    }),
+    ("unequal squares on an arc", |g, gap| {
+        cornered(
+            polar(0.5 + 0.3 * g.unit(), 1.0 + gap.unwrap_or(0.0), 0.0),
+            size(g),
+            gap.map_or(-1.0, |_| 1.0),
+        )
+    }),
+    ("disks against squares", |g, gap| {
+        let (angle, r) = (0.5 + 0.3 * g.unit(), size(g));
+        gap.map_or(cornered(polar(angle, 1.0, 0.0), r, -1.0), |gap| polar(angle, 1.0 + r + gap, r))
+    }),
+    ("squares against disks", |g, gap| {
+        let (angle, r) = (0.5 + 0.3 * g.unit(), size(g));
+        gap.map_or(polar(angle, 1.0 - r, r), |gap| cornered(polar(angle, 1.0 + gap, 0.0), r, 1.0))
+    }),
+    ("copies", |g, gap| gap.map_or(Shape::disk(0.0, 0.0, 0.5), |gap| polar(6.0 * g.unit(), 1.0 + gap, 0.5))),
+];
+
+const CLOUDS: [Family; 3] = [
+    |g, gap| {
+        let (spread, kind) = (gap.map_or(0.3, |_| 3.0), [Kind::Disk, Kind::Square][g.below(2)]);
+        Shape { x: spread * (g.unit() - 0.5), y: spread * (g.unit() - 0.5), r: size(g), kind }
+    },
+    |g, gap| {
+        let (steps, kind) = (gap.map_or(2, |_| 12), [Kind::Disk, Kind::Square][g.below(2)]);
+        let [x, y] = [(); 2].map(|()| (g.below(2 * steps) as f64 - steps as f64) / 8.0);
+        Shape { x, y, r: 0.5 + g.below(2) as f64 / 8.0, kind }
+    },
+    |g, gap| Shape::disk(gap.map_or(0.0, |_| g.below(2) as f64), 0.0, 0.0),
+];
+
+/// A crowd beside the list that it should equal.
+#[derive(Default)]
+struct Pair {
+    crowd: Crowd,
+    list: Vec<(u64, Member)>,
+}
+
+impl Pair {
+    fn add(&mut self, slot: u32, shape: Shape, pushes: bool) {
+        let stamp = self.crowd.clock();
+        let seat =
+            if pushes { self.crowd.push(slot, shape) } else { self.crowd.insert(slot, shape) }.unwrap();
+        self.list.push((stamp, Member { seat, slot, shape }));
+    }
+
+    fn remove(&mut self, index: usize) {
+        let seat = self.list.remove(index).1.seat;
+        self.crowd.remove(seat).unwrap();
+        assert_eq!(self.crowd.member(seat), None);
+    }
+
+    fn check_members(&self, random: &mut Random) {
+        let Self { crowd, list } = self;
+        crowd.validate();
+        assert_eq!(crowd.len(), list.len());
+        assert!(crowd.members().eq(list.iter().map(|entry| entry.1)));
+        assert_eq!(crowd.least_slot(), list.iter().map(|entry| entry.1.slot).min().unwrap_or(u32::MAX));
+        let stamp = random.below(crowd.clock() as usize + 2) as u64;
+        assert!(crowd.since(stamp).eq(list.iter().copied().filter(|entry| entry.0 >= stamp)));
+        for &(_, member @ Member { seat, shape: Shape { x, y, r, .. }, .. }) in list {
+            assert_eq!(crowd.member(seat), Some(member));
+            assert!(crowd.bounds().holds(&Rect { lo: [x - r, y - r], hi: [x + r, y + r] }));
+        }
+        if !list.is_empty() {
+            let drawn = crowd.random_member(random);
+            assert_eq!(crowd.member(drawn.seat), Some(drawn));
+        }
+    }
+
+    fn check_probe(&self, space: &Space, probe: &Probe) {
+        let touching = self.list.iter().filter(|entry| space.touches(probe, &entry.1.shape));
+        let mut expected: Vec<u32> = touching.map(|entry| entry.1.seat).collect();
+        let any = self.crowd.any_touching(space, probe);
+        assert!(any.map_or(expected.is_empty(), |seat| expected.contains(&seat)), "{probe:?}");
+        assert_eq!(self.crowd.count_touching(space, probe), expected.len());
+        let mut found = crate::memory::Buf::new();
+        self.crowd.each_touching(space, probe, |member| found.push(member.seat)).unwrap();
+        if let Some(&seat) = found.get(found.len() / 3) {
+            assert_eq!(self.crowd.nth_touching(space, probe, found.len() / 3).seat, seat);
+        }
+        found.sort_unstable();
+        expected.sort_unstable();
+        assert_eq!(*found, expected);
+    }
+}
+
+#[test]
+fn agrees_with_a_scan_at_every_scale() {
+    let random = &mut Random::new(1);
+    // Scale, distance from zero, share of the radius given to the gap, and period.
+    let settings = [
+        (1.0, 0.0, 0.0, 0.0),
+        (1.0, 0.0, 0.5, 0.0),
+        (1.0, 4.0, 0.0, 8.1),
+        (1.0, 2f64.powi(52), 0.0, 0.0),
+        (1.0, 1e9, 0.25, 0.0),
+        (1e99, 0.0, 0.0, 0.0),
+        (1e-200, 0.0, 0.0, 0.0),
+        (1e-320, 0.0, 0.0, 0.0),
+    ];
+    for family in NEAR_MISSES.map(|named| named.1).into_iter().chain(CLOUDS) {
+        for (scale, far, lent, period) in settings {
+            let space = Space { gap: 2.0 * lent, period: [period, 0.0] };
+            let draw = |random: &mut Random, gap| {
+                let Shape { x, y, r, kind } = family(random, gap);
+                Shape { x: x * scale + far, y: y * scale, r: (r - lent).max(0.0) * scale, kind }
+            };
+            let mut pair = Pair::default();
+            for (round, target) in [1, 300, 200, 500, 450, 20, 0, 90].into_iter().enumerate() {
+                while pair.list.len() != target {
+                    if pair.list.len() < target {
+                        pair.add(
+                            random.below(1 << 20) as u32,
+                            draw(random, None),
+                            round % 4 == 1 || round == 7,
+                        );
+                    } else {
+                        pair.remove(if round == 5 { 0 } else { random.below(pair.list.len()) });
+                    }
+                }
+                pair.crowd.settle().unwrap();
+                pair.check_members(random);
+                for gap in [0.0, 1e-16, -1e-9, 1e-9, -1e-5, -1e-2, -0.5] {
+                    let shape = draw(random, Some(gap));
+                    let shift = [i8::from(period > 0.0), 0];
+                    pair.check_probe(&space, &Probe { shape: Shape { x: shape.x - period, ..shape }, shift });
+                }
+            }
+        }
+    }
+}

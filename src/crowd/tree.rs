@@ -1,0 +1,368 @@
+//! The pruning tree: a bucketed binary space partition over (x, y, r), balanced by partial
+//! rebuilding. Disks and squares have a root each.
+//!
+//! Invariants:
+//! - A node counts the members under it, and its bound holds them.
+//! - A member lies on the side of each cut that its key names. Keys end in the seat, so copies split.
+//! - An inner node has over `BUCKET / 2` members, and neither child has over four fifths of them.
+
+use std::ops::ControlFlow;
+
+use super::Member;
+use super::bound::{Bound, Query, relative};
+use super::cut::{Cut, Item};
+use super::roster::Roster;
+use super::slab::Ranges;
+use crate::geometry::{Probe, Space};
+use crate::memory::{Alloc, Buf};
+use crate::shape::Kind;
+use crate::work;
+
+const BUCKET: usize = 64;
+/// Balance keeps 2³² members within this many levels.
+const DEPTH: usize = 88;
+const LEAF: u32 = 1 << 31;
+const KINDS: [Kind; 2] = [Kind::Disk, Kind::Square];
+
+/// What a descent reads. Bounds lie apart, so that far more of these stay in cache.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    cut: Cut,
+    count: u32,
+    /// The first of two adjacent children, or `LEAF` and a bucket.
+    link: u32,
+}
+
+impl Node {
+    #[inline]
+    fn bucket(&self) -> Option<usize> {
+        (self.link & LEAF != 0).then_some((self.link & !LEAF) as usize)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Tree {
+    nodes: Buf<Node>,
+    bounds: Buf<Bound>,
+    /// Places in the roster.
+    buckets: Buf<[u32; BUCKET]>,
+    /// The links of pairs of nodes and of buckets that are not in use.
+    spare: [Buf<u32>; 2],
+    /// The centre of some member, past or present.
+    origin: [f64; 2],
+}
+
+/// Members that touch a probe.
+#[derive(Clone, Copy)]
+pub(super) enum Found {
+    One(Member),
+    AllUnder(u32),
+}
+
+impl Tree {
+    /// A tree of the whole roster.
+    pub fn new(roster: &Roster) -> Alloc<Self> {
+        let Some(first) = roster.places_from(0).next().map(|place| roster.at(place).shape) else {
+            return Ok(Self::default());
+        };
+        let leaves = roster.len() / (BUCKET * 2 / 3) + 2;
+        let mut tree = Self {
+            nodes: Buf::with_capacity(2 * leaves - 2)?,
+            bounds: Buf::with_capacity(2 * leaves - 2)?,
+            buckets: Buf::with_capacity(leaves)?,
+            spare: Default::default(),
+            origin: [first.x, first.y],
+        };
+        tree.new_pair()?;
+        let mut items = Buf::with_capacity(roster.len())?;
+        let mut left = roster.len();
+        for kind in KINDS {
+            items.clear();
+            for place in roster.places_from(0).take(if left > 0 { usize::MAX } else { 0 }) {
+                let member = roster.at(place);
+                if member.shape.kind == kind {
+                    items.push(Item::new(&member, place))?;
+                }
+            }
+            left -= items.len();
+            tree.build(kind as usize, &mut items, kind)?;
+        }
+        Ok(tree)
+    }
+
+    fn new_pair(&mut self) -> Alloc<u32> {
+        if let Some(link) = self.spare[0].pop() {
+            return Ok(link);
+        }
+        self.nodes.extend([Node::default(); 2])?;
+        self.bounds.extend([Bound::EMPTY; 2])?;
+        Ok(self.nodes.len() as u32 - 2)
+    }
+
+    fn new_bucket(&mut self) -> Alloc<u32> {
+        if let Some(link) = self.spare[1].pop() {
+            return Ok(link);
+        }
+        self.buckets.push([0; BUCKET])?;
+        Ok((self.buckets.len() as u32 - 1) | LEAF)
+    }
+
+    fn build(&mut self, node: usize, items: &mut [Item], kind: Kind) -> Alloc {
+        work::count(items.len());
+        let (count, origin) = (items.len() as u32, self.origin);
+        let mut sample = super::cut::Sample::of(items, origin);
+        let mut bound = Bound { slab: sample.slab, ..Bound::EMPTY };
+        if items.len() <= BUCKET {
+            self.nodes[node] = Node { cut: Cut::default(), count, link: self.new_bucket()? };
+            let bucket = &mut self.buckets[(self.nodes[node].link & !LEAF) as usize];
+            bucket.iter_mut().zip(&*items).for_each(|(place, item)| *place = item.place);
+            bound.fit(items.iter().map(|item| item.shape), origin);
+        } else {
+            let (cut, below) = sample.halve(items, kind);
+            let link = self.new_pair()?;
+            self.nodes[node] = Node { cut, count, link };
+            let (child, (low, high)) = (link as usize, items.split_at_mut(below));
+            self.build(child, low, kind)?;
+            self.build(child + 1, high, kind)?;
+            bound = bound.around([&self.bounds[child], &self.bounds[child + 1]]);
+        }
+        self.bounds[node] = bound;
+        Ok(())
+    }
+
+    /// Frees what lies under a node, and lists its members.
+    fn dismantle(&mut self, node: usize, roster: &Roster, items: &mut Buf<Item>) -> Alloc {
+        let node = self.nodes[node];
+        self.spare[usize::from(node.bucket().is_some())].push(node.link)?;
+        match node.bucket() {
+            Some(bucket) => {
+                let places = &self.buckets[bucket][..node.count as usize];
+                items.extend(places.iter().map(|&place| Item::new(&roster.at(place), place)))
+            }
+            None => (0..2).try_for_each(|side| self.dismantle(node.link as usize + side, roster, items)),
+        }
+    }
+
+    /// Rebuilds a subtree with the member at `place` added, or else taken out.
+    #[cold]
+    fn rebuild(&mut self, node: usize, roster: &Roster, place: u32, adds: bool) -> Alloc {
+        let (member, mut items) =
+            (roster.at(place), Buf::with_capacity(self.nodes[node].count as usize + 1)?);
+        self.dismantle(node, roster, &mut items)?;
+        if adds {
+            items.push(Item::new(&member, place))?;
+        } else {
+            items.retain(|item| item.place != place);
+        }
+        self.build(node, &mut items, member.shape.kind)
+    }
+
+    /// Adds the member at `place` to a tree that is not empty.
+    pub fn insert(&mut self, roster: &Roster, place: u32) -> Alloc {
+        let Member { seat, shape, .. } = roster.at(place);
+        let (point, mut at) = (relative(&shape, self.origin), shape.kind as usize);
+        loop {
+            work::count(1);
+            let node = self.nodes[at];
+            let next = match node.bucket() {
+                Some(_) if node.count as usize == BUCKET => return self.rebuild(at, roster, place, true),
+                Some(bucket) => {
+                    self.buckets[bucket][node.count as usize] = place;
+                    None
+                }
+                None => Some(node.link as usize + node.cut.side(point, seat)),
+            };
+            if next.is_some_and(|child| is_lopsided(self.nodes[child].count + 1, node.count + 1)) {
+                return self.rebuild(at, roster, place, true);
+            }
+            self.nodes[at].count += 1;
+            self.bounds[at].admit(&shape, self.origin);
+            let Some(child) = next else { return Ok(()) };
+            at = child;
+        }
+    }
+
+    /// Takes out the member at `place`, which the roster still holds.
+    pub fn remove(&mut self, roster: &Roster, place: u32) -> Alloc {
+        let Member { seat, shape, .. } = roster.at(place);
+        let (point, mut at) = (relative(&shape, self.origin), shape.kind as usize);
+        let (mut path, mut depth) = ([0; DEPTH], 0);
+        loop {
+            work::count(1);
+            let node = self.nodes[at];
+            let count = node.count - 1;
+            self.nodes[at].count = count;
+            if let Some(bucket) = node.bucket() {
+                let rests = count == 0 || self.bounds[at].rests_on(&shape, self.origin);
+                let places = &mut self.buckets[bucket][..=count as usize];
+                let index = places.iter().position(|&other| other == place).expect("keys lead to the member");
+                places[index] = places[count as usize];
+                if !rests {
+                    return Ok(());
+                }
+                work::count(count as usize);
+                let shapes = places[..count as usize].iter().map(|&place| roster.at(place).shape);
+                self.bounds[at].fit(shapes.map(|shape| [shape.x, shape.y, shape.r]), self.origin);
+                break;
+            }
+            let child = node.link as usize + node.cut.side(point, seat);
+            if count as usize <= BUCKET / 2 || is_lopsided(self.nodes[child ^ 1].count, count) {
+                self.rebuild(at, roster, place, false)?;
+                break;
+            }
+            (path[depth], depth, at) = (at as u32, depth + 1, child);
+        }
+        self.tighten(&path[..depth]);
+        Ok(())
+    }
+
+    /// Shrinks the bounds on a path, from its lower end up to where nothing changes.
+    fn tighten(&mut self, path: &[u32]) {
+        for &at in path.iter().rev() {
+            let (old, child) = (self.bounds[at as usize], self.nodes[at as usize].link as usize);
+            let mut new = old.around([&self.bounds[child], &self.bounds[child + 1]]);
+            new.slab.ranges = new.slab.ranges.intersection(&old.slab.ranges);
+            if new.upright == old.upright && new.slab.ranges == old.slab.ranges {
+                return;
+            }
+            self.bounds[at as usize] = new;
+        }
+    }
+
+    /// Whether most of the tree's memory is out of use.
+    pub fn is_sparse(&self) -> bool {
+        2 * self.spare[1].len() > self.buckets.len()
+    }
+
+    /// Follows a compaction of the roster.
+    pub fn renumber(&mut self, moved: &[u32]) {
+        // Stale entries are never read, so they may take any value.
+        for place in self.buckets.as_flattened_mut() {
+            *place = moved[(*place as usize).min(moved.len() - 1)];
+        }
+    }
+
+    /// The ranges of x, y and r, for each kind that is present.
+    pub fn extents(&self) -> impl Iterator<Item = &Ranges> {
+        self.bounds.iter().take(2).map(|bound| &bound.upright).filter(|&ranges| *ranges != Ranges::EMPTY)
+    }
+
+    pub fn count_under(&self, node: u32) -> usize {
+        self.nodes[node as usize].count as usize
+    }
+
+    /// The place of the `n`th member under a node.
+    pub fn nth_under(&self, node: u32, mut n: usize) -> u32 {
+        let mut node = &self.nodes[node as usize];
+        loop {
+            work::count(1);
+            if let Some(bucket) = node.bucket() {
+                return self.buckets[bucket][n];
+            }
+            let below = self.count_under(node.link);
+            node = &self.nodes[node.link as usize + usize::from(n >= below)];
+            n -= if n >= below { below } else { 0 };
+        }
+    }
+
+    /// Visits the place of each member under a node.
+    pub fn each_under<E>(&self, node: u32, visit: &mut impl FnMut(u32) -> Result<(), E>) -> Result<(), E> {
+        let node = &self.nodes[node as usize];
+        match node.bucket() {
+            Some(bucket) => {
+                self.buckets[bucket][..node.count as usize].iter().try_for_each(|&place| visit(place))
+            }
+            None => (0..2).try_for_each(|side| self.each_under(node.link + side, visit)),
+        }
+    }
+
+    /// Reports the members that touch the probe, by whole nodes where it can if `WHOLE`, until `visit`
+    /// breaks. Returns what it broke with, and the steps taken.
+    #[inline]
+    pub fn search<const WHOLE: bool, B>(
+        &self,
+        roster: &Roster,
+        space: &Space,
+        probe: &Probe,
+        mut visit: impl FnMut(Found) -> ControlFlow<B>,
+    ) -> (Option<B>, usize) {
+        let mut steps = 0;
+        let roots = KINDS.into_iter().zip(self.nodes.iter()).filter(|(_, root)| root.count > 0);
+        let result = roots.into_iter().find_map(|(kind, _)| {
+            let query = Query::new(space, probe, kind, self.origin);
+            self.descend::<WHOLE, B>(kind as u32, roster, &query, &mut steps, &mut visit).break_value()
+        });
+        work::count(steps);
+        (result, steps)
+    }
+
+    fn descend<const WHOLE: bool, B>(
+        &self,
+        at: u32,
+        roster: &Roster,
+        query: &Query,
+        steps: &mut usize,
+        visit: &mut impl FnMut(Found) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let (node, bound) = (&self.nodes[at as usize], &self.bounds[at as usize]);
+        *steps += 1;
+        if query.misses(bound) {
+            return ControlFlow::Continue(());
+        } else if WHOLE && query.covers(bound) {
+            return visit(Found::AllUnder(at));
+        }
+        let Some(bucket) = node.bucket() else {
+            let first = node.link + node.cut.side_towards(query.centre) as u32;
+            self.descend::<WHOLE, B>(first, roster, query, steps, visit)?;
+            return self.descend::<WHOLE, B>(first ^ 1, roster, query, steps, visit);
+        };
+        self.buckets[bucket][..node.count as usize].iter().try_for_each(|&place| {
+            *steps += 1;
+            let member = roster.at(place);
+            if query.touches(&member.shape) { visit(Found::One(member)) } else { ControlFlow::Continue(()) }
+        })
+    }
+
+    /// Checks the tree against the roster's members before the place `end`.
+    #[cfg(feature = "__testing")]
+    pub fn validate(&self, roster: &Roster, end: u32) {
+        let mut places = Vec::new();
+        for kind in KINDS.into_iter().take(self.nodes.len()) {
+            let under = self.validate_under(kind as usize, roster);
+            assert!(under.iter().all(|&place| roster.at(place).shape.kind == kind));
+            places.extend(under);
+        }
+        places.sort_unstable();
+        assert!(places.into_iter().eq(roster.places_from(0).take_while(|&place| place < end)));
+    }
+
+    #[cfg(feature = "__testing")]
+    fn validate_under(&self, at: usize, roster: &Roster) -> Vec<u32> {
+        let (node, Bound { upright, slab }) = (self.nodes[at], self.bounds[at]);
+        let mut places = Vec::new();
+        if let Some(bucket) = node.bucket() {
+            places.extend(&self.buckets[bucket][..node.count as usize]);
+        } else {
+            for side in 0..2 {
+                let under = self.validate_under(node.link as usize + side, roster);
+                assert!(node.count as usize > BUCKET / 2 && !is_lopsided(under.len() as u32, node.count));
+                for member in under.iter().map(|&place| roster.at(place)) {
+                    assert_eq!(node.cut.side(relative(&member.shape, self.origin), member.seat), side);
+                }
+                places.extend(under);
+            }
+        }
+        assert_eq!(places.len(), node.count as usize);
+        for shape in places.iter().map(|&place| roster.at(place).shape) {
+            let coordinates = slab.coordinates(relative(&shape, self.origin));
+            assert_eq!(upright.union(&Ranges::point([shape.x, shape.y, shape.r])), upright);
+            assert_eq!(slab.ranges.union(&Ranges::point(coordinates)), slab.ranges);
+        }
+        places
+    }
+}
+
+#[inline]
+fn is_lopsided(child: u32, parent: u32) -> bool {
+    5 * u64::from(child) > 4 * u64::from(parent)
+}
