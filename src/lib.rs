@@ -5,6 +5,7 @@
 mod crowd;
 mod error;
 mod geometry;
+mod graph;
 mod handle;
 mod memory;
 mod options;

@@ -1,0 +1,161 @@
+//! Fully dynamic graph connectivity, with no knowledge of coordinates.
+//!
+//! These are the edge levels of Holm, de Lichtenberg and Thorup (2001, Theorem 3), held as a cluster
+//! forest (Wulff-Nilsen 2013, Section 3). Since the grid has levels too, here they are called ranks.
+//!
+//! # Invariants
+//!
+//! 1. The leaves of the forest are the vertices, of rank 0. A cluster has two or more children, all
+//!    of lower rank, and one of rank k holds at most 2^k vertices. The roots are the components.
+//! 2. An edge's rank is that of a common ancestor of its ends.
+//! 3. The spanning edges of a cluster's rank connect its children. So no other edge is ever missed.
+//! 4. A vertex has a list of its half-edges for each rank that occurs among them. A cluster has,
+//!    for each rank from its own up, a list of its children's lists of that rank, unless that would
+//!    be empty. Its list of its own rank therefore names every child.
+//! 5. While measured, a cluster knows its weight and keeps its children in a heap by least key.
+//!
+//! # Cost
+//!
+//! With n the most vertices that a component has had, the forest is O(log n) deep, which bounds a
+//! query. Following an edge or changing its rank costs O(log n). A cut searches once in each cluster
+//! above the edge. A search either takes O(1) steps, or lowers the ranks of a constant share of the
+//! edges that it followed; ranks never rise, so there are O(log n) steps an update, amortised.
+//!
+//! Children point straight at their cluster, so a merge relabels those of the cluster with fewer.
+//! The potential Σ c log(n / c), over clusters of c children, pays for that, and a step or a link
+//! adds O(log n) to it. Updates thus take O(log² n) amortised time, as does `set_own`.
+//!
+//! A fresh forest is flat and takes O(n + m) space. In general a half-edge accounts for at most one
+//! list in each cluster above it, so the worst case is O(n + m log n), where the paper has O(n + m).
+
+mod arena;
+mod cut;
+mod forest;
+mod lists;
+mod rebuild;
+mod search;
+mod summary;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "__testing")]
+mod validate;
+
+use crate::memory::{Alloc, NONE};
+use crate::work;
+use arena::{END, Edge, Edges, Node, Nodes, TOP, is_vertex, slot};
+use search::Side;
+use summary::Summaries;
+pub(crate) use summary::Summary;
+
+/// A multigraph whose vertex and edge numbers are dense, and reused after removal.
+///
+/// After a call runs out of memory the graph may only be dropped or rebuilt.
+#[derive(Default)]
+pub(crate) struct Graph {
+    nodes: Nodes,
+    edges: Edges,
+    components: usize,
+    summaries: Summaries,
+    /// Working memory of `cut` and `rebuild`, kept to save allocating it.
+    sides: [Side; 2],
+    leaders: crate::memory::Buf<u32>,
+}
+
+impl Graph {
+    pub fn add_vertex(&mut self) -> Alloc<u32> {
+        let v = self.nodes.add_vertex()?;
+        self.summaries.add(v)?;
+        self.components += 1;
+        Ok(v)
+    }
+
+    /// The vertex must have no edges.
+    pub fn remove_vertex(&mut self, v: u32) {
+        debug_assert_eq!(self.degree(v), 0);
+        self.nodes.remove(v);
+        self.components -= 1;
+    }
+
+    /// Returns the new edge. Parallel edges and self-loops are allowed.
+    pub fn link(&mut self, u: u32, v: u32) -> Alloc<u32> {
+        let (mut a, mut b) = (u, v);
+        let (mut rank_a, mut rank_b) = (0, 0);
+        // Climb to the lowest common ancestor, or else to both roots.
+        while a != b {
+            work::count(1);
+            let (above_a, above_b) = (self.nodes[a].parent, self.nodes[b].parent);
+            if above_a != NONE && (rank_a <= rank_b || above_b == NONE) {
+                (a, rank_a) = (above_a, self.nodes[above_a].rank);
+            } else if above_b != NONE {
+                (b, rank_b) = (above_b, self.nodes[above_b].rank);
+            } else {
+                break;
+            }
+        }
+        let spanning = a != b;
+        if spanning {
+            self.unite([a, b].into_iter(), TOP, NONE)?;
+            self.components -= 1;
+        }
+        let edge = self.edges.add(Edge::new([u, v], spanning))?;
+        self.nodes[u].size += 1;
+        self.nodes[v].size += 1;
+        self.list_edge(edge, if spanning { TOP } else { rank_a })?;
+        Ok(edge)
+    }
+
+    /// The edge's ends, in the order given to `link`.
+    #[inline]
+    pub fn ends(&self, edge: u32) -> [u32; 2] {
+        self.edges[edge].ends
+    }
+
+    /// A self-loop counts twice.
+    #[inline]
+    pub fn degree(&self, v: u32) -> usize {
+        self.nodes[v].size as usize
+    }
+
+    /// Each edge at `v` with its other end. A self-loop appears twice.
+    #[inline]
+    pub fn edges_of(&self, v: u32) -> impl Iterator<Item = (u32, u32)> {
+        let Node { mut more, first: mut half, .. } = self.nodes[v];
+        std::iter::from_fn(move || {
+            while half & END != 0 {
+                if more == NONE {
+                    return None;
+                }
+                Node { more, first: half, .. } = self.nodes[more];
+            }
+            work::count(1);
+            let (edge, end) = (half / 2, half as usize % 2);
+            half = self.edges[edge].next[end];
+            Some((edge, self.edges[edge].ends[1 - end]))
+        })
+    }
+
+    /// A number below `component_bound` that is equal for connected vertices, until the next change.
+    #[inline]
+    pub fn component(&self, v: u32) -> u32 {
+        let root = self.root(v);
+        if is_vertex(root) { root } else { (self.nodes.vertices().len() + slot(root)) as u32 }
+    }
+
+    pub fn component_bound(&self) -> usize {
+        self.nodes.vertices().len() + self.nodes.inner().len()
+    }
+
+    /// Isolated vertices count.
+    pub fn component_count(&self) -> usize {
+        self.components
+    }
+
+    #[inline]
+    fn root(&self, mut node: u32) -> u32 {
+        while self.nodes[node].parent != NONE {
+            work::count(1);
+            node = self.nodes[node].parent;
+        }
+        node
+    }
+}
