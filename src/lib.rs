@@ -3,6 +3,7 @@
 #![warn(missing_docs)]
 
 mod crowd;
+pub mod envelope;
 mod error;
 mod geometry;
 mod graph;

@@ -7,6 +7,7 @@
 
 mod bound;
 mod cut;
+mod fronts;
 mod roster;
 mod slab;
 #[cfg(test)]
@@ -18,9 +19,10 @@ use std::ops::ControlFlow;
 use crate::geometry::{Probe, Rect, Space};
 use crate::memory::Alloc;
 use crate::random::Random;
-use crate::shape::Shape;
+use crate::shape::{Kind, Shape};
+use fronts::{FAIR_STEPS, Fronts, Side};
 use roster::Roster;
-use tree::{Found, Tree};
+use tree::{Found, KINDS, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Member {
@@ -35,7 +37,10 @@ pub(crate) struct Member {
 pub(crate) struct Crowd {
     roster: Roster,
     tree: Tree,
+    fronts: Fronts,
     settled: u32,
+    /// Whether the tree has been updated since it was last built whole.
+    is_worn: bool,
 }
 
 impl Crowd {
@@ -55,12 +60,18 @@ impl Crowd {
     /// Indexes what was pushed.
     #[inline]
     pub fn settle(&mut self) -> Alloc {
-        if self.settled == self.roster.end() { Ok(()) } else { self.index_pushed() }
+        if self.settled != self.roster.end() {
+            self.index_pushed()?;
+        }
+        self.fronts.due().map_or(Ok(()), |gap| self.reorganise(gap))
     }
 
     fn index_pushed(&mut self) -> Alloc {
         let pushed = self.settled..self.roster.end();
-        self.settled = pushed.end;
+        (self.settled, self.is_worn) = (pushed.end, true);
+        if !self.fronts.is_empty() {
+            pushed.clone().for_each(|place| self.fronts.insert(&self.roster.at(place)));
+        }
         if 3 * pushed.len() > self.len() {
             return self.rebuild_tree();
         }
@@ -71,6 +82,7 @@ impl Crowd {
         // The old tree goes first, so that the two are never held together.
         self.tree = Tree::default();
         self.tree = Tree::new(&self.roster)?;
+        self.is_worn = false;
         Ok(())
     }
 
@@ -79,7 +91,9 @@ impl Crowd {
         self.settle()?;
         let place = self.roster.place(seat).expect("the seat is held");
         self.tree.remove(&self.roster, place)?;
+        self.fronts.remove(&self.roster.at(place));
         self.roster.remove(place);
+        self.is_worn = true;
         if self.roster.is_sparse() {
             let moved = self.roster.compact()?;
             self.settled = self.roster.end();
@@ -93,8 +107,18 @@ impl Crowd {
 
     /// Reorganises the crowd if the queries so far have shown that it pays.
     #[inline]
-    pub fn adapt(&mut self, _space: &Space) -> Alloc {
-        self.settle()
+    pub fn adapt(&mut self, space: &Space) -> Alloc {
+        if self.settled != self.roster.end() {
+            self.index_pushed()?;
+        }
+        self.fronts.due().map_or(Ok(()), |_| self.reorganise(space.gap))
+    }
+
+    #[cold]
+    fn reorganise(&mut self, gap: f64) -> Alloc {
+        // A node keeps the axes that it was built with, which the members may since have left.
+        let wants_tree = self.fronts.raise(&self.roster, self.tree.extent(Kind::Disk), gap);
+        if wants_tree && self.is_worn { self.rebuild_tree() } else { Ok(()) }
     }
 
     pub fn len(&self) -> usize {
@@ -118,7 +142,8 @@ impl Crowd {
 
     /// Holds every member's whole shape, without the gap. O(1).
     pub fn bounds(&self) -> Rect {
-        self.tree.extents().fold(Rect::EMPTY, |all, ranges| {
+        let extents = KINDS.map(|kind| self.tree.extent(kind));
+        extents.iter().filter(|ranges| ranges.lo[0] <= ranges.hi[0]).fold(Rect::EMPTY, |all, ranges| {
             let ([left, bottom, _], [right, top, r]) = (ranges.lo, ranges.hi);
             all.union(&Rect { lo: [left, bottom], hi: [right, top] }.swept([0.0; 2], r))
         })
@@ -142,8 +167,30 @@ impl Crowd {
 
     /// The seat of some member that touches the probe.
     pub fn any_touching(&self, space: &Space, probe: &Probe) -> Option<u32> {
-        let first = |found| ControlFlow::Break(self.nth_of(found, 0).seat);
-        self.tree.search::<false, _>(&self.roster, space, probe, first).0
+        self.any_disk(space, probe).or_else(|| {
+            let (seat, steps) = self.tree.any(&self.roster, space, probe, Kind::Square, usize::MAX);
+            if steps > FAIR_STEPS {
+                self.fronts.charge(Side::OTHER, space.gap, steps, self.len());
+            }
+            seat
+        })
+    }
+
+    #[inline]
+    fn any_disk(&self, space: &Space, probe: &Probe) -> Option<u32> {
+        let side = || Side::of(space, probe, self.tree.extent(Kind::Disk));
+        let front = if self.fronts.is_empty() { None } else { self.fronts.get(side(), space.gap) };
+        let limit = if front.is_some() { FAIR_STEPS } else { usize::MAX };
+        let (seat, steps) = self.tree.any(&self.roster, space, probe, Kind::Disk, limit);
+        if steps <= FAIR_STEPS {
+            return seat;
+        }
+        let Some(front) = front else {
+            self.fronts.charge(side(), space.gap, steps, self.len());
+            return seat;
+        };
+        let best = self.member(front.best_seat(space, probe)?)?;
+        space.touches(probe, &best.shape).then_some(best.seat)
     }
 
     pub fn each_touching(
@@ -152,7 +199,7 @@ impl Crowd {
         probe: &Probe,
         mut visit: impl FnMut(Member) -> Alloc,
     ) -> Alloc {
-        let (failure, _) = self.tree.search::<true, _>(&self.roster, space, probe, |found| {
+        let failure = self.tree.search(&self.roster, space, probe, |found| {
             let visited = match found {
                 Found::One(member) => visit(member),
                 Found::AllUnder(node) => {
@@ -166,7 +213,7 @@ impl Crowd {
 
     pub fn count_touching(&self, space: &Space, probe: &Probe) -> usize {
         let mut count = 0;
-        self.tree.search::<true, ()>(&self.roster, space, probe, |found| {
+        self.tree.search::<()>(&self.roster, space, probe, |found| {
             count += self.count_of(found);
             ControlFlow::Continue(())
         });
@@ -175,7 +222,7 @@ impl Crowd {
 
     /// The `n`th member that `each_touching` would visit; `n` is below `count_touching`.
     pub fn nth_touching(&self, space: &Space, probe: &Probe, mut n: usize) -> Member {
-        let (member, _) = self.tree.search::<true, _>(&self.roster, space, probe, |found| {
+        let member = self.tree.search(&self.roster, space, probe, |found| {
             let Some(rest) = n.checked_sub(self.count_of(found)) else {
                 return ControlFlow::Break(self.nth_of(found, n));
             };
@@ -204,5 +251,9 @@ impl Crowd {
     pub fn validate(&self) {
         self.roster.validate();
         self.tree.validate(&self.roster, self.settled);
+        let settled = self.roster.places_from(0).take_while(|&place| place < self.settled);
+        let disks =
+            settled.map(|place| self.roster.at(place)).filter(|member| member.shape.kind == Kind::Disk);
+        self.fronts.validate(&disks.collect::<Vec<_>>());
     }
 }

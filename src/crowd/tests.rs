@@ -1,5 +1,5 @@
 use super::*;
-use crate::shape::Kind;
+use crate::testing::work;
 
 /// Draws a shape of the crowd if `gap` is None, and otherwise a probe about that far from it.
 type Family = fn(&mut Random, Option<f64>) -> Shape;
@@ -170,5 +170,81 @@ fn agrees_with_a_scan_at_every_scale() {
                 }
             }
         }
+    }
+}
+
+fn crowd_of(n: u32, mut draw: impl FnMut() -> Shape) -> Crowd {
+    let mut crowd = Crowd::default();
+    for slot in 0..n {
+        crowd.push(slot, draw()).unwrap();
+    }
+    crowd.settle().unwrap();
+    crowd
+}
+
+fn steps_of(call: impl FnOnce()) -> u64 {
+    let start = work();
+    call();
+    work() - start
+}
+
+/// Disks on an arc around the origin that all miss a disk there by less than floats can tell.
+fn around_origin(random: &mut Random, quarter: usize, r: f64) -> Shape {
+    polar(quarter as f64 * std::f64::consts::FRAC_PI_2 + 0.4 * (random.unit() - 0.5), 1.0 + 4e-15, r)
+}
+
+#[test]
+fn a_front_takes_over_where_the_tree_is_defeated() {
+    let (random, space, probe) = (&mut Random::new(2), Space::default(), Shape::disk(0.0, 0.0, 0.5).into());
+    for n in [2_000, 20_000] {
+        let mut crowd = crowd_of(n, || around_origin(random, 1, 0.5));
+        let ask = |crowd: &Crowd| steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
+        assert!(ask(&crowd) > u64::from(n));
+        for _ in 0..20 {
+            ask(&crowd);
+            crowd.adapt(&space).unwrap();
+        }
+        for seat in 0..100 {
+            let moved = steps_of(|| {
+                crowd.remove(seat).unwrap();
+                crowd.insert(seat, around_origin(random, 1, 0.5)).unwrap();
+            });
+            assert!(moved < 2_000 && ask(&crowd) < 400, "{moved} and {} steps at {n}", ask(&crowd));
+        }
+    }
+}
+
+#[test]
+fn fronts_agree_with_a_scan_and_go_when_of_no_use() {
+    let random = &mut Random::new(4);
+    for quarter in 0..4 {
+        // 2r + gap rounds, and so would adding the period.
+        let (r, space) = (0.45, Space { gap: 0.1, period: [4.1, 4.1] });
+        let mut pair = Pair::default();
+        let draw = |random: &mut Random| {
+            let shape = around_origin(random, quarter, r);
+            Shape { x: shape.x + 2.05, y: shape.y + 2.05, ..shape }
+        };
+        (0..500).for_each(|slot| pair.add(slot, draw(random), true));
+        pair.add(500, Shape { kind: Kind::Square, r: 0.1, ..draw(random) }, false);
+        let mut hits = 0;
+        for slot in 0..250 {
+            let [x, y] = [(); 2].map(|()| -2.05 + 1e-14 * (random.unit() - 0.5));
+            let probe = Probe { shape: Shape::disk(x, y, r), shift: [1, 1] };
+            hits += usize::from(
+                !pair.crowd.fronts.is_empty() && pair.crowd.any_touching(&space, &probe).is_some(),
+            );
+            pair.check_probe(&space, &probe);
+            pair.remove(random.below(400));
+            pair.add(slot, draw(random), false);
+        }
+        assert!(hits > 0 && !pair.crowd.fronts.is_empty());
+        pair.check_members(random);
+        if quarter == 0 {
+            pair.add(0, Shape { r: 0.46, ..draw(random) }, false);
+        } else {
+            (0..300).for_each(|_| pair.remove(0));
+        }
+        assert!(pair.crowd.fronts.is_empty());
     }
 }

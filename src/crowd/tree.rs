@@ -22,7 +22,7 @@ const BUCKET: usize = 64;
 /// Balance keeps 2³² members within this many levels.
 const DEPTH: usize = 88;
 const LEAF: u32 = 1 << 31;
-const KINDS: [Kind; 2] = [Kind::Disk, Kind::Square];
+pub(super) const KINDS: [Kind; 2] = [Kind::Disk, Kind::Square];
 
 /// What a descent reads. Bounds lie apart, so that far more of these stay in cache.
 #[derive(Clone, Copy, Default)]
@@ -242,9 +242,9 @@ impl Tree {
         }
     }
 
-    /// The ranges of x, y and r, for each kind that is present.
-    pub fn extents(&self) -> impl Iterator<Item = &Ranges> {
-        self.bounds.iter().take(2).map(|bound| &bound.upright).filter(|&ranges| *ranges != Ranges::EMPTY)
+    /// The ranges of x, y and r among the members of one kind.
+    pub fn extent(&self, kind: Kind) -> &Ranges {
+        self.bounds.get(kind as usize).map_or(&Ranges::EMPTY, |bound| &bound.upright)
     }
 
     pub fn count_under(&self, node: u32) -> usize {
@@ -276,51 +276,85 @@ impl Tree {
         }
     }
 
-    /// Reports the members that touch the probe, by whole nodes where it can if `WHOLE`, until `visit`
-    /// breaks. Returns what it broke with, and the steps taken.
+    fn query<'a>(&self, space: &'a Space, probe: &'a Probe, kind: Kind) -> Option<Query<'a>> {
+        (self.nodes.get(kind as usize)?.count > 0).then(|| Query::new(space, probe, kind, self.origin))
+    }
+
+    /// The seat of a member of one kind that touches the probe, and the steps taken. Past `limit` steps
+    /// it gives up.
     #[inline]
-    pub fn search<const WHOLE: bool, B>(
+    pub fn any(
         &self,
         roster: &Roster,
         space: &Space,
         probe: &Probe,
-        mut visit: impl FnMut(Found) -> ControlFlow<B>,
-    ) -> (Option<B>, usize) {
+        kind: Kind,
+        limit: usize,
+    ) -> (Option<u32>, usize) {
         let mut steps = 0;
-        let roots = KINDS.into_iter().zip(self.nodes.iter()).filter(|(_, root)| root.count > 0);
-        let result = roots.into_iter().find_map(|(kind, _)| {
-            let query = Query::new(space, probe, kind, self.origin);
-            self.descend::<WHOLE, B>(kind as u32, roster, &query, &mut steps, &mut visit).break_value()
-        });
+        let seat = self
+            .query(space, probe, kind)
+            .and_then(|query| self.any_under(kind as u32, roster, &query, &mut steps, limit));
         work::count(steps);
-        (result, steps)
+        (seat, steps)
     }
 
-    fn descend<const WHOLE: bool, B>(
+    fn any_under(
         &self,
         at: u32,
         roster: &Roster,
         query: &Query,
         steps: &mut usize,
-        visit: &mut impl FnMut(Found) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let (node, bound) = (&self.nodes[at as usize], &self.bounds[at as usize]);
+        limit: usize,
+    ) -> Option<u32> {
+        let node = &self.nodes[at as usize];
         *steps += 1;
-        if query.misses(bound) {
-            return ControlFlow::Continue(());
-        } else if WHOLE && query.covers(bound) {
-            return visit(Found::AllUnder(at));
+        if *steps > limit || query.misses(&self.bounds[at as usize]) {
+            return None;
         }
         let Some(bucket) = node.bucket() else {
             let first = node.link + node.cut.side_towards(query.centre) as u32;
-            self.descend::<WHOLE, B>(first, roster, query, steps, visit)?;
-            return self.descend::<WHOLE, B>(first ^ 1, roster, query, steps, visit);
+            return [first, first ^ 1]
+                .into_iter()
+                .find_map(|child| self.any_under(child, roster, query, steps, limit));
         };
-        self.buckets[bucket][..node.count as usize].iter().try_for_each(|&place| {
-            *steps += 1;
-            let member = roster.at(place);
-            if query.touches(&member.shape) { visit(Found::One(member)) } else { ControlFlow::Continue(()) }
+        let members = self.buckets[bucket][..node.count as usize].iter().map(|&place| roster.at(place));
+        members.inspect(|_| *steps += 1).find(|member| query.touches(&member.shape)).map(|member| member.seat)
+    }
+
+    /// Reports the members that touch the probe, by whole nodes where it can, until `visit` breaks.
+    pub fn search<B>(
+        &self,
+        roster: &Roster,
+        space: &Space,
+        probe: &Probe,
+        mut visit: impl FnMut(Found) -> ControlFlow<B>,
+    ) -> Option<B> {
+        KINDS.into_iter().find_map(|kind| {
+            self.search_under(kind as u32, roster, &self.query(space, probe, kind)?, &mut visit).break_value()
         })
+    }
+
+    fn search_under<B>(
+        &self,
+        at: u32,
+        roster: &Roster,
+        query: &Query,
+        visit: &mut impl FnMut(Found) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let (node, bound) = (&self.nodes[at as usize], &self.bounds[at as usize]);
+        work::count(1);
+        if query.misses(bound) {
+            return ControlFlow::Continue(());
+        } else if query.covers(bound) {
+            return visit(Found::AllUnder(at));
+        }
+        let Some(bucket) = node.bucket() else {
+            return (0..2).try_for_each(|side| self.search_under(node.link + side, roster, query, visit));
+        };
+        work::count(node.count as usize);
+        let members = self.buckets[bucket][..node.count as usize].iter().map(|&place| roster.at(place));
+        members.filter(|member| query.touches(&member.shape)).map(Found::One).try_for_each(visit)
     }
 
     /// Checks the tree against the roster's members before the place `end`.
