@@ -40,9 +40,10 @@ mod tests;
 #[cfg(feature = "__testing")]
 mod validate;
 
-use crate::memory::{Alloc, NONE};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::work;
 use arena::{END, Edge, Edges, Node, Nodes, TOP, is_vertex, slot};
+use rebuild::Draft;
 use search::Side;
 use summary::Summaries;
 pub(crate) use summary::Summary;
@@ -58,7 +59,7 @@ pub(crate) struct Graph {
     summaries: Summaries,
     /// Working memory of `cut` and `rebuild`, kept to save allocating it.
     sides: [Side; 2],
-    leaders: crate::memory::Buf<u32>,
+    drafts: Buf<Draft>,
 }
 
 impl Graph {

@@ -1,5 +1,7 @@
 //! Two breadth-first searches in lockstep over a cluster's children, along the edges of its rank.
 
+use std::hint::select_unpredictable;
+
 use super::Graph;
 use super::arena::END;
 use crate::memory::{Alloc, Buf, NONE};
@@ -66,10 +68,11 @@ impl Graph {
         self.nodes[sides[0].visits[0].node].mark = 1;
         self.nodes[sides[1].visits[0].node].mark = 2;
         let exhausted = 'search: loop {
-            for turn in 0..2 {
-                let (side, cursor) = (&mut sides[turn], &mut cursors[turn]);
-                let Some((edge, end)) = self.advance(cursor, side, rank) else { break 'search Some(turn) };
-                let node = self.child_above(end, cluster);
+            let Some(first) = self.advance(&mut cursors[0], &sides[0], rank) else { break Some(0) };
+            let Some(second) = self.advance(&mut cursors[1], &sides[1], rank) else { break Some(1) };
+            let [a, b] = self.children_above([first.1, second.1], cluster);
+            for (turn, edge, node) in [(0, first.0, a), (1, second.0, b)] {
+                let (side, cursor) = (&mut sides[turn], &cursors[turn]);
                 let mark = &mut self.nodes[node].mark;
                 if *mark == 0 {
                     *mark = turn as u8 + 1;
@@ -120,13 +123,17 @@ impl Graph {
         }
     }
 
+    /// Climbs from two vertices at once, so that their cache misses overlap.
     #[inline]
-    fn child_above(&self, mut node: u32, cluster: u32) -> u32 {
-        while self.nodes[node].parent != cluster {
+    fn children_above(&self, mut nodes: [u32; 2], cluster: u32) -> [u32; 2] {
+        loop {
             work::count(1);
-            node = self.nodes[node].parent;
+            let above = [self.nodes[nodes[0]].parent, self.nodes[nodes[1]].parent];
+            if (above[0] ^ cluster) | (above[1] ^ cluster) == 0 {
+                return nodes;
+            }
+            nodes = [0, 1].map(|side| select_unpredictable(above[side] == cluster, nodes[side], above[side]));
         }
-        node
     }
 
     fn span_path(&mut self, side: &Side, mut visit: usize) {
