@@ -47,9 +47,59 @@
 #define DISKCONN_REMOVE 2
 
 /**
+ * A changing set of curves, under the caller's ids, that knows which is lowest at every x. It takes
+ * linear space, and compares curves exactly.
+ */
+typedef struct diskconn_envelope diskconn_envelope;
+
+/**
  * What every call returns: DISKCONN_OK, or one of the failures below.
  */
 typedef int32_t diskconn_status;
+
+/**
+ * Zero it and set struct_size: zero is every field's default, as is a NULL options pointer.
+ * Fields are only ever added at the end. A shorter struct is read as if padded with zeros, and a
+ * longer one is UNSUPPORTED unless the fields that this library does not know are zero.
+ */
+typedef struct diskconn_options {
+  /**
+   * sizeof(diskconn_options).
+   */
+  uint32_t struct_size;
+  /**
+   * The most threads that a large batch may use; 0 or 1: the calling thread only.
+   */
+  uint32_t threads;
+  /**
+   * Seeds every random choice.
+   */
+  uint64_t seed;
+  /**
+   * The most bytes that the handle may hold; 0: no limit.
+   */
+  uint64_t memory_limit;
+  /**
+   * The width of a periodic box; 0: the axis is open.
+   */
+  double period_x;
+  /**
+   * The height of a periodic box; 0: the axis is open.
+   */
+  double period_y;
+  /**
+   * Shapes at most this far apart count as touching.
+   */
+  double gap;
+  /**
+   * Nonzero: lasting component ids, and events.
+   */
+  uint32_t track_components;
+  /**
+   * Must be 0.
+   */
+  uint32_t reserved;
+} diskconn_options;
 
 #define DISKCONN_OK 0
 
@@ -89,6 +139,55 @@ typedef int32_t diskconn_status;
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Makes an empty envelope of straight lines. Of the options, it uses memory_limit; a gap or a period
+ * is UNSUPPORTED.
+ */
+diskconn_status diskconn_envelope_new_lines(const struct diskconn_options *options,
+                                            struct diskconn_envelope **out);
+
+/**
+ * Makes an empty envelope of arcs: the lower halves, ends included, of circles of radius r. The options
+ * are as for lines.
+ */
+diskconn_status diskconn_envelope_new_arcs(const struct diskconn_options *options,
+                                           double r,
+                                           struct diskconn_envelope **out);
+
+/**
+ * Frees an envelope of either kind.
+ */
+void diskconn_envelope_free(struct diskconn_envelope *envelope);
+
+/**
+ * Adds, under an absent id, the line y = a x + b, or the arc centred on (a, b). O(log^2 n).
+ */
+diskconn_status diskconn_envelope_insert(struct diskconn_envelope *envelope, uint64_t id, double a, double b);
+
+/**
+ * Takes a present curve away. It never fails for lack of memory. O(log^2 n).
+ */
+diskconn_status diskconn_envelope_remove(struct diskconn_envelope *envelope, uint64_t id);
+
+/**
+ * Sets *found to whether any curve has a point at x, and *id to the lowest such curve, or to 0 if there
+ * is none. A tie goes to the line of greatest slope or the leftmost arc, and then to the least id. O(log n).
+ */
+diskconn_status diskconn_envelope_lowest(const struct diskconn_envelope *envelope,
+                                         double x,
+                                         uint64_t *id,
+                                         bool *found);
+
+/**
+ * Lists the ids, ascending, of the k curves that pass through or below (x, y). O(log n + k log^2 n).
+ */
+diskconn_status diskconn_envelope_below(const struct diskconn_envelope *envelope,
+                                        double x,
+                                        double y,
+                                        uint64_t *out,
+                                        size_t capacity,
+                                        size_t *count);
 
 /**
  * The calling thread's last failure, or "" before the first; never NULL. For a batch, the text names
