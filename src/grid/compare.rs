@@ -1,0 +1,82 @@
+//! Exact answers about one tile: the filters first, then the store for the lanes left in doubt.
+
+use super::kernel::{Aim, Rows};
+use super::{Grid, LANES, Tile, lanes};
+use crate::geometry::{Probe, Rect};
+use crate::store::Store;
+use crate::work;
+
+/// Past this slack a probe's squares could overflow, and nothing could be decided anyway.
+const HOPELESS: f32 = 1e9;
+
+impl Grid {
+    /// Of the lanes `among`, those that surely touch the aim, and those that may.
+    #[inline]
+    pub fn filter(&self, tile: &Tile, aim: &Aim, among: u64) -> (u64, u64) {
+        work::count(1);
+        if aim.slack < HOPELESS {
+            self.kernel.hits(&tile.columns.0, among, aim, tile.squares | aim.r.is_sign_negative())
+        } else {
+            (0, among)
+        }
+    }
+
+    /// Of the lanes `among`, those that touch `probe`, which `aim` approximates.
+    #[inline]
+    pub fn hits(&self, store: &Store, tile: &Tile, aim: &Aim, among: u64, probe: impl FnOnce() -> Probe) -> u64 {
+        let (sure, maybe) = self.filter(tile, aim, among);
+        if maybe & !sure == 0 { sure } else { sure | decide(store, tile, maybe & !sure, &probe()) }
+    }
+
+    /// Of the lanes `among`, those that touch the probe.
+    #[inline]
+    pub fn lanes_touching(&self, store: &Store, tile: &Tile, probe: &Probe, among: u64) -> u64 {
+        self.hits(store, tile, &tile.aim(&store.space, probe), among, || *probe)
+    }
+
+    /// Of the lanes `among`, those that touch the shape in a lane of the same tile.
+    #[inline]
+    pub fn neighbours(&self, store: &Store, tile: &Tile, lane: usize, among: u64) -> u64 {
+        self.hits(store, tile, &tile.aim_from(&store.space, lane), among, || store.shape(tile.slot(lane)).into())
+    }
+
+    /// Of the lanes `among`, at least those whose shapes meet the rectangle.
+    #[inline]
+    pub fn lanes_near(&self, tile: &Tile, rect: &Rect, among: u64) -> u64 {
+        work::count(1);
+        self.kernel.near(&tile.columns.0, among, &tile.window(rect))
+    }
+
+    /// For each used lane, the used lanes that touch it, with or without itself.
+    #[inline]
+    pub fn adjacency(&self, store: &Store, tile: &Tile) -> [u64; LANES] {
+        let (len, aim) = (LANES - tile.used.leading_zeros() as usize, tile.aim_within(&store.space));
+        work::count(len);
+        let mut rows = Rows { sure: [[0; LANES]; 2], maybe: [[0; LANES]; 2] };
+        if aim.slack < HOPELESS {
+            self.kernel.rows(&tile.columns.0, len, &aim, tile.squares, &mut rows);
+        } else {
+            rows.maybe = [[u32::MAX; LANES]; 2];
+        }
+        let whole = |halves: &[[u32; LANES]; 2], lane: usize| {
+            (u64::from(halves[0][lane]) | u64::from(halves[1][lane]) << 32) & tile.used
+        };
+        let mut adjacency = std::array::from_fn(|lane| whole(&rows.sure, lane));
+        if rows.sure != rows.maybe {
+            for lane in lanes(tile.used) {
+                let doubtful = whole(&rows.maybe, lane) & !adjacency[lane] & !(1 << lane);
+                if doubtful != 0 {
+                    adjacency[lane] |= decide(store, tile, doubtful, &store.shape(tile.slot(lane)).into());
+                }
+            }
+        }
+        adjacency
+    }
+}
+
+#[inline(never)]
+fn decide(store: &Store, tile: &Tile, doubtful: u64, probe: &Probe) -> u64 {
+    work::count(doubtful.count_ones() as usize);
+    let touches = |&lane: &usize| store.space.touches(probe, &store.shape(tile.slot(lane)));
+    lanes(doubtful).filter(touches).fold(0, |mask, lane| mask | 1 << lane)
+}

@@ -1,0 +1,125 @@
+//! Single-precision filters over a tile's lanes, written once over [`Vector`] and chosen at run time.
+//!
+//! A filter returns the lanes that surely touch and those that may. The caller decides the
+//! difference exactly, so every instruction set gives the same answers.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod filters;
+mod portable;
+
+use portable::Portable;
+
+/// The most shapes in a tile: one for each bit of a mask.
+pub(crate) const LANES: usize = 64;
+
+/// The bits of x, y and r in the tile's frame, then the slot. A square's r has its sign bit set.
+pub(crate) type Columns = [[u32; LANES]; 4];
+
+/// A probe in a tile's frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aim {
+    pub x: f32,
+    pub y: f32,
+    /// Signed as in [`Columns`].
+    pub r: f32,
+    pub gap: f32,
+    /// Bounds the error of any distance between the probe and a lane.
+    pub slack: f32,
+}
+
+/// For each lane, the lanes that surely touch it and those that may, as two halves of a mask.
+pub(crate) struct Rows {
+    pub sure: [[u32; LANES]; 2],
+    pub maybe: [[u32; LANES]; 2],
+}
+
+/// Eight 32-bit lanes. A comparison gives all ones or all zeros in each.
+trait Vector: Copy {
+    fn load(bits: &[u32; 8]) -> Self;
+    fn store(self, bits: &mut [u32; 8]);
+    fn splat(value: f32) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn below(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    /// Shifts each lane's bits up by one, and takes in the comparison's result.
+    fn shift_in(self, comparison: Self) -> Self;
+    fn mask(self) -> u8;
+    fn equal_bytes(bytes: &[u8; LANES], value: u8) -> u64;
+}
+
+/// The instruction set in use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Kernel {
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    avx2: bool,
+}
+
+macro_rules! dispatch {
+    ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
+        impl Kernel {$(
+            $(#[$doc])*
+            #[inline]
+            pub fn $name(self, $($argument: $type),*) -> $result {
+                #[cfg(target_arch = "x86_64")]
+                if self.avx2 {
+                    #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt")]
+                    fn wide($($argument: $type),*) -> $result {
+                        filters::$name::<avx2::Avx2>($($argument),*)
+                    }
+                    // SAFETY: `detect` sets the flag only where the processor has these features.
+                    return unsafe { wide($($argument),*) };
+                }
+                #[inline(never)]
+                fn plain($($argument: $type),*) -> $result {
+                    filters::$name::<Portable>($($argument),*)
+                }
+                plain($($argument),*)
+            }
+        )*}
+    };
+}
+
+dispatch! {
+    /// Of the lanes `among`, those that surely touch the probe, and those that may.
+    fn hits(columns: &Columns, among: u64, aim: &Aim, squares: bool) -> (u64, u64);
+    /// Of the lanes `among`, those whose bounding box meets `[x_lo, y_lo, x_hi, y_hi]`.
+    fn near(columns: &Columns, among: u64, window: &[f32; 4]) -> u64;
+    /// Compares the first `len` lanes with each other. `aim` gives the gap, the slack and the largest r.
+    fn rows(columns: &Columns, len: usize, aim: &Aim, squares: bool, rows: &mut Rows) -> ();
+    /// The lanes whose byte is `value`.
+    fn equal(bytes: &[u8; LANES], value: u8) -> u64;
+}
+
+impl Kernel {
+    pub fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        let avx2 = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt");
+        #[cfg(not(target_arch = "x86_64"))]
+        let avx2 = false;
+        #[cfg(feature = "__testing")]
+        let avx2 = avx2 && !crate::testing::PORTABLE.get();
+        Self { avx2 }
+    }
+}
+
+/// Starts to load the cache lines of a value that will be read soon.
+#[inline(always)]
+pub(crate) fn prefetch<T>(_value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of::<T>()).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast::<i8>().wrapping_add(offset)) };
+    }
+}

@@ -1,0 +1,312 @@
+//! Putting one shape into the trie and taking it out, with the splits and splices that follow.
+
+use super::cell::{ROOT_DEPTH, clique_depth, half, shared_depth};
+use super::{Grid, LANES, Seat, lanes};
+use crate::crowd::Crowd;
+use crate::geometry::Rect;
+use crate::memory::{Alloc, NONE};
+use crate::shape::Shape;
+use crate::store::Store;
+use crate::work;
+
+/// The branch to the shapes whose clique cell is the node's.
+pub(super) const OWN: usize = 2;
+
+/// Where a branch leads: a node, a tile or nowhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Link(u32);
+
+impl Link {
+    pub(super) const EMPTY: Self = Self(NONE);
+    pub const ROOT: Self = Self(0);
+
+    pub(super) fn to_node(node: u32) -> Self {
+        Self(node << 1)
+    }
+
+    pub fn to_tile(tile: u32) -> Self {
+        Self(tile << 1 | 1)
+    }
+
+    /// True of the empty link too.
+    #[inline]
+    pub fn is_tile(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    pub fn number(self) -> u32 {
+        self.0 >> 1
+    }
+
+    /// Distinct for all tiles and nodes, and below twice the greater of their bounds.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(super) struct Node {
+    pub bounds: [Rect; 3],
+    pub links: [Link; 3],
+    /// The parent node, times four, plus the branch; `NONE` at the root.
+    pub hook: u32,
+    pub depth: u16,
+    pub stale: bool,
+}
+
+impl Node {
+    #[inline]
+    pub fn whole(&self) -> Rect {
+        self.bounds[0].union(&self.bounds[1]).union(&self.bounds[OWN])
+    }
+}
+
+pub(super) fn hook(node: u32, branch: usize) -> u32 {
+    node << 2 | branch as u32
+}
+
+pub(super) fn unhook(hook: u32) -> (usize, usize) {
+    (hook as usize >> 2, hook as usize & 3)
+}
+
+pub(crate) enum Placed {
+    At(Seat),
+    /// The shape belongs in this tile, which must be divided first.
+    Full(u32),
+}
+
+impl Grid {
+    pub(super) fn new_node(&mut self, depth: u16, point: [f64; 2]) -> Alloc<u32> {
+        let node = Node { bounds: [Rect::EMPTY; 3], links: [Link::EMPTY; 3], hook: NONE, depth, stale: true };
+        if let Some(free) = self.free_nodes.pop() {
+            (self.nodes[free as usize], self.points[free as usize]) = (node, point);
+            return Ok(free);
+        }
+        self.nodes.push(node)?;
+        self.points.push(point)?;
+        Ok(self.nodes.len() as u32 - 1)
+    }
+
+    /// Points a branch at a child. The bounds further up are the caller's to mend.
+    pub(super) fn attach(&mut self, hook: u32, child: Link) {
+        let bounds = if child == Link::EMPTY {
+            Rect::EMPTY
+        } else if child.is_tile() {
+            self.tiles[child.number() as usize].hook = hook;
+            self.tile(child.number()).bounds
+        } else {
+            self.nodes[child.number() as usize].hook = hook;
+            self.nodes[child.number() as usize].whole()
+        };
+        let (node, branch) = unhook(hook);
+        (self.nodes[node].links[branch], self.nodes[node].bounds[branch]) = (child, bounds);
+        self.mark_node(node as u32);
+    }
+
+    /// Records a branch's new bounds, and carries the change up as far as it shows.
+    fn set_bounds(&mut self, mut hook: u32, mut bounds: Rect) {
+        while hook != NONE {
+            work::count(1);
+            let (node, branch) = unhook(hook);
+            let node = &mut self.nodes[node];
+            if node.bounds[branch] == bounds {
+                break;
+            }
+            node.bounds[branch] = bounds;
+            (hook, bounds) = (node.hook, node.whole());
+        }
+    }
+
+    fn set_tile_bounds(&mut self, tile: u32, bounds: Rect) {
+        self.tiles[tile as usize].bounds = bounds;
+        self.set_bounds(self.tile(tile).hook, bounds);
+    }
+
+    fn mend_above(&mut self, node: usize) {
+        self.set_bounds(self.nodes[node].hook, self.nodes[node].whole());
+    }
+
+    /// The last node on the way of a point that stops at `floor`. Skipped bits are not checked.
+    #[inline]
+    fn descend(&self, point: [f64; 2], floor: u16) -> (usize, usize) {
+        let mut node = 0;
+        loop {
+            work::count(1);
+            let Node { depth, links, .. } = &self.nodes[node];
+            let branch = if *depth >= floor { OWN } else { half(point, *depth) };
+            if links[branch].is_tile() {
+                return (node, branch);
+            }
+            node = links[branch].number() as usize;
+        }
+    }
+
+    /// The tile where a shape belongs, made if there is none.
+    #[inline]
+    fn home(&mut self, shape: &Shape, gap: f64) -> Alloc<u32> {
+        let (point, floor) = ([shape.x, shape.y], clique_depth(shape, gap));
+        if self.nodes.is_empty() {
+            self.new_node(ROOT_DEPTH, point)?;
+        }
+        let (mut node, mut branch) = self.descend(point, floor);
+        let depth = shared_depth(point, self.points[node]).min(floor);
+        if depth < self.nodes[node].depth {
+            // The shape leaves the trie within a skipped run of bits, so a node goes there.
+            while self.nodes[unhook(self.nodes[node].hook).0].depth > depth {
+                node = unhook(self.nodes[node].hook).0;
+            }
+            let (fork, above) = (self.new_node(depth, point)?, self.nodes[node].hook);
+            self.attach(hook(fork, half(self.points[node], depth)), Link::to_node(node as u32));
+            self.attach(above, Link::to_node(fork));
+            (node, branch) = (fork as usize, if depth == floor { OWN } else { half(point, depth) });
+        }
+        if self.nodes[node].links[branch] == Link::EMPTY {
+            let tile = self.new_tile()?;
+            self.attach(hook(node as u32, branch), Link::to_tile(tile));
+        }
+        Ok(self.nodes[node].links[branch].number())
+    }
+
+    /// Seats the store's shape in `slot`, unless its tile is full.
+    pub fn try_insert(&mut self, store: &Store, slot: u32) -> Alloc<Placed> {
+        self.try_seat(store, slot, Crowd::insert)
+    }
+
+    #[inline]
+    pub(super) fn try_seat(&mut self, store: &Store, slot: u32, join: Join) -> Alloc<Placed> {
+        let shape = store.shape(slot);
+        let tile = self.home(&shape, store.space.gap)?;
+        if self.places.len() <= slot as usize {
+            self.places.resize(store.slot_count(), NONE)?;
+        }
+        let seat = if self.tile(tile).is_crowd() {
+            self.join_crowd(store, tile, slot, shape, join)?
+        } else if self.tile(tile).used == u64::MAX {
+            return Ok(Placed::Full(tile));
+        } else {
+            let lane = self.tiles[tile as usize].put(store, slot, &shape) as u32;
+            self.places[slot as usize] = tile * LANES as u32 + lane;
+            lane
+        };
+        let rect = Rect::around(&shape);
+        if !self.tile(tile).bounds.holds(&rect) {
+            self.set_tile_bounds(tile, self.tile(tile).bounds.union(&rect));
+        }
+        self.mark(Link::to_tile(tile));
+        Ok(Placed::At(Seat { tile, seat }))
+    }
+
+    fn join_crowd(&mut self, store: &Store, tile: u32, slot: u32, shape: Shape, join: Join) -> Alloc<u32> {
+        if self.seats.len() <= slot as usize {
+            self.seats.resize(store.slot_count(), NONE)?;
+        }
+        let seat = join(&mut self.crowds[self.tiles[tile as usize].crowd as usize], slot, shape)?;
+        (self.places[slot as usize], self.seats[slot as usize]) = (tile * LANES as u32, seat);
+        Ok(seat)
+    }
+
+    /// Makes room in a full tile. Returns the tiles, or `NONE`s, that now hold its shapes in new seats.
+    pub fn divide(&mut self, store: &Store, tile: u32) -> Alloc<[u32; 3]> {
+        work::count(LANES);
+        let slots = self.tile(tile).columns.0[3];
+        let shapes = slots.map(|slot| store.shape(slot));
+        let above = self.tile(tile).hook;
+        self.mark(Link::to_tile(tile));
+        if unhook(above).1 == OWN {
+            let crowd = self.free_crowds.pop().unwrap_or(self.crowds.len() as u32);
+            if crowd as usize == self.crowds.len() {
+                self.crowds.push(Crowd::default())?;
+            }
+            (self.tiles[tile as usize].used, self.tiles[tile as usize].crowd) = (0, crowd);
+            for (slot, shape) in slots.into_iter().zip(shapes) {
+                self.join_crowd(store, tile, slot, shape, Crowd::push)?;
+            }
+            self.crowds[crowd as usize].settle()?;
+            return Ok([tile, NONE, NONE]);
+        }
+        let (gap, point) = (store.space.gap, [shapes[0].x, shapes[0].y]);
+        let stop = |shape: &Shape| shared_depth(point, [shape.x, shape.y]).min(clique_depth(shape, gap));
+        let depth = shapes.iter().map(stop).fold(u16::MAX, u16::min);
+        let mut groups = [0u64; 3];
+        for (lane, shape) in shapes.iter().enumerate() {
+            groups[if clique_depth(shape, gap) == depth { OWN } else { half([shape.x, shape.y], depth) }] |= 1 << lane;
+        }
+        let node = self.new_node(depth, point)?;
+        self.free_tiles.push(tile)?;
+        let mut parts = [NONE; 3];
+        for (branch, group) in groups.into_iter().enumerate().filter(|(_, group)| *group != 0) {
+            let part = self.new_tile()?;
+            let members = lanes(group).enumerate().map(|(lane, old)| (lane, slots[old], shapes[old]));
+            for (lane, slot, shape) in members.clone() {
+                self.places[slot as usize] = part * LANES as u32 + lane as u32;
+                self.tiles[part as usize].bounds = self.tile(part).bounds.union(&Rect::around(&shape));
+            }
+            self.tiles[part as usize].fill(members, gap);
+            self.attach(hook(node, branch), Link::to_tile(part));
+            parts[branch] = part;
+        }
+        self.attach(above, Link::to_node(node));
+        self.mend_above(unhook(above).0);
+        Ok(parts)
+    }
+
+    /// Takes a shape out of its seat, without a look at the store. Its lane keeps its numbers.
+    /// [`Self::tidy`] must follow, once no shape is left that the store has changed.
+    #[inline]
+    pub fn vacate(&mut self, slot: u32) -> Alloc<Seat> {
+        let seat = self.seat(slot);
+        self.places[slot as usize] = NONE;
+        let tile = &mut self.tiles[seat.tile as usize];
+        match self.crowds.get_mut(tile.crowd as usize) {
+            Some(crowd) => crowd.remove(seat.seat)?,
+            None => tile.used &= !(1 << seat.seat),
+        }
+        self.mark(Link::to_tile(seat.tile));
+        Ok(seat)
+    }
+
+    /// Shrinks a tile that has lost the lanes `vacated`, or members of its crowd; frees it if empty.
+    pub fn tidy(&mut self, store: &Store, tile: u32, vacated: u64) -> Alloc {
+        let bounds = match self.crowd(tile) {
+            Some(crowd) if crowd.len() > 0 => crowd.bounds(),
+            None if self.tile(tile).used != 0 => {
+                if !lanes(vacated).any(|lane| self.tile(tile).was_outermost(lane)) {
+                    return Ok(());
+                }
+                self.tiles[tile as usize].refit(store)
+            }
+            _ => return self.free_tile(tile),
+        };
+        self.set_tile_bounds(tile, bounds);
+        Ok(())
+    }
+
+    fn free_tile(&mut self, tile: u32) -> Alloc {
+        let crowd = std::mem::replace(&mut self.tiles[tile as usize].crowd, NONE);
+        if crowd != NONE {
+            self.crowds[crowd as usize] = Crowd::default();
+            self.free_crowds.push(crowd)?;
+        }
+        self.free_tiles.push(tile)?;
+        let (mut hook, mut heir) = (std::mem::replace(&mut self.tiles[tile as usize].hook, NONE), Link::EMPTY);
+        loop {
+            self.attach(hook, heir);
+            let node = unhook(hook).0;
+            // A node earns its place by a fork or by an own tile.
+            heir = match self.nodes[node].links {
+                [Link::EMPTY, only, Link::EMPTY] | [only, Link::EMPTY, Link::EMPTY] if node != 0 => only,
+                _ => {
+                    self.mend_above(node);
+                    return Ok(());
+                }
+            };
+            hook = self.nodes[node].hook;
+            self.free_nodes.push(node as u32)?;
+        }
+    }
+}
+
+/// How a shape joins a crowd: at once, or to be settled after a bulk load.
+pub(super) type Join = fn(&mut Crowd, u32, Shape) -> Alloc<u32>;
