@@ -1,5 +1,7 @@
 //! Closed axis-aligned rectangles, used only to rule things out.
 
+use crate::shape::Shape;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rect {
     pub lo: [f64; 2],
@@ -23,6 +25,12 @@ impl Rect {
     #[inline]
     pub fn point(x: f64, y: f64) -> Self {
         Self { lo: [x, y], hi: [x, y] }
+    }
+
+    /// Holds the whole shape.
+    #[inline]
+    pub fn around(shape: &Shape) -> Self {
+        Self::point(shape.x, shape.y).swept([0.0; 2], shape.r)
     }
 
     /// Holds the rectangle moved by `offset` and grown by `margin`, whatever the rounding.

@@ -51,6 +51,10 @@ impl Space {
         Ok(space)
     }
 
+    pub fn without_gap(self) -> Self {
+        Self { gap: 0.0, ..self }
+    }
+
     #[inline]
     pub fn is_periodic(&self) -> bool {
         self.period[0] + self.period[1] > 0.0

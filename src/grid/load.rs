@@ -7,7 +7,7 @@
 use super::cell::{ROOT_DEPTH, SIGN, clique_level, depth_of, exponent, power};
 use super::tile::Frame;
 use super::trie::{hook, unhook};
-use super::{Grid, LANES, Link, Placed, prefetch};
+use super::{Grid, LANES, Link, prefetch};
 use crate::crowd::Crowd;
 use crate::geometry::Rect;
 use crate::memory::{Alloc, Buf, NONE, Scratch};
@@ -28,8 +28,7 @@ struct Raster {
     scale: f64,
     corner: [i64; 2],
     size: [usize; 2],
-    /// Shapes from this r on belong above these cells.
-    too_large: f64,
+    gap: f64,
 }
 
 /// The cell along one axis. The conversion saturates far outside any raster.
@@ -61,8 +60,7 @@ impl Raster {
             let scale = power(-level);
             let corner = lo.map(|value| cell_along(value, scale));
             let size = [0, 1].map(|axis| (cell_along(hi[axis], scale) - corner[axis]) as usize + 1);
-            let too_large = (power(level + 1) * 1.414 - gap) / 2.0;
-            (size[0].saturating_mul(size[1]) <= count / 4 + 4).then_some(Self { level, scale, corner, size, too_large })
+            (size[0].saturating_mul(size[1]) <= count / 4 + 4).then_some(Self { level, scale, corner, size, gap })
         })
     }
 
@@ -75,7 +73,7 @@ impl Raster {
     fn cell_of(&self, shape: &Shape) -> usize {
         let x = cell_along(shape.x, self.scale).wrapping_sub(self.corner[0]) as usize;
         let y = cell_along(shape.y, self.scale).wrapping_sub(self.corner[1]) as usize;
-        let inside = (x < self.size[0]) & (y < self.size[1]) & (shape.r < self.too_large);
+        let inside = (x < self.size[0]) & (y < self.size[1]) & (clique_level(shape.r, self.gap) <= self.level);
         if inside { self.index([x + 1, y + 1]) } else { 0 }
     }
 
@@ -112,7 +110,7 @@ struct Plan<'a> {
 /// A tile being filled.
 struct Berth {
     origin: [f64; 2],
-    tile: u32,
+    hook: u32,
     len: u32,
 }
 
@@ -188,9 +186,8 @@ impl Grid {
             self.nodes[parent].bounds[branch] = self.nodes[node].whole();
         }
         for &slot in rest.iter() {
-            while let Placed::Full(tile) = self.try_seat(store, slot, Crowd::push)? {
-                self.divide(store, tile)?;
-            }
+            let tile = self.make_room(store, slot)?;
+            self.seat_by(store, tile, slot, Crowd::push)?;
         }
         self.crowds.iter_mut().try_for_each(Crowd::settle)?;
         self.tiles.truncate(self.tile_bound);
@@ -233,18 +230,22 @@ impl Loader<'_> {
 
         let targets = self.scratch.filled(sums.len(), NONE)?;
         let mut plan = Plan { raster, sums, targets, berths: Buf::new(), heavy: Buf::new(), heavy_total: 0 };
-        if round == 0 {
-            self.grid.tiles.reserve((count / 28).saturating_sub(self.grid.tiles.len()))?;
-        }
         self.plan(&mut plan, [0, 0], size, hook)?;
+        let (first, wanted) = (self.grid.tile_bound, self.grid.tile_bound + plan.berths.len());
+        if wanted > self.grid.tiles.capacity() {
+            // With room to spare, since growing copies every tile.
+            self.grid.tiles.reserve(wanted + wanted / 4 - self.grid.tiles.len())?;
+        }
+        for _ in first..wanted {
+            self.grid.new_tile()?;
+        }
         let waiting = self.scratch.filled(plan.heavy_total, 0)?;
-        self.scatter(slots, &mut plan, waiting)?;
-        for &Berth { origin, tile: number, len } in plan.berths.iter() {
+        self.scatter(slots, &mut plan, first, waiting)?;
+        for (&Berth { origin, hook, len }, number) in plan.berths.iter().zip(first as u32..) {
             let tile = &mut self.grid.tiles[number as usize];
             tile.frame = Frame { origin, scale: plan.raster.scale };
             tile.bounds = tile.transpose(len as usize);
-            let (node, branch) = unhook(tile.hook);
-            self.grid.nodes[node].bounds[branch] = tile.bounds;
+            self.grid.attach(hook, Link::to_tile(number));
         }
         let mut start = 0;
         for &(hook, end) in plan.heavy.iter() {
@@ -261,11 +262,9 @@ impl Loader<'_> {
             return Ok(());
         }
         if count <= LANES {
-            let tile = self.grid.new_tile()?;
-            self.grid.attach(above, Link::to_tile(tile));
             plan.assign(lo, hi, plan.berths.len() as u32);
             let origin = plan.raster.centre([0, 1].map(|axis| (lo[axis] + hi[axis]) / 2));
-            return plan.berths.push(Berth { origin, tile, len: 0 });
+            return plan.berths.push(Berth { origin, hook: above, len: 0 });
         }
         let Some((depth, axis, boundary, branch)) = plan.raster.first_fork(lo, hi) else {
             plan.assign(lo, hi, HEAVY | plan.heavy.len() as u32);
@@ -283,10 +282,10 @@ impl Loader<'_> {
         self.plan(plan, second_lo, hi, hooks[1])
     }
 
-    /// Writes each shape to its tile, or its slot to `waiting` if its cell is heavy.
-    fn scatter(&mut self, slots: impl Slots, plan: &mut Plan, waiting: &mut [u32]) -> Alloc {
+    /// Writes each shape to its tile, counted from `first`, or its slot to `waiting` if its cell is heavy.
+    fn scatter(&mut self, slots: impl Slots, plan: &mut Plan, first: usize, waiting: &mut [u32]) -> Alloc {
         const RUN: usize = 64;
-        let (tiles, places, scale) = (&mut *self.grid.tiles, &mut *self.grid.places, plan.raster.scale);
+        let (tiles, places, scale) = (&mut self.grid.tiles[first..], &mut *self.grid.places, plan.raster.scale);
         // In runs, so that the cache misses of each stage overlap.
         for start in (0..slots.bound()).step_by(RUN) {
             let (mut run, mut len) = ([(0, 0); RUN], 0);
@@ -296,8 +295,8 @@ impl Loader<'_> {
             }
             for &(slot, target) in &run[..len] {
                 if let Some(berth) = plan.berths.get_mut(target as usize) {
-                    places[slot as usize] = berth.tile * LANES as u32 + berth.len;
-                    prefetch(&tiles[berth.tile as usize].entries()[berth.len as usize % LANES]);
+                    places[slot as usize] = (first as u32 + target) * LANES as u32 + berth.len;
+                    prefetch(&tiles[target as usize].entries()[berth.len as usize % LANES]);
                     berth.len += 1;
                 } else if target == NONE {
                     self.one_at_a_time.push(slot)?;
@@ -309,7 +308,7 @@ impl Loader<'_> {
             for &(slot, target) in &run[..len] {
                 if let Some(berth) = plan.berths.get(target as usize) {
                     let entry = Frame { origin: berth.origin, scale }.encode(&self.store.shape(slot), slot);
-                    tiles[berth.tile as usize].entries()[places[slot as usize] as usize % LANES] = entry;
+                    tiles[target as usize].entries()[places[slot as usize] as usize % LANES] = entry;
                 }
             }
         }

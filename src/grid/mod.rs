@@ -24,8 +24,9 @@ mod walk;
 
 use kernel::Kernel;
 pub(crate) use kernel::{LANES, prefetch};
+pub(crate) use probe::Candidate;
 pub(crate) use tile::{Tile, lanes};
-pub(crate) use trie::{Link, Placed};
+pub(crate) use trie::Link;
 use trie::Node;
 
 use crate::crowd::Crowd;

@@ -4,7 +4,7 @@
 //! gathers fewer than 8 of them. The slack is 16 of them, with a floor that outweighs underflow.
 
 use super::cell::{exponent, power};
-use super::kernel::{Aim, Columns, LANES};
+use super::kernel::{Aim, Columns, LANES, prefetch};
 use crate::geometry::{Probe, Rect, Shift, Space};
 use crate::memory::NONE;
 use crate::shape::{Kind, Shape};
@@ -99,6 +99,11 @@ impl Tile {
         self.crowd != NONE
     }
 
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.used == u64::MAX
+    }
+
     pub fn is_live(&self) -> bool {
         self.hook != NONE
     }
@@ -106,6 +111,14 @@ impl Tile {
     #[inline]
     pub fn slot(&self, lane: usize) -> u32 {
         self.columns.0[3][lane % LANES]
+    }
+
+    /// Asks for all that a filter reads.
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(&self.used);
+        prefetch(&self.bounds.hi);
+        self.columns.0[..3].iter().for_each(prefetch);
     }
 
     /// x, y and signed r in the frame.

@@ -71,12 +71,6 @@ pub(super) fn unhook(hook: u32) -> (usize, usize) {
     (hook as usize >> 2, hook as usize & 3)
 }
 
-pub(crate) enum Placed {
-    At(Seat),
-    /// The shape belongs in this tile, which must be divided first.
-    Full(u32),
-}
-
 impl Grid {
     pub(super) fn new_node(&mut self, depth: u16, point: [f64; 2]) -> Alloc<u32> {
         let node = Node { bounds: [Rect::EMPTY; 3], links: [Link::EMPTY; 3], hook: NONE, depth, stale: true };
@@ -143,10 +137,10 @@ impl Grid {
         }
     }
 
-    /// The tile where a shape belongs, made if there is none.
+    /// The tile where a shape belongs, made if there is none. A full one must be divided, and asked for again.
     #[inline]
-    fn home(&mut self, shape: &Shape, gap: f64) -> Alloc<u32> {
-        let (point, floor) = ([shape.x, shape.y], clique_depth(shape, gap));
+    pub fn home(&mut self, store: &Store, shape: &Shape) -> Alloc<u32> {
+        let (point, floor) = ([shape.x, shape.y], clique_depth(shape, store.space.gap));
         if self.nodes.is_empty() {
             self.new_node(ROOT_DEPTH, point)?;
         }
@@ -169,22 +163,32 @@ impl Grid {
         Ok(self.nodes[node].links[branch].number())
     }
 
-    /// Seats the store's shape in `slot`, unless its tile is full.
-    pub fn try_insert(&mut self, store: &Store, slot: u32) -> Alloc<Placed> {
-        self.try_seat(store, slot, Crowd::insert)
+    /// [`Self::home`], dividing tiles until there is room.
+    #[inline]
+    pub fn make_room(&mut self, store: &Store, slot: u32) -> Alloc<u32> {
+        loop {
+            let tile = self.home(store, &store.shape(slot))?;
+            if !self.tile(tile).is_full() {
+                return Ok(tile);
+            }
+            self.divide(store, tile)?;
+        }
+    }
+
+    /// Seats the store's shape in its home, which has room.
+    #[inline]
+    pub fn seat_in(&mut self, store: &Store, tile: u32, slot: u32) -> Alloc<Seat> {
+        self.seat_by(store, tile, slot, Crowd::insert)
     }
 
     #[inline]
-    pub(super) fn try_seat(&mut self, store: &Store, slot: u32, join: Join) -> Alloc<Placed> {
+    pub(super) fn seat_by(&mut self, store: &Store, tile: u32, slot: u32, join: Join) -> Alloc<Seat> {
         let shape = store.shape(slot);
-        let tile = self.home(&shape, store.space.gap)?;
         if self.places.len() <= slot as usize {
             self.places.resize(store.slot_count(), NONE)?;
         }
         let seat = if self.tile(tile).is_crowd() {
             self.join_crowd(store, tile, slot, shape, join)?
-        } else if self.tile(tile).used == u64::MAX {
-            return Ok(Placed::Full(tile));
         } else {
             let lane = self.tiles[tile as usize].put(store, slot, &shape) as u32;
             self.places[slot as usize] = tile * LANES as u32 + lane;
@@ -195,7 +199,7 @@ impl Grid {
             self.set_tile_bounds(tile, self.tile(tile).bounds.union(&rect));
         }
         self.mark(Link::to_tile(tile));
-        Ok(Placed::At(Seat { tile, seat }))
+        Ok(Seat { tile, seat })
     }
 
     fn join_crowd(&mut self, store: &Store, tile: u32, slot: u32, shape: Shape, join: Join) -> Alloc<u32> {

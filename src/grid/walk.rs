@@ -1,6 +1,6 @@
 //! Walking the trie, and the stale marks that let a layer above keep sums over it.
 
-use std::ops::ControlFlow;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::trie::{OWN, unhook};
 use super::{Grid, Link};
@@ -19,7 +19,7 @@ impl Grid {
         mut visit: impl FnMut(u32) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         if self.nodes.is_empty() {
-            return ControlFlow::Continue(());
+            return Continue(());
         }
         self.walk_from(Link::ROOT, &mut enter, &mut visit)
     }
@@ -50,7 +50,7 @@ impl Grid {
                 }
             }
             if top == 0 {
-                return ControlFlow::Continue(());
+                return Continue(());
             }
             top -= 1;
             link = stack[top % STACK];
@@ -60,7 +60,7 @@ impl Grid {
     /// [`Self::walk`] with a visitor that stops only when it runs out of memory.
     #[inline]
     pub fn try_walk(&self, enter: impl FnMut(&Rect, Link) -> bool, mut visit: impl FnMut(u32) -> Alloc) -> Alloc {
-        let stopped = self.walk(enter, |tile| visit(tile).map_or_else(ControlFlow::Break, ControlFlow::Continue));
+        let stopped = self.walk(enter, |tile| visit(tile).map_or_else(Break, Continue));
         stopped.break_value().map_or(Ok(()), Err)
     }
 
@@ -69,6 +69,15 @@ impl Grid {
     pub fn tiles_meeting(&self, rect: &Rect, found: &mut Buf<u32>) -> Alloc {
         found.clear();
         self.try_walk(|bounds, _| bounds.meets(rect), |tile| found.push(tile))
+    }
+
+    /// [`Self::tiles_meeting`], but gives up with `false` past `limit` tiles.
+    #[inline]
+    pub fn few_tiles_meeting(&self, rect: &Rect, limit: usize, found: &mut Buf<u32>) -> Alloc<bool> {
+        found.clear();
+        found.reserve(limit)?;
+        let visit = |tile| if found.len() < limit && found.push(tile).is_ok() { Continue(()) } else { Break(()) };
+        Ok(self.walk(|bounds, _| bounds.meets(rect), visit).is_continue())
     }
 
     /// Holds every shape.

@@ -1,0 +1,94 @@
+//! Which shapes are connected.
+
+use super::state::{Need, State};
+use super::{Index, each};
+use crate::error::Result;
+use crate::memory::{Alloc, Buf, Map, NONE};
+
+/// A label for each root: an array when many are asked for, and a map when few.
+enum Numbering {
+    Dense(Buf<u32>),
+    Sparse(Map<usize, u32>),
+}
+
+impl Numbering {
+    #[inline]
+    fn entry(&mut self, root: usize) -> Alloc<&mut u32> {
+        match self {
+            Self::Dense(labels) => Ok(&mut labels[root]),
+            Self::Sparse(labels) => labels.or_insert(root, NONE),
+        }
+    }
+}
+
+impl State {
+    #[inline]
+    fn connected(&self, a: u64, b: u64) -> Result<bool> {
+        let (a, b) = (self.store.slot(a)?, self.store.slot(b)?);
+        Ok(self.proxy.root(&self.store, a) == self.proxy.root(&self.store, b))
+    }
+}
+
+impl Index {
+    /// The number of components. O(1).
+    pub fn component_count(&self) -> Result<usize> {
+        self.ask(Need::Count, |state| Ok(state.proxy.component_count()))
+    }
+
+    /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.
+    pub fn connected(&self, a: u64, b: u64) -> Result<bool> {
+        self.ask(Need::Graph, |state| state.connected(a, b))
+    }
+
+    /// [`Self::connected`] for each pair, all between the same two batches.
+    pub fn connected_pairs(
+        &self,
+        pairs: impl IntoIterator<Item = (u64, u64), IntoIter: ExactSizeIterator>,
+    ) -> Result<Vec<bool>> {
+        self.ask(Need::Graph, |state| each(pairs.into_iter(), |(a, b)| state.connected(a, b)))
+    }
+
+    /// Numbers the components of `ids` from 0, in order of first appearance. Each costs as [`Self::connected`].
+    pub fn labels(&self, ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>) -> Result<Vec<u32>> {
+        self.ask(Need::Graph, |State { store, proxy, .. }| {
+            let (ids, mut count) = (ids.into_iter(), 0);
+            let mut numbering = if ids.len() > proxy.root_bound() / 16 {
+                Numbering::Dense(Buf::filled(proxy.root_bound(), NONE)?)
+            } else {
+                Numbering::Sparse(Map::new())
+            };
+            each(ids, |id| {
+                let slot = store.slot(id)?;
+                let part = proxy.part(slot);
+                let mut label = *numbering.entry(part)?;
+                if label == NONE {
+                    let whole = numbering.entry(proxy.root(store, slot))?;
+                    if *whole == NONE {
+                        (*whole, count) = (count, count + 1);
+                    }
+                    label = *whole;
+                    *numbering.entry(part)? = label;
+                }
+                Ok(label)
+            })
+        })
+    }
+
+    /// A chain of ids from `a` to `b`, both included, each touching the next; empty if they are not
+    /// connected. It is not always the shortest, and costs at most a walk of their component.
+    pub fn path(&self, a: u64, b: u64) -> Result<Vec<u64>> {
+        self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
+            if !state.connected(a, b)? {
+                return Ok(Vec::new());
+            }
+            let slots = proxy.path(store, store.slot(a)?, store.slot(b)?)?;
+            Ok(Buf::collect(slots.iter().map(|&slot| store.id(slot)))?.into_vec())
+        })
+    }
+
+    /// Whether the shape's component has a cycle that winds round the periodic box, along x and
+    /// along y. Crossing a seam is not enough. It costs a walk of the component.
+    pub fn wraps(&self, id: u64) -> Result<[bool; 2]> {
+        self.ask(Need::Graph, |State { store, proxy, .. }| Ok(proxy.wraps(store, store.slot(id)?)?))
+    }
+}

@@ -1,0 +1,172 @@
+//! The index: batches in, connectivity out. This file has its life and its updates; the queries are
+//! beside it.
+
+mod components;
+mod connectivity;
+mod ledger;
+mod spatial;
+mod state;
+
+pub use components::{Component, Extent};
+pub use ledger::{Event, EventKind};
+pub use spatial::Side;
+use state::{Need, State};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::handle::Handle;
+use crate::memory::{Buf, unlimited};
+use crate::options::Options;
+use crate::shape::{Op, Shape, Update};
+
+/// A changing set of disks and squares that knows which of them are connected.
+///
+/// Any thread may call on it. Readers run side by side and see each batch whole or not at all.
+/// Costs below are for `n` shapes; `docs/algorithms.md` gives the bounds in full.
+///
+/// ```
+/// use diskconn::{Index, Options, Shape, Update};
+///
+/// let index = Index::new(&Options::default())?;
+/// index.put((0..3u32).map(|i| (i.into(), Shape::disk(2.0 * f64::from(i), 0.0, 1.0))))?;
+/// assert!(index.connected(0, 2)?);
+///
+/// index.apply(&[Update::remove(1)])?;
+/// assert_eq!(index.component_count()?, 2);
+/// # Ok::<(), diskconn::Error>(())
+/// ```
+pub struct Index {
+    state: Handle<State>,
+    options: Options,
+}
+
+impl std::fmt::Debug for Index {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Index").field("len", &self.len().ok()).finish_non_exhaustive()
+    }
+}
+
+/// Answers for each item in turn. An error gets the item's position.
+fn each<T, R>(items: impl ExactSizeIterator<Item = T>, mut answer: impl FnMut(T) -> Result<R>) -> Result<Vec<R>> {
+    let mut answers = Buf::with_capacity(items.len())?;
+    for (position, item) in items.enumerate() {
+        answers.push(answer(item).map_err(|error| error.at(position))?)?;
+    }
+    Ok(answers.into_vec())
+}
+
+impl Index {
+    /// An empty index. It needs no bounds and no range of sizes.
+    pub fn new(options: &Options) -> Result<Self> {
+        let state = Handle::new(options.memory_limit, || State::new(options))?;
+        Ok(Self { state, options: *options })
+    }
+
+    /// Runs a query beside other readers, or alone if something must be built for it first.
+    #[inline]
+    fn ask<R>(&self, need: Need, query: impl FnOnce(&State) -> Result<R>) -> Result<R> {
+        let attempt = |state: &State| if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) };
+        self.state.read(attempt)?.or_else(|query| {
+            self.state.write(|state| {
+                state.prepare(need)?;
+                unlimited(|| query(state))
+            })
+        })
+    }
+
+    /// Applies the updates as if in order, all or none. An id may occur more than once.
+    ///
+    /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild.
+    pub fn apply(&self, updates: &[Update]) -> Result<()> {
+        self.state.write(|state| state.apply(updates.iter().map(Update::decode)))
+    }
+
+    /// One batch that inserts each absent id and replaces each present one, at the cost of [`Self::apply`].
+    pub fn put(&self, shapes: impl IntoIterator<Item = (u64, Shape), IntoIter: ExactSizeIterator>) -> Result<()> {
+        self.state.write(|state| state.apply(shapes.into_iter().map(|(id, shape)| (id, Ok(Op::Put(shape))))))
+    }
+
+    /// One batch that removes every shape and gives their memory back. O(n).
+    pub fn clear(&self) -> Result<()> {
+        self.state.write(|state| Ok(state.clear()?))
+    }
+
+    /// An independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
+    pub fn try_clone(&self) -> Result<Self> {
+        let copy = |state: &State| Handle::new(self.options.memory_limit, || Ok(unlimited(|| state.try_clone())?));
+        Ok(Self { state: self.state.read(copy)?, options: self.options })
+    }
+
+    /// The bytes that the index holds, as counted against [`Options::memory_limit`]. O(1).
+    pub fn memory_used(&self) -> Result<usize> {
+        self.state.bytes()
+    }
+
+    /// The number of shapes. O(1).
+    pub fn len(&self) -> Result<usize> {
+        self.state.read(|state| Ok(state.store.len()))
+    }
+
+    /// Whether there are no shapes. O(1).
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.len()? == 0)
+    }
+
+    /// Whether the id is present. O(1).
+    pub fn contains(&self, id: u64) -> Result<bool> {
+        self.state.read(|state| Ok(state.store.slot(id).is_ok()))
+    }
+
+    /// The shapes of some ids, as they were given. O(1) each.
+    pub fn get(&self, ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>) -> Result<Vec<Shape>> {
+        self.state.read(|State { store, .. }| each(ids.into_iter(), |id| Ok(store.given(store.slot(id)?))))
+    }
+
+    /// Every id with its shape, in no promised order. O(n).
+    pub fn shapes(&self) -> Result<Vec<(u64, Shape)>> {
+        self.state.read(|State { store, .. }| {
+            let mut shapes = Buf::with_capacity(store.len())?;
+            shapes.extend(store.slots().map(|slot| (store.id(slot), store.given(slot))))?;
+            Ok(shapes.into_vec())
+        })
+    }
+
+    /// Takes all waiting events, oldest batch first. It needs [`Options::track_components`].
+    ///
+    /// ```
+    /// use diskconn::{EventKind, Index, Options, Shape, Update};
+    ///
+    /// let mut options = Options::default();
+    /// options.track_components = true;
+    /// let index = Index::new(&options)?;
+    /// index.put((0..4u32).map(|i| (i.into(), Shape::disk(i.into(), 0.0, 0.5))))?;
+    /// index.poll_events()?;
+    ///
+    /// index.apply(&[Update::remove(1)])?;
+    /// let split = index.poll_events()?.into_iter().find(|event| event.kind == EventKind::Split).unwrap();
+    /// assert_eq!((split.source, split.target), (index.component_of(3)?, index.component_of(0)?));
+    /// # Ok::<(), diskconn::Error>(())
+    /// ```
+    pub fn poll_events(&self) -> Result<Vec<Event>> {
+        Ok(self.poll_events_if(|_| true)?.unwrap_or_default())
+    }
+
+    /// For the C layer: takes the events only if `fits` accepts their number.
+    #[doc(hidden)]
+    pub fn poll_events_if(&self, fits: impl FnOnce(usize) -> bool) -> Result<Option<Vec<Event>>> {
+        const UNTRACKED: Error = Error::new(ErrorKind::Unsupported, "events need the option track_components");
+        self.state.write(|state| {
+            let events = &mut state.ledger.as_mut().ok_or(UNTRACKED)?.events;
+            Ok(fits(events.len()).then(|| std::mem::take(events).into_vec()))
+        })
+    }
+
+    /// Panics if any layer's invariants are broken.
+    #[cfg(feature = "__testing")]
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<()> {
+        self.ask(Need::Graph, |state| {
+            state.proxy.validate(&state.store);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,242 @@
+//! A batch's way through the index: into the store, then to the proxy graph by edits or by a rebuild.
+
+use super::ledger::{Flow, Ledger, flows_between};
+use crate::error::Result;
+use crate::geometry::Space;
+use crate::grid::Grid;
+use crate::memory::{Alloc, Buf, Map, NONE, unlimited};
+use crate::options::Options;
+use crate::proxy::{Proxy, anchor};
+use crate::shape::Op;
+use crate::store::Store;
+
+/// One edit costs about as much as rebuilding this many shapes.
+const EDIT_COST: usize = 28;
+/// A rebuild's fixed cost, in shapes.
+const REBUILD_OVERHEAD: usize = 100;
+/// What a tile typically holds after a load.
+const TYPICAL_TILE: usize = 40;
+
+/// What a query needs beyond the store.
+#[derive(Clone, Copy)]
+pub(super) enum Need {
+    Graph,
+    Count,
+    Anchors,
+    Sizes,
+    Census,
+}
+
+pub(super) struct State {
+    pub store: Store,
+    pub proxy: Proxy,
+    pub ledger: Option<Ledger>,
+    /// The proxy is empty, because memory ran out even for restoring it. The next call tries again.
+    lost: bool,
+    /// `Proxy::anchors`, kept from one tracked rebuild to the next.
+    anchors: Option<Buf<u32>>,
+    /// The shapes and tiles at the last rebuild, and the shapes removed or moved since.
+    built: (usize, usize),
+    wear: usize,
+    /// Scratch: the slots that the staged batch takes out and puts in.
+    leaving: Buf<u32>,
+    coming: Buf<u32>,
+}
+
+impl State {
+    pub fn new(options: &Options) -> Result<Self> {
+        let proxy = Proxy::new(Grid::new(), options.track_components, options.threads.max(1) as usize);
+        Ok(Self::over(Store::new(Space::new(options)?), proxy, options.track_components.then(Ledger::default)))
+    }
+
+    /// `proxy` is empty.
+    fn over(store: Store, proxy: Proxy, ledger: Option<Ledger>) -> Self {
+        let (lost, leaving, coming) = (store.len() > 0, Buf::new(), Buf::new());
+        Self { store, proxy, ledger, lost, anchors: None, built: (0, 0), wear: 0, leaving, coming }
+    }
+
+    #[inline]
+    pub fn is_ready(&self, need: Need) -> bool {
+        !self.lost
+            && match need {
+                Need::Graph => true,
+                Need::Count | Need::Sizes if self.proxy.has_giants() => self.proxy.census_is_current(),
+                Need::Count => true,
+                Need::Anchors | Need::Sizes => self.proxy.is_measured(),
+                Need::Census => self.proxy.census_is_current(),
+            }
+    }
+
+    /// Builds what a query needs. That is not held to the memory limit, so that a full index answers.
+    pub fn prepare(&mut self, need: Need) -> Alloc {
+        let outcome = unlimited(|| {
+            self.restore()?;
+            match need {
+                _ if self.is_ready(need) => Ok(()),
+                Need::Anchors | Need::Sizes if !self.proxy.has_giants() => self.proxy.measure(),
+                _ => self.proxy.take_census(&self.store),
+            }
+        });
+        outcome.inspect_err(|_| self.start_again())
+    }
+
+    fn restore(&mut self) -> Alloc {
+        if self.lost { self.rebuild() } else { Ok(()) }
+    }
+
+    fn rebuild(&mut self) -> Alloc {
+        self.proxy.rebuild(&self.store)?;
+        (self.lost, self.built, self.wear) = (false, (self.store.len(), self.proxy.grid.tile_bound()), 0);
+        Ok(())
+    }
+
+    /// Drops all that was derived from the store, and makes it again in the memory that this frees.
+    #[cold]
+    fn start_again(&mut self) {
+        let discard = |state: &mut Self| {
+            (state.proxy, state.lost, state.anchors) = (state.proxy.emptied(), true, None);
+            (state.leaving, state.coming) = (Buf::new(), Buf::new());
+        };
+        discard(self);
+        if unlimited(|| self.rebuild()).is_err() {
+            discard(self);
+        }
+    }
+
+    pub fn apply(&mut self, batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
+        if self.lost {
+            self.prepare(Need::Graph)?;
+        }
+        let slots_before = self.store.slot_count();
+        self.store.stage(batch)?;
+        let in_bulk = self.store.change_count().saturating_mul(EDIT_COST) > self.store.len() + REBUILD_OVERHEAD;
+        if let Err(oom) = if in_bulk { self.follow_in_bulk(slots_before) } else { self.follow_by_edits() } {
+            self.store.rollback();
+            self.start_again();
+            return Err(oom.into());
+        }
+        self.store.commit();
+        if self.is_worn() {
+            self.renew();
+        }
+        Ok(())
+    }
+
+    fn follow_in_bulk(&mut self, slots_before: usize) -> Alloc {
+        if self.ledger.is_none() {
+            return self.rebuild();
+        }
+        let before = self.anchors.take().map_or_else(|| self.proxy.anchors(slots_before), Ok)?;
+        self.rebuild()?;
+        let after = self.proxy.anchors(self.store.slot_count())?;
+        self.record(flows_between(&before, &after)?)?;
+        self.anchors = Some(after);
+        Ok(())
+    }
+
+    fn record(&mut self, flows: Buf<Flow>) -> Alloc {
+        self.ledger.as_mut().map_or(Ok(()), |ledger| ledger.record(flows, self.store.slot_count()))
+    }
+
+    #[inline]
+    fn follow_by_edits(&mut self) -> Alloc {
+        self.leaving.clear();
+        self.coming.clear();
+        for change in self.store.changes() {
+            if change.before.is_some() {
+                self.leaving.push(change.slot)?;
+            }
+            if change.after.is_some() {
+                self.coming.push(change.slot)?;
+            }
+        }
+        self.wear += self.leaving.len();
+        if self.ledger.is_some() {
+            return self.follow_and_track();
+        }
+        self.proxy.remove(&self.store, &self.leaving)?;
+        self.coming.iter().try_for_each(|&slot| self.proxy.insert(&self.store, slot))
+    }
+
+    /// Removals only split and insertions only merge. So between the two, each component of the graph
+    /// lies within one old component and one new one, and the flows can be read off these parts.
+    fn follow_and_track(&mut self) -> Alloc {
+        let Self { store, proxy, leaving, coming, anchors, .. } = self;
+        *anchors = None;
+        proxy.measure()?;
+        // By a slot in each part: its old component's anchor, and its size.
+        let (mut parts, mut flows) = (Map::new(), Buf::new());
+        for &slot in leaving.iter() {
+            let from = proxy.note_origin(slot)?;
+            if store.is_present(slot) {
+                parts.insert(slot, (from, 1))?;
+            } else {
+                flows.push(Flow { from, to: NONE, count: 1 })?;
+            }
+        }
+        proxy.remove(store, leaving)?;
+        for &(slot, from) in proxy.journal.iter().flat_map(|journal| journal.remains.iter()) {
+            let summary = proxy.summary(slot);
+            parts.insert(anchor(summary), (from, summary.weight))?;
+        }
+        for &slot in coming.iter() {
+            parts.or_insert(slot, (NONE, 1))?;
+            proxy.insert(store, slot)?;
+        }
+        // A merged component's anchor is that of a part, so a new anchor is a component met untouched.
+        for &summary in proxy.journal.replace(Default::default()).unwrap_or_default().met.iter() {
+            parts.or_insert(anchor(summary), (anchor(summary), summary.weight))?;
+        }
+        for (&slot, &(from, count)) in parts.iter() {
+            flows.push(Flow { from, to: anchor(proxy.summary(slot)), count })?;
+        }
+        self.record(flows)
+    }
+
+    /// Tiles never merge and arenas never shrink, so after many removals a fresh start may be much
+    /// smaller. Waiting for that many spreads its cost to a constant for each.
+    #[inline]
+    fn is_worn(&self) -> bool {
+        let (len, tiles) = (self.store.len() as u128, self.proxy.grid.tile_bound() as u128);
+        let (built_len, built_tiles) = (self.built.0 + TYPICAL_TILE, self.built.1 + 1);
+        let sparse = || 2 * tiles * built_len as u128 > 3 * built_tiles as u128 * len;
+        (self.wear > self.store.len() / 2 + 256 && sparse()) || self.store.is_wasteful()
+    }
+
+    /// Gives memory back. The batch has succeeded whatever happens here.
+    #[cold]
+    fn renew(&mut self) {
+        if self.store.is_wasteful() {
+            let Ok(compact) = unlimited(|| self.compacted()) else { return };
+            *self = compact;
+        }
+        self.start_again();
+    }
+
+    /// A copy with no proxy yet.
+    fn compacted(&self) -> Alloc<Self> {
+        let store = self.store.compacted()?;
+        let ledger = self.ledger.as_ref().map(|ledger| ledger.compacted(&self.store, &store)).transpose()?;
+        Ok(Self::over(store, self.proxy.emptied(), ledger))
+    }
+
+    pub fn try_clone(&self) -> Alloc<Self> {
+        let mut copy = self.compacted()?;
+        copy.rebuild()?;
+        Ok(copy)
+    }
+
+    pub fn clear(&mut self) -> Alloc {
+        if self.ledger.is_some() {
+            self.prepare(Need::Anchors)?;
+            let mut flows = Buf::new();
+            let end = |summary| flows.push(Flow { from: anchor(summary), to: NONE, count: summary.weight });
+            self.proxy.each_component(&self.store, end)?;
+            self.record(flows)?;
+        }
+        let mut ledger = self.ledger.take();
+        ledger.iter_mut().for_each(Ledger::forget_slots);
+        *self = Self::over(Store::new(self.store.space), self.proxy.emptied(), ledger);
+        Ok(())
+    }
+}

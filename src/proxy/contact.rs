@@ -1,0 +1,222 @@
+//! Finding the pairs of shapes that witness edges. Nothing here changes the graph.
+
+use super::Proxy;
+use super::giants::Giant;
+use crate::crowd::Crowd;
+use crate::geometry::{Probe, Rect, Shift};
+use crate::grid::{LANES, Seat, lanes};
+use crate::memory::{Alloc, Buf};
+use crate::store::Store;
+
+/// The shape in the first seat, moved by the shift, touches the shape in the second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Contact {
+    pub seats: [Seat; 2],
+    pub shift: Shift,
+}
+
+pub(super) fn opposite(shift: Shift) -> Shift {
+    shift.map(|periods| -periods)
+}
+
+impl Contact {
+    pub fn reversed(self) -> Self {
+        Self { seats: [self.seats[1], self.seats[0]], shift: opposite(self.shift) }
+    }
+}
+
+/// The papers' maximal matching between two crowds, extended only when it would otherwise be empty.
+///
+/// Its one pair is the edge's witnesses. The cursors are a stamp in each crowd, and every touching
+/// pair has a member stamped at or after its side's cursor. When a witness leaves, the search resumes
+/// there, so each member is ruled out at most once for each neighbouring crowd, in no extra memory.
+pub(super) type Cursors = [u64; 2];
+
+/// For two crowds of which nothing is known: the smaller is to be searched.
+pub(super) fn fresh_cursors(a: &Crowd, b: &Crowd) -> Cursors {
+    if a.len() <= b.len() { [0, b.clock()] } else { [a.clock(), 0] }
+}
+
+/// Some lanes of a tile, or a whole crowd.
+pub(super) type Group = (u32, u64);
+
+impl Proxy {
+    /// The cursors move past the members that touch nothing.
+    pub(super) fn between_crowds(
+        &self,
+        store: &Store,
+        tiles: [u32; 2],
+        shift: Shift,
+        cursors: &mut Cursors,
+    ) -> Option<Contact> {
+        for (side, shift) in [shift, opposite(shift)].into_iter().enumerate() {
+            let (from, to) = (tiles[side], tiles[1 - side]);
+            let (searched, other) = (self.grid.crowd(from)?, self.grid.crowd(to)?);
+            for (stamp, member) in searched.since(cursors[side]) {
+                if let Some(seat) = other.any_touching(&store.space, &Probe { shape: member.shape, shift }) {
+                    cursors[side] = stamp;
+                    let contact = Contact { seats: [Seat { tile: from, seat: member.seat }, Seat { tile: to, seat }], shift };
+                    return Some(if side == 0 { contact } else { contact.reversed() });
+                }
+            }
+            cursors[side] = searched.clock();
+        }
+        None
+    }
+
+    /// One contact for each pair of pieces that touch, between two groups.
+    #[inline]
+    pub(super) fn between(
+        &self,
+        store: &Store,
+        a: Group,
+        b: Group,
+        shift: Shift,
+        mut emit: impl FnMut(Contact) -> Alloc,
+    ) -> Alloc {
+        match (self.grid.crowd(a.0), self.grid.crowd(b.0)) {
+            (None, None) => self.between_lanes(store, a, b, shift, emit),
+            (None, Some(_)) => self.onto_crowd(store, a, b.0, shift, &mut emit),
+            (Some(_), None) => self.onto_crowd(store, b, a.0, opposite(shift), &mut |found| emit(found.reversed())),
+            (Some(first), Some(second)) => {
+                self.between_crowds(store, [a.0, b.0], shift, &mut fresh_cursors(first, second)).map_or(Ok(()), emit)
+            }
+        }
+    }
+
+    /// The lanes of a group that, shifted, come near a tile.
+    #[inline]
+    fn facing(&self, store: &Store, (tile, among): Group, other: u32, shift: Shift) -> u64 {
+        let window = self.grid.tile(other).bounds.swept(store.space.offset(opposite(shift)), store.space.gap);
+        self.grid.lanes_near(self.grid.tile(tile), &window, among)
+    }
+
+    #[inline]
+    fn between_lanes(
+        &self,
+        store: &Store,
+        a: Group,
+        b: Group,
+        shift: Shift,
+        mut emit: impl FnMut(Contact) -> Alloc,
+    ) -> Alloc {
+        let mut probes = self.facing(store, a, b.0, shift);
+        if probes == 0 {
+            return Ok(());
+        }
+        let targets = self.facing(store, b, a.0, opposite(shift));
+        if targets == 0 {
+            return Ok(());
+        }
+        let (from, onto) = (self.grid.tile(a.0), self.grid.tile(b.0));
+        let (of_a, of_b) = (&self.pieces[a.0 as usize].of, &self.pieces[b.0 as usize].of);
+        let bridge = from.bridge(&store.space, onto, shift);
+        while let Some(first) = lanes(probes).next() {
+            let (piece, mut open) = (self.grid.lanes_with(of_a, of_a[first]) & probes, targets);
+            probes &= !piece;
+            for lane in lanes(piece) {
+                let probe = || Probe { shape: store.shape(from.slot(lane)), shift };
+                let mut hits = self.grid.hits(store, onto, &from.aim_across(&bridge, lane), open, probe);
+                while let Some(hit) = lanes(hits).next() {
+                    let seats = [Seat { tile: a.0, seat: lane as u32 }, Seat { tile: b.0, seat: hit as u32 }];
+                    emit(Contact { seats, shift })?;
+                    open &= !self.grid.lanes_with(of_b, of_b[hit]);
+                    hits &= open;
+                }
+                if open == 0 {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn onto_crowd(
+        &self,
+        store: &Store,
+        a: Group,
+        tile: u32,
+        shift: Shift,
+        emit: &mut dyn FnMut(Contact) -> Alloc,
+    ) -> Alloc {
+        let (mut probes, of) = (self.facing(store, a, tile, shift), &self.pieces[a.0 as usize].of);
+        while let Some(lane) = lanes(probes).next() {
+            let probe = Probe { shape: store.shape(self.grid.tile(a.0).slot(lane)), shift };
+            probes &= !(1 << lane);
+            if let Some(seat) = self.grid.crowd(tile).and_then(|crowd| crowd.any_touching(&store.space, &probe)) {
+                emit(Contact { seats: [Seat { tile: a.0, seat: lane as u32 }, Seat { tile, seat }], shift })?;
+                probes &= !self.grid.lanes_with(of, of[lane]);
+            }
+        }
+        Ok(())
+    }
+
+    /// One contact for each piece of a group that the probe, seated at `from`, touches.
+    #[inline]
+    pub(super) fn onto_group(
+        &self,
+        store: &Store,
+        (from, probe): (Seat, &Probe),
+        (tile, among): Group,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        let contact = |seat| Contact { seats: [from, Seat { tile, seat }], shift: probe.shift };
+        if let Some(crowd) = self.grid.crowd(tile) {
+            return crowd.any_touching(&store.space, probe).map_or(Ok(()), |seat| found.push(contact(seat)));
+        }
+        let mut hits = self.grid.lanes_touching(store, self.grid.tile(tile), probe, among);
+        while let Some(lane) = lanes(hits).next() {
+            found.push(contact(lane as u32))?;
+            let of = &self.pieces[tile as usize].of;
+            hits &= !self.grid.lanes_with(of, of[lane % LANES]);
+        }
+        Ok(())
+    }
+
+    /// The contacts of a giant with the shapes of one tile that it does not hold.
+    pub(super) fn rim_onto(&self, store: &Store, giant: &Giant, tile: u32, found: &mut Buf<Contact>) -> Alloc {
+        let (from, onto) = (self.grid.seat(giant.slot), self.grid.tile(tile));
+        if from.tile == tile && giant.probe.shift == [0, 0] {
+            return Ok(());
+        }
+        let core = giant.core(onto.largest_r()).map(|core| onto.aim(&store.space.without_gap(), &core));
+        let held = core.map_or(0, |aim| self.grid.filter(onto, &aim, onto.used).0);
+        self.onto_group(store, (from, &giant.probe), (tile, onto.used & !held), found)
+    }
+
+    /// The contacts of a giant, all along its rim.
+    pub(super) fn rim_contacts(&self, store: &Store, slot: u32, found: &mut Buf<Contact>) -> Alloc {
+        self.giants.images_of(slot).try_for_each(|giant| {
+            self.grid.try_walk(|bounds, _| giant.crosses(bounds), |tile| self.rim_onto(store, giant, tile, found))
+        })
+    }
+
+    /// The contacts of a tile's shapes, giants aside, with those of the tiles that `wanted` accepts
+    /// and with its own across a seam.
+    #[inline]
+    pub(super) fn tile_contacts(
+        &self,
+        store: &Store,
+        tile: u32,
+        wanted: impl Fn(u32) -> bool,
+        nearby: &mut Buf<u32>,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        let plain = |tile: u32| (tile, self.grid.tile(tile).used & !self.pieces[tile as usize].giants);
+        let (group, whole): (Group, Rect) = (plain(tile), self.grid.bounds());
+        if group.1 == 0 && !self.grid.tile(tile).is_crowd() {
+            return Ok(());
+        }
+        let bounds = self.grid.tile(tile).bounds_of(group.1);
+        for &shift in store.space.shifts() {
+            let reach = bounds.swept(store.space.offset(shift), store.space.gap);
+            if reach.meets(&whole) {
+                self.grid.tiles_meeting(&reach, nearby)?;
+                for &other in nearby.iter().filter(|&&other| if other == tile { shift > [0, 0] } else { wanted(other) }) {
+                    self.between(store, group, plain(other), shift, |contact| found.push(contact))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

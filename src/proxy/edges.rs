@@ -1,0 +1,129 @@
+//! The changes to the graph that every edit is made of, with the books that go with them.
+
+use super::contact::{Contact, opposite};
+use super::{Piece, Proxy};
+use crate::geometry::Shift;
+use crate::grid::{LANES, lanes};
+use crate::memory::{Alloc, Buf, NONE};
+use crate::work;
+
+/// Sets an entry of an array that grows beside one of the graph's arenas.
+fn set<T: Copy>(entries: &mut Buf<T>, index: u32, entry: T) -> Alloc {
+    if entries.len() <= index as usize {
+        entries.resize(index as usize + 1, entry)?;
+    }
+    entries[index as usize] = entry;
+    Ok(())
+}
+
+impl Proxy {
+    /// Makes some lanes a piece of their own.
+    #[inline]
+    pub(super) fn new_piece(&mut self, tile: u32, members: u64) -> Piece {
+        let pieces = &mut self.pieces[tile as usize];
+        let piece = Piece::new(tile, pieces.numbers.trailing_ones() as usize);
+        pieces.numbers |= 1 << piece.number();
+        pieces.vertices[piece.number()] = NONE;
+        self.loose += 1;
+        self.assign(piece, members);
+        piece
+    }
+
+    #[inline]
+    pub(super) fn assign(&mut self, piece: Piece, members: u64) {
+        let of = &mut self.pieces[piece.tile() as usize].of;
+        lanes(members).for_each(|lane| of[lane] = piece.number() as u8);
+    }
+
+    /// Frees a piece's number. Its vertex, if it had one, is the caller's to drop.
+    #[inline]
+    pub(super) fn retire(&mut self, piece: Piece) -> Option<u32> {
+        let vertex = self.vertex(piece);
+        self.pieces[piece.tile() as usize].numbers &= !(1 << piece.number());
+        self.loose -= usize::from(vertex.is_none());
+        vertex
+    }
+
+    #[inline]
+    fn make_vertex(&mut self, piece: Piece) -> Alloc<u32> {
+        if let Some(vertex) = self.vertex(piece) {
+            return Ok(vertex);
+        }
+        let vertex = self.graph.add_vertex()?;
+        set(&mut self.homes, vertex, piece)?;
+        self.pieces[piece.tile() as usize].vertices[piece.number()] = vertex;
+        self.loose -= 1;
+        if self.measured {
+            self.graph.set_own(vertex, self.own_summary(piece));
+        }
+        Ok(vertex)
+    }
+
+    /// Cuts what edges a retired piece's vertex has left, and removes it.
+    pub(super) fn drop_vertex(&mut self, vertex: u32) -> Alloc {
+        loop {
+            let Some((edge, _)) = self.graph.edges_of(vertex).next() else { break };
+            self.cut(edge)?;
+        }
+        self.graph.remove_vertex(vertex);
+        Ok(())
+    }
+
+    /// Brings a vertex's summary up to date with its piece.
+    #[inline]
+    pub(super) fn reweigh(&mut self, piece: Piece) {
+        if self.measured
+            && let Some(vertex) = self.vertex(piece)
+        {
+            // A new anchor is in this piece, whose tile is stale already, or was the runner-up.
+            self.note(vertex);
+            self.graph.set_own(vertex, self.own_summary(piece));
+            self.note(vertex);
+        }
+    }
+
+    fn has_edge(&self, [u, v]: [u32; 2], shift: Shift) -> bool {
+        let (from, to) = if self.graph.degree(u) <= self.graph.degree(v) { (u, v) } else { (v, u) };
+        self.graph.edges_of(from).any(|(edge, other)| {
+            work::count(1);
+            other == to && {
+                let ([first, second], its) = (self.graph.ends(edge), self.contacts[edge as usize].shift);
+                (first == u && its == shift) || (second == u && its == opposite(shift))
+            }
+        })
+    }
+
+    /// Makes sure of an edge for a contact, and returns it if it is new.
+    #[inline]
+    pub(super) fn join(&mut self, contact: Contact) -> Alloc<Option<u32>> {
+        let [a, b] = contact.seats.map(|seat| self.piece_at(seat));
+        let ends = [self.make_vertex(a)?, self.make_vertex(b)?];
+        if self.has_edge(ends, contact.shift) {
+            return Ok(None);
+        }
+        ends.into_iter().for_each(|vertex| self.note(vertex));
+        let edge = self.graph.link(ends[0], ends[1])?;
+        set(&mut self.contacts, edge, contact)?;
+        self.witness(edge, contact);
+        Ok(Some(edge))
+    }
+
+    #[inline]
+    pub(super) fn witness(&mut self, edge: u32, contact: Contact) {
+        self.contacts[edge as usize] = contact;
+        for seat in contact.seats {
+            self.pieces[seat.tile as usize].witnesses |= 1 << (seat.seat as usize % LANES);
+        }
+    }
+
+    #[inline]
+    pub(super) fn cut(&mut self, edge: u32) -> Alloc {
+        let ends = self.graph.ends(edge);
+        self.graph.cut(edge)?;
+        ends.into_iter().for_each(|vertex| self.note(vertex));
+        if self.cursors.len() > 0 {
+            self.cursors.remove(&edge);
+        }
+        Ok(())
+    }
+}

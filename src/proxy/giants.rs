@@ -1,0 +1,204 @@
+//! Shapes so large that they link only along their rim (Baumann et al., Lemma 4.5).
+//!
+//! An edge may be left out between a giant and a shape that it holds. Suppose that a component of the
+//! graph has such a shape but not the giant. The shape's neighbours touch the giant too, with no edge,
+//! so they are held as well, and so is the whole component: it is swallowed.
+//!
+//! A giant outranks all that it holds, and a component's anchor is its giant of highest rank, if any.
+//! So a component is swallowed exactly when its anchor touches a giant of higher rank, and each true
+//! component has exactly one that is not.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::{Proxy, anchor};
+use crate::geometry::{Probe, Rect, Shift, Space};
+use crate::grid::Seat;
+use crate::memory::{Alloc, Buf};
+use crate::shape::{Kind, Shape};
+use crate::store::Store;
+use crate::work;
+
+/// A shape that holds this many whole tiles is a giant.
+pub(super) const TILES_HELD: usize = 32;
+/// So is one that holds a newcomer when its piece has this many edges.
+pub(super) const DEGREE: usize = 256;
+
+/// One periodic image of a giant.
+#[derive(Clone, Copy)]
+pub(super) struct Giant {
+    pub slot: u32,
+    pub rank: u32,
+    pub probe: Probe,
+    pub reach: Rect,
+    centre: [f64; 2],
+    /// A little under r: enough for rounding, and for whatever lies inside to have a lower rank.
+    inner: f64,
+}
+
+/// The rank in a summary's key; 0 for a shape that is no giant.
+pub(super) fn rank_of(key: u64) -> u32 {
+    !(key >> 32) as u32
+}
+
+impl Giant {
+    fn new(space: &Space, slot: u32, shape: Shape, shift: Shift) -> Self {
+        let (probe, offset) = (Probe { shape, shift }, space.offset(shift));
+        let centre = [shape.x + offset[0], shape.y + offset[1]];
+        let inner = shape.r * (1.0 - 1.0 / 32768.0) - (centre[0].abs() + centre[1].abs()) * f64::EPSILON;
+        // Smaller radii would underflow when squared.
+        let inner = if inner > 1e-140 { inner } else { 0.0 };
+        Self { slot, rank: (shape.r.abs().to_bits() >> 32) as u32, probe, reach: space.reach(&probe), centre, inner }
+    }
+
+    /// Conservative, and true of every rectangle inside one of which it is true.
+    #[inline]
+    pub fn holds(&self, rect: &Rect) -> bool {
+        let [x, y] = [0, 1].map(|axis| (rect.hi[axis] - self.centre[axis]).max(self.centre[axis] - rect.lo[axis]));
+        match self.probe.shape.kind {
+            Kind::Disk => x * x + y * y < self.inner * self.inner,
+            Kind::Square => x.max(y) < self.inner,
+        }
+    }
+
+    /// Whether a shape in the rectangle could touch the giant without being held.
+    #[inline]
+    pub fn crosses(&self, rect: &Rect) -> bool {
+        let [x, y] = [0, 1].map(|axis| (rect.lo[axis] - self.centre[axis]).max(self.centre[axis] - rect.hi[axis]).max(0.0));
+        // The reach is wider than the giant and the gap by more than any rounding here.
+        let outer = (self.reach.hi[0] - self.reach.lo[0]).max(self.reach.hi[1] - self.reach.lo[1]) * 0.500_001 + 1e-140;
+        let near = self.probe.shape.kind == Kind::Square || x * x + y * y <= outer * outer;
+        near && self.reach.meets(rect) && !self.holds(rect)
+    }
+
+    /// A shape of size up to `r` that touches this, gap aside, is held.
+    pub fn core(&self, r: f64) -> Option<Probe> {
+        let r = self.inner - 2.9 * r;
+        (r > 0.0).then_some(Probe { shape: Shape { r, ..self.probe.shape }, ..self.probe })
+    }
+}
+
+/// The images of all giants, highest rank first.
+#[derive(Default)]
+pub(super) struct Giants(Buf<Giant>);
+
+impl Giants {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn images(&self) -> &[Giant] {
+        &self.0
+    }
+
+    pub fn images_of(&self, slot: u32) -> impl Iterator<Item = &Giant> {
+        self.0.iter().filter(move |giant| giant.slot == slot)
+    }
+
+    pub fn slots(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().filter(|giant| giant.probe.shift == [0, 0]).map(|giant| giant.slot)
+    }
+
+    /// Orders before the keys of all lower ranks.
+    pub fn key(&self, slot: u32) -> u64 {
+        u64::from(!self.images_of(slot).next().map_or(0, |giant| giant.rank)) << 32 | u64::from(slot)
+    }
+}
+
+impl Proxy {
+    pub fn has_giants(&self) -> bool {
+        !self.giants.is_empty()
+    }
+
+    fn giant_at(&self, store: &Store, seat: Seat, shift: Shift) -> Giant {
+        let slot = self.grid.tile(seat.tile).slot(seat.seat as usize);
+        Giant::new(&store.space, slot, store.shape(slot), shift)
+    }
+
+    /// Whether the shape in a lane, taken as a giant, holds the rectangle.
+    pub(super) fn would_hold(&self, store: &Store, seat: Seat, rect: &Rect) -> bool {
+        self.giant_at(store, seat, [0, 0]).holds(rect)
+    }
+
+    pub(super) fn may_promote(&self, Seat { tile, seat }: Seat) -> bool {
+        self.journal.is_none() && !self.grid.tile(tile).is_crowd() && self.pieces[tile as usize].giants >> seat & 1 == 0
+    }
+
+    /// Makes a shape a giant if it holds enough tiles.
+    pub(super) fn try_promote(&mut self, store: &Store, seat: Seat) -> Alloc<bool> {
+        let mut held = 0;
+        let holds_enough = |&shift: &Shift| {
+            let giant = self.giant_at(store, seat, shift);
+            let count = |tile| {
+                held += usize::from(giant.holds(&self.grid.tile(tile).bounds));
+                if held < TILES_HELD { Continue(()) } else { Break(()) }
+            };
+            self.grid.walk(|bounds, _| giant.reach.meets(bounds), count).is_break()
+        };
+        let worthy = self.may_promote(seat) && store.space.shifts().iter().any(holds_enough);
+        if worthy { self.promote(store, seat).map(|()| true) } else { Ok(false) }
+    }
+
+    /// The caller reweighs the shape's piece. Edges to what it holds may stay.
+    pub(super) fn promote(&mut self, store: &Store, seat: Seat) -> Alloc {
+        // Folded shapes reach at most three quarters of a period from zero.
+        let [x, y] = store.space.period.map(|period| if period > 0.0 { 0.76 * period } else { f64::INFINITY });
+        for &shift in store.space.shifts() {
+            let giant = self.giant_at(store, seat, shift);
+            if giant.reach.meets(&Rect { lo: [-x, -y], hi: [x, y] }) {
+                self.giants.0.insert(self.giants.0.partition_point(|other| other.rank >= giant.rank), giant)?;
+                self.mark_rim(&giant)?;
+            }
+        }
+        self.pieces[seat.tile as usize].giants |= 1 << seat.seat;
+        Ok(())
+    }
+
+    /// The caller clears the shape's bit.
+    pub(super) fn demote(&mut self, slot: u32) -> Alloc {
+        while let Some(index) = self.giants.0.iter().position(|giant| giant.slot == slot) {
+            let giant = self.giants.0.remove(index);
+            self.mark_rim(&giant)?;
+        }
+        Ok(())
+    }
+
+    /// Promotes the giants of a grid that has just been loaded.
+    pub(super) fn find_giants(&mut self, store: &Store) -> Alloc {
+        let size = |Rect { lo, hi }| (hi[0] - lo[0]).max(hi[1] - lo[1]);
+        let smallest = self.grid.live_tiles().map(|tile| size(self.grid.tile(tile).bounds)).fold(f64::INFINITY, f64::min);
+        for tile in 0..self.grid.tile_bound() as u32 {
+            let mut rest = self.grid.tile(tile).used;
+            while 2.0 * self.grid.tile(tile).largest_r() > smallest
+                && let Some(lane) = self.grid.tile(tile).largest_lane(rest)
+                && self.try_promote(store, Seat { tile, seat: lane as u32 })?
+            {
+                rest &= !(1 << lane);
+            }
+        }
+        Ok(())
+    }
+
+    /// The giant that swallows the shape's component in the graph, if one does.
+    pub(super) fn swallower(&self, store: &Store, slot: u32) -> Option<&Giant> {
+        let summary = self.summary(slot);
+        let shape = store.shape(anchor(summary));
+        let rect = Rect::around(&shape);
+        let mut higher = self.giants.0.iter().take_while(|giant| giant.rank > rank_of(summary.key));
+        higher.find(|giant| {
+            work::count(1);
+            giant.reach.meets(&rect) && store.space.touches(&giant.probe, &shape)
+        })
+    }
+
+    /// A shape connected to this one whose component in the graph is not swallowed.
+    #[inline]
+    pub fn surface(&self, store: &Store, mut slot: u32) -> u32 {
+        while self.has_giants()
+            && let Some(giant) = self.swallower(store, slot)
+        {
+            slot = giant.slot;
+        }
+        slot
+    }
+}

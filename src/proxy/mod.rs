@@ -1,0 +1,256 @@
+//! The proxy graph: a sparse graph with the same components as the shapes
+//! (Baumann et al., "Dynamic Connectivity in Disk Graphs", sections 3 and 4).
+//!
+//! A piece is a component of the shapes within one tile; a crowd is one piece. A piece that touches
+//! another is a vertex, and each edge carries one touching pair of shapes, its witnesses.
+//!
+//! Invariants
+//! - The pieces of a tile are exactly its components, seams aside.
+//! - Every edge's witnesses are in its pieces and touch under its shift.
+//! - Two shapes that touch under a shift share a piece, or their pieces share an edge with that
+//!   shift, or one is a giant that holds the other (see [`giants`]).
+//! - While the graph is measured, each vertex carries its piece's [`Summary`].
+
+mod build;
+mod census;
+mod contact;
+mod edges;
+mod giants;
+mod insert;
+mod remove;
+mod traverse;
+#[cfg(feature = "__testing")]
+mod validate;
+
+use census::Census;
+use contact::{Contact, Cursors};
+use giants::Giants;
+pub(crate) use traverse::Offset;
+
+use crate::graph::{Graph, Summary};
+use crate::grid::{Grid, LANES, Seat, lanes};
+use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::store::Store;
+
+/// A tile, times 64, plus a number within it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Piece(u32);
+
+impl Piece {
+    fn new(tile: u32, number: usize) -> Self {
+        Self(tile * LANES as u32 + number as u32)
+    }
+
+    fn tile(self) -> u32 {
+        self.0 / LANES as u32
+    }
+
+    fn number(self) -> usize {
+        self.0 as usize % LANES
+    }
+}
+
+/// What this layer adds to a tile.
+#[derive(Clone)]
+#[repr(C, align(64))]
+struct Pieces {
+    /// By lane, the piece's number; all 0 in a crowd.
+    of: [u8; LANES],
+    /// The numbers in use.
+    numbers: u64,
+    /// At least the lanes that witness an edge.
+    witnesses: u64,
+    giants: u64,
+    /// Lanes vacated and not yet repaired; all of them in a crowd.
+    lost: u64,
+    /// By number, the piece's vertex or `NONE`.
+    vertices: [u32; LANES],
+}
+
+impl Pieces {
+    const EMPTY: Self = Self { of: [0; LANES], numbers: 0, witnesses: 0, giants: 0, lost: 0, vertices: [NONE; LANES] };
+}
+
+/// What single edits did to the components, for lasting ids.
+#[derive(Default)]
+pub(crate) struct Journal {
+    /// For each piece about to lose a shape, its component's anchor.
+    origins: Map<Piece, u32>,
+    /// A slot in every part that the removals left, with its old component's anchor.
+    pub remains: Buf<(u32, u32)>,
+    /// The components that insertions met, each as it was just then.
+    pub met: Buf<Summary>,
+}
+
+pub(crate) struct Proxy {
+    pub grid: Grid,
+    pieces: Buf<Pieces>,
+    graph: Graph,
+    /// By vertex.
+    homes: Buf<Piece>,
+    /// By edge.
+    contacts: Buf<Contact>,
+    /// By edge, for those between two crowds.
+    cursors: Map<u32, Cursors>,
+    /// The pieces that are not vertices.
+    loose: usize,
+    measured: bool,
+    giants: Giants,
+    census: Census,
+    /// Present when components are tracked. Their events are as many as what a huge shape covers,
+    /// so then there are no giants.
+    pub journal: Option<Journal>,
+    threads: usize,
+    /// Scratch for single edits.
+    tiles: Buf<u32>,
+    edges: Buf<u32>,
+    found: Buf<Contact>,
+}
+
+/// The slot that names a component: that of its largest giant, or else its least.
+pub(crate) fn anchor(summary: Summary) -> u32 {
+    summary.key as u32
+}
+
+impl Proxy {
+    pub fn new(grid: Grid, tracked: bool, threads: usize) -> Self {
+        Self {
+            grid,
+            pieces: Buf::new(),
+            graph: Graph::default(),
+            homes: Buf::new(),
+            contacts: Buf::new(),
+            cursors: Map::new(),
+            loose: 0,
+            measured: false,
+            giants: Giants::default(),
+            census: Census::default(),
+            journal: tracked.then(Journal::default),
+            threads,
+            tiles: Buf::new(),
+            edges: Buf::new(),
+            found: Buf::new(),
+        }
+    }
+
+    /// An empty proxy with the same settings.
+    pub fn emptied(&self) -> Self {
+        Self::new(self.grid.emptied(), self.journal.is_some(), self.threads)
+    }
+
+    #[inline]
+    fn piece_at(&self, Seat { tile, seat }: Seat) -> Piece {
+        Piece::new(tile, self.pieces[tile as usize].of[seat as usize % LANES].into())
+    }
+
+    /// The piece of a shape that is in the grid.
+    #[inline]
+    fn piece(&self, slot: u32) -> Piece {
+        self.piece_at(self.grid.place(slot).expect("every present shape has a place"))
+    }
+
+    /// No lanes, for a crowd.
+    #[inline]
+    fn lanes_of(&self, piece: Piece) -> u64 {
+        let of = &self.pieces[piece.tile() as usize].of;
+        self.grid.lanes_with(of, piece.number() as u8) & self.grid.tile(piece.tile()).used
+    }
+
+    fn pieces_in(&self, tile: u32) -> impl Iterator<Item = Piece> + use<> {
+        lanes(self.pieces[tile as usize].numbers).map(move |number| Piece::new(tile, number))
+    }
+
+    fn slots_of(&self, piece: Piece) -> impl Iterator<Item = u32> {
+        let crowd = self.grid.crowd(piece.tile()).into_iter().flat_map(|crowd| crowd.members());
+        let tile = self.grid.tile(piece.tile());
+        lanes(self.lanes_of(piece)).map(|lane| tile.slot(lane)).chain(crowd.map(|member| member.slot))
+    }
+
+    #[inline]
+    fn vertex(&self, piece: Piece) -> Option<u32> {
+        Some(self.pieces[piece.tile() as usize].vertices[piece.number()]).filter(|&vertex| vertex != NONE)
+    }
+
+    /// Names the piece's component in the graph, below [`Self::root_bound`], until the next change.
+    #[inline]
+    fn graph_root(&self, piece: Piece) -> usize {
+        match self.vertex(piece) {
+            Some(vertex) => self.graph.component(vertex) as usize,
+            None => self.graph.component_bound() + piece.0 as usize,
+        }
+    }
+
+    pub fn root_bound(&self) -> usize {
+        self.graph.component_bound() + self.grid.tile_bound() * LANES
+    }
+
+    /// Equal for shapes that the graph joins. Only a giant joins others.
+    #[inline]
+    pub fn part(&self, slot: u32) -> usize {
+        self.graph_root(self.piece(slot))
+    }
+
+    /// Equal exactly for connected shapes.
+    #[inline]
+    pub fn root(&self, store: &Store, slot: u32) -> usize {
+        self.part(self.surface(store, slot))
+    }
+
+    /// The size of a piece, and its least key.
+    fn own_summary(&self, piece: Piece) -> Summary {
+        let plain = |slot: u32| u64::from(u32::MAX) << 32 | u64::from(slot);
+        if let Some(crowd) = self.grid.crowd(piece.tile()) {
+            return Summary { weight: crowd.len() as u32, key: plain(crowd.least_slot()) };
+        }
+        let (tile, members) = (self.grid.tile(piece.tile()), self.lanes_of(piece));
+        let key = match members & self.pieces[piece.tile() as usize].giants {
+            0 => plain(lanes(members).map(|lane| tile.slot(lane)).fold(NONE, u32::min)),
+            giants => lanes(giants).map(|lane| self.giants.key(tile.slot(lane))).fold(u64::MAX, u64::min),
+        };
+        Summary { weight: members.count_ones(), key }
+    }
+
+    /// Of the piece's component in the graph, which must be measured.
+    #[inline]
+    fn piece_summary(&self, piece: Piece) -> Summary {
+        self.vertex(piece).map_or_else(|| self.own_summary(piece), |vertex| self.graph.summary(vertex))
+    }
+
+    /// Of the shape's component in the graph, which must be measured.
+    pub fn summary(&self, slot: u32) -> Summary {
+        self.piece_summary(self.piece(slot))
+    }
+
+    pub fn is_measured(&self) -> bool {
+        self.measured
+    }
+
+    /// From now until the next rebuild, keeps the size and the anchor of every component.
+    pub fn measure(&mut self) -> Alloc {
+        if !self.measured {
+            let mut graph = std::mem::take(&mut self.graph);
+            graph.measure(|vertex| self.own_summary(self.homes[vertex as usize]))?;
+            (self.graph, self.measured) = (graph, true);
+        }
+        Ok(())
+    }
+
+    /// By slot, the anchor of each shape's component in the measured graph; `NONE` for an empty slot.
+    pub fn anchors(&self, slot_count: usize) -> Alloc<Buf<u32>> {
+        let mut anchors = Buf::filled(slot_count, NONE)?;
+        for number in self.grid.live_tiles() {
+            let (tile, of) = (self.grid.tile(number), &self.pieces[number as usize].of);
+            let mut by_piece = [NONE; LANES];
+            for piece in self.pieces_in(number) {
+                by_piece[piece.number()] = anchor(self.piece_summary(piece));
+            }
+            for lane in lanes(tile.used) {
+                anchors[tile.slot(lane) as usize] = by_piece[usize::from(of[lane]) % LANES];
+            }
+            for member in self.grid.crowd(number).into_iter().flat_map(|crowd| crowd.members()) {
+                anchors[member.slot as usize] = by_piece[0];
+            }
+        }
+        Ok(anchors)
+    }
+}
