@@ -7,5 +7,7 @@
 mod boundary;
 mod envelope;
 mod float_mode;
+mod index;
 mod status;
 mod types;
+mod version;

@@ -23,7 +23,14 @@ impl Grid {
 
     /// Of the lanes `among`, those that touch `probe`, which `aim` approximates.
     #[inline]
-    pub fn hits(&self, store: &Store, tile: &Tile, aim: &Aim, among: u64, probe: impl FnOnce() -> Probe) -> u64 {
+    pub fn hits(
+        &self,
+        store: &Store,
+        tile: &Tile,
+        aim: &Aim,
+        among: u64,
+        probe: impl FnOnce() -> Probe,
+    ) -> u64 {
         let (sure, maybe) = self.filter(tile, aim, among);
         if maybe & !sure == 0 { sure } else { sure | decide(store, tile, maybe & !sure, &probe()) }
     }
@@ -37,7 +44,9 @@ impl Grid {
     /// Of the lanes `among`, those that touch the shape in a lane of the same tile.
     #[inline]
     pub fn neighbours(&self, store: &Store, tile: &Tile, lane: usize, among: u64) -> u64 {
-        self.hits(store, tile, &tile.aim_from(&store.space, lane), among, || store.shape(tile.slot(lane)).into())
+        self.hits(store, tile, &tile.aim_from(&store.space, lane), among, || {
+            store.shape(tile.slot(lane)).into()
+        })
     }
 
     /// Of the lanes `among`, at least those whose shapes meet the rectangle.

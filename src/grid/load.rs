@@ -60,7 +60,13 @@ impl Raster {
             let scale = power(-level);
             let corner = lo.map(|value| cell_along(value, scale));
             let size = [0, 1].map(|axis| (cell_along(hi[axis], scale) - corner[axis]) as usize + 1);
-            (size[0].saturating_mul(size[1]) <= count / 4 + 4).then_some(Self { level, scale, corner, size, gap })
+            (size[0].saturating_mul(size[1]) <= count / 4 + 4).then_some(Self {
+                level,
+                scale,
+                corner,
+                size,
+                gap,
+            })
         })
     }
 
@@ -73,7 +79,8 @@ impl Raster {
     fn cell_of(&self, shape: &Shape) -> usize {
         let x = cell_along(shape.x, self.scale).wrapping_sub(self.corner[0]) as usize;
         let y = cell_along(shape.y, self.scale).wrapping_sub(self.corner[1]) as usize;
-        let inside = (x < self.size[0]) & (y < self.size[1]) & (clique_level(shape.r, self.gap) <= self.level);
+        let inside =
+            (x < self.size[0]) & (y < self.size[1]) & (clique_level(shape.r, self.gap) <= self.level);
         if inside { self.index([x + 1, y + 1]) } else { 0 }
     }
 
@@ -85,10 +92,17 @@ impl Raster {
     /// it, and the branch that the cells before it take.
     fn first_fork(&self, lo: [usize; 2], hi: [usize; 2]) -> Option<(u16, usize, usize, usize)> {
         let along = |axis: usize| {
-            let (first, last) = (self.corner[axis] + lo[axis] as i64, self.corner[axis] + hi[axis] as i64 - 1);
+            let (first, last) =
+                (self.corner[axis] + lo[axis] as i64, self.corner[axis] + hi[axis] as i64 - 1);
             let bit = ((first ^ last) as u64).checked_ilog2()?;
-            let (level, boundary) = if bit == 63 { (SIGN, 0) } else { (self.level + bit as i32, last >> bit << bit) };
-            Some((depth_of(level, axis), axis, (boundary - self.corner[axis]) as usize, usize::from(first < 0)))
+            let (level, boundary) =
+                if bit == 63 { (SIGN, 0) } else { (self.level + bit as i32, last >> bit << bit) };
+            Some((
+                depth_of(level, axis),
+                axis,
+                (boundary - self.corner[axis]) as usize,
+                usize::from(first < 0),
+            ))
         };
         along(0).into_iter().chain(along(1)).min()
     }
@@ -207,7 +221,8 @@ impl Loader<'_> {
         let present = (0..bound).filter_map(|index| slots.get(index));
         let sample = (0..(bound / 4).min(SAMPLES)).filter_map(|_| slots.get(self.random.below(bound)));
         let raster = Raster::fitting(sample.map(|slot| store.shape(slot)), count, store.space.gap);
-        let Some(raster) = raster.filter(|raster| raster.size != [1, 1] && count > LANES && round < ROUNDS) else {
+        let Some(raster) = raster.filter(|raster| raster.size != [1, 1] && count > LANES && round < ROUNDS)
+        else {
             return self.one_at_a_time.extend(present);
         };
 
@@ -285,7 +300,8 @@ impl Loader<'_> {
     /// Writes each shape to its tile, counted from `first`, or its slot to `waiting` if its cell is heavy.
     fn scatter(&mut self, slots: impl Slots, plan: &mut Plan, first: usize, waiting: &mut [u32]) -> Alloc {
         const RUN: usize = 64;
-        let (tiles, places, scale) = (&mut self.grid.tiles[first..], &mut *self.grid.places, plan.raster.scale);
+        let (tiles, places, scale) =
+            (&mut self.grid.tiles[first..], &mut *self.grid.places, plan.raster.scale);
         // In runs, so that the cache misses of each stage overlap.
         for start in (0..slots.bound()).step_by(RUN) {
             let (mut run, mut len) = ([(0, 0); RUN], 0);

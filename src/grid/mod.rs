@@ -126,7 +126,10 @@ impl Grid {
     pub fn seat(&self, slot: u32) -> Seat {
         let place = self.places[slot as usize];
         let tile = place / LANES as u32;
-        Seat { tile, seat: if self.tile(tile).is_crowd() { self.seats[slot as usize] } else { place % LANES as u32 } }
+        Seat {
+            tile,
+            seat: if self.tile(tile).is_crowd() { self.seats[slot as usize] } else { place % LANES as u32 },
+        }
     }
 
     /// The slot of the shape in a seat, unless it has left.
@@ -157,7 +160,10 @@ impl Grid {
             return Err(Oom::System);
         }
         match self.tiles.get_mut(tile as usize) {
-            Some(tile) => (tile.used, tile.crowd, tile.stale, tile.bounds) = (0, NONE, true, crate::geometry::Rect::EMPTY),
+            Some(tile) => {
+                (tile.used, tile.crowd, tile.stale, tile.bounds) =
+                    (0, NONE, true, crate::geometry::Rect::EMPTY)
+            }
             None => self.tiles.push(Tile::EMPTY)?,
         }
         self.tile_bound = self.tile_bound.max(tile as usize + 1);

@@ -29,9 +29,8 @@ impl Grid {
             |bounds, _| bounds.meets(&reach),
             |number| match (self.crowd(number), self.tile(number)) {
                 (Some(crowd), _) => crowd.each_touching(&store.space, probe, |member| visit(member.slot)),
-                (None, tile) => {
-                    lanes(self.lanes_touching(store, tile, probe, tile.used)).try_for_each(|lane| visit(tile.slot(lane)))
-                }
+                (None, tile) => lanes(self.lanes_touching(store, tile, probe, tile.used))
+                    .try_for_each(|lane| visit(tile.slot(lane))),
             },
         )
     }
@@ -43,7 +42,9 @@ impl Grid {
                 let tile = self.tile(number);
                 let seat = match self.crowd(number) {
                     Some(crowd) => crowd.any_touching(&store.space, &probe),
-                    None => lanes(self.lanes_touching(store, tile, &probe, tile.used)).next().map(|lane| lane as u32),
+                    None => lanes(self.lanes_touching(store, tile, &probe, tile.used))
+                        .next()
+                        .map(|lane| lane as u32),
                 };
                 seat.and_then(|seat| self.occupant(Seat { tile: number, seat })).map_or(Continue(()), Break)
             };
@@ -85,7 +86,8 @@ impl Grid {
                 return Ok(Some(slot));
             }
         }
-        let hits = |tile, probe: &Probe| self.lanes_touching(store, self.tile(tile), probe, self.tile(tile).used);
+        let hits =
+            |tile, probe: &Probe| self.lanes_touching(store, self.tile(tile), probe, self.tile(tile).used);
         total = 0;
         for Candidate { tile, probe, end } in nearby.iter_mut() {
             total += match self.crowd(*tile) {

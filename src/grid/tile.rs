@@ -163,7 +163,9 @@ impl Tile {
     /// Replaces the contents with 1 to 64 shapes, in a frame that suits them.
     pub(super) fn fill(&mut self, shapes: impl Iterator<Item = (usize, u32, Shape)> + Clone, gap: f64) {
         let origin = shapes.clone().next().map_or([0.0; 2], |(_, _, shape)| [shape.x, shape.y]);
-        let reach = |(_, _, shape): (_, _, Shape)| (shape.x - origin[0]).abs() + (shape.y - origin[1]).abs() + shape.r;
+        let reach = |(_, _, shape): (_, _, Shape)| {
+            (shape.x - origin[0]).abs() + (shape.y - origin[1]).abs() + shape.r
+        };
         let size = shapes.clone().map(reach).fold(gap, f64::max);
         let scale = if size > 0.0 { power(-exponent(size).max(-1000)) } else { 1.0 };
         (self.frame, self.used) = (Frame { origin, scale }, 0);
@@ -177,7 +179,10 @@ impl Tile {
     #[cold]
     fn reframe(&mut self, store: &Store) {
         let slots = self.columns.0[3];
-        self.fill(lanes(self.used).map(|lane| (lane, slots[lane], store.shape(slots[lane]))), store.space.gap);
+        self.fill(
+            lanes(self.used).map(|lane| (lane, slots[lane], store.shape(slots[lane]))),
+            store.space.gap,
+        );
     }
 
     /// The entries of a bulk load, which are written side by side so that each touches one cache line.
@@ -246,7 +251,8 @@ impl Tile {
     /// Tight bounds after a removal. A frame that suited only shapes now gone is replaced.
     pub(super) fn refit(&mut self, store: &Store) -> Rect {
         let bounds = self.measure();
-        let size = (bounds.hi[0] - bounds.lo[0] + bounds.hi[1] - bounds.lo[1] + store.space.gap) * self.frame.scale;
+        let size =
+            (bounds.hi[0] - bounds.lo[0] + bounds.hi[1] - bounds.lo[1] + store.space.gap) * self.frame.scale;
         if f64::from(self.extent) > 32.0 * size || size * f64::from(FRAME_RANGE) < 1.0 {
             self.reframe(store);
             return self.measure();
@@ -277,7 +283,13 @@ impl Tile {
         let gap = (space.gap * scale) as f32;
         // Adding a period rounds in double precision, which counts when the tile is tiny beside it.
         let seam = ((offset[0].abs() + offset[1].abs()) * scale * (4.0 * f64::EPSILON)) as f32;
-        Aim { x, y, r, gap, slack: (self.extent + x.abs() + y.abs() + reach + gap) * SLACK + seam + SLACK_FLOOR }
+        Aim {
+            x,
+            y,
+            r,
+            gap,
+            slack: (self.extent + x.abs() + y.abs() + reach + gap) * SLACK + seam + SLACK_FLOOR,
+        }
     }
 
     #[inline]

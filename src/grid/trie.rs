@@ -235,7 +235,8 @@ impl Grid {
         let depth = shapes.iter().map(stop).fold(u16::MAX, u16::min);
         let mut groups = [0u64; 3];
         for (lane, shape) in shapes.iter().enumerate() {
-            groups[if clique_depth(shape, gap) == depth { OWN } else { half([shape.x, shape.y], depth) }] |= 1 << lane;
+            groups[if clique_depth(shape, gap) == depth { OWN } else { half([shape.x, shape.y], depth) }] |=
+                1 << lane;
         }
         let node = self.new_node(depth, point)?;
         self.free_tiles.push(tile)?;
@@ -294,7 +295,8 @@ impl Grid {
             self.free_crowds.push(crowd)?;
         }
         self.free_tiles.push(tile)?;
-        let (mut hook, mut heir) = (std::mem::replace(&mut self.tiles[tile as usize].hook, NONE), Link::EMPTY);
+        let (mut hook, mut heir) =
+            (std::mem::replace(&mut self.tiles[tile as usize].hook, NONE), Link::EMPTY);
         loop {
             self.attach(hook, heir);
             let node = unhook(hook).0;

@@ -13,7 +13,9 @@ impl Grid {
     pub fn occupants(&self, tile: u32) -> Vec<(u32, u32)> {
         match self.crowd(tile) {
             Some(crowd) => crowd.members().map(|member| (member.seat, member.slot)).collect(),
-            None => lanes(self.tile(tile).used).map(|lane| (lane as u32, self.tile(tile).slot(lane))).collect(),
+            None => {
+                lanes(self.tile(tile).used).map(|lane| (lane as u32, self.tile(tile).slot(lane))).collect()
+            }
         }
     }
 
@@ -30,14 +32,18 @@ impl Grid {
                     (shapes, tiles) = (shapes + self.validate_tile(store, link.number()), tiles + 1);
                     (self.tile(link.number()).bounds, self.tile(link.number()).hook)
                 } else {
-                    let (child, inside) = (&self.nodes[link.number() as usize], self.points[link.number() as usize]);
+                    let (child, inside) =
+                        (&self.nodes[link.number() as usize], self.points[link.number() as usize]);
                     assert!(child.depth > node.depth && shared_depth(point, inside) >= node.depth);
                     assert_eq!(half(inside, node.depth), branch);
                     stack.push(link.number());
                     (child.whole(), child.hook)
                 };
                 assert_eq!((node.bounds[branch], above), (bounds, hook(number, branch)));
-                assert!(link == Link::EMPTY || node.stale || !self.is_stale(link), "a stale link under a fresh node");
+                assert!(
+                    link == Link::EMPTY || node.stale || !self.is_stale(link),
+                    "a stale link under a fresh node"
+                );
             }
         }
         assert_eq!(tiles, self.live_tiles().count());
@@ -67,5 +73,8 @@ impl Grid {
 
 fn holds_exactly(bounds: &Rect, shape: &Shape) -> bool {
     let clear = |high: f64, low: f64| (<Exact>::from(high) - low.into() - shape.r.into()).sign().is_ge();
-    [shape.x, shape.y].into_iter().enumerate().all(|(axis, at)| clear(at, bounds.lo[axis]) && clear(bounds.hi[axis], at))
+    [shape.x, shape.y]
+        .into_iter()
+        .enumerate()
+        .all(|(axis, at)| clear(at, bounds.lo[axis]) && clear(bounds.hi[axis], at))
 }

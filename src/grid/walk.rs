@@ -59,7 +59,11 @@ impl Grid {
 
     /// [`Self::walk`] with a visitor that stops only when it runs out of memory.
     #[inline]
-    pub fn try_walk(&self, enter: impl FnMut(&Rect, Link) -> bool, mut visit: impl FnMut(u32) -> Alloc) -> Alloc {
+    pub fn try_walk(
+        &self,
+        enter: impl FnMut(&Rect, Link) -> bool,
+        mut visit: impl FnMut(u32) -> Alloc,
+    ) -> Alloc {
         let stopped = self.walk(enter, |tile| visit(tile).map_or_else(Break, Continue));
         stopped.break_value().map_or(Ok(()), Err)
     }
@@ -76,7 +80,8 @@ impl Grid {
     pub fn few_tiles_meeting(&self, rect: &Rect, limit: usize, found: &mut Buf<u32>) -> Alloc<bool> {
         found.clear();
         found.reserve(limit)?;
-        let visit = |tile| if found.len() < limit && found.push(tile).is_ok() { Continue(()) } else { Break(()) };
+        let visit =
+            |tile| if found.len() < limit && found.push(tile).is_ok() { Continue(()) } else { Break(()) };
         Ok(self.walk(|bounds, _| bounds.meets(rect), visit).is_continue())
     }
 
@@ -95,7 +100,11 @@ impl Grid {
     /// Whether anything under the link has changed since [`Self::freshen`].
     pub fn is_stale(&self, link: Link) -> bool {
         let number = link.number() as usize;
-        if link.is_tile() { self.tiles[number].stale } else { self.nodes.get(number).is_some_and(|node| node.stale) }
+        if link.is_tile() {
+            self.tiles[number].stale
+        } else {
+            self.nodes.get(number).is_some_and(|node| node.stale)
+        }
     }
 
     /// The link's children must be fresh already.

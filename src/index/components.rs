@@ -46,8 +46,13 @@ impl State {
 
     fn extent(&self, slot: u32) -> Result<Extent> {
         let (space, mut members) = (&self.store.space, Buf::new());
-        if self.proxy.each_member(&self.store, slot, |slot, offset| members.push((slot, offset)))? != [false; 2] {
-            return Err(Error::new(ErrorKind::Unsupported, "the component wraps round the periodic box, so it has no extent"));
+        if self.proxy.each_member(&self.store, slot, |slot, offset| members.push((slot, offset)))?
+            != [false; 2]
+        {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "the component wraps round the periodic box, so it has no extent",
+            ));
         }
         // About one member, so that large coordinates cost no precision.
         let first = self.store.shape(members[0].0);
@@ -64,13 +69,15 @@ impl State {
         let mean = sum.map(|sum| sum / count);
         // In units of the box, so that squares neither overflow nor vanish.
         let unit = (rect.hi[0] - rect.lo[0]).max(rect.hi[1] - rect.lo[1]).max(f64::MIN_POSITIVE);
-        let spread = |([x, y], _): ([f64; 2], f64)| ((x - mean[0]) / unit).powi(2) + ((y - mean[1]) / unit).powi(2);
+        let spread =
+            |([x, y], _): ([f64; 2], f64)| ((x - mean[0]) / unit).powi(2) + ((y - mean[1]) / unit).powi(2);
         let gyration = unit * (members.iter().map(locate).map(spread).sum::<f64>() / count).sqrt();
 
         let (mut origin, mut centre) = ([first.x, first.y], [first.x + mean[0], first.y + mean[1]]);
         for (axis, period) in space.period.into_iter().enumerate().filter(|&(_, period)| period > 0.0) {
             // The remainder of a tiny negative number rounds to the period itself.
-            let inside = Some(centre[axis].rem_euclid(period)).filter(|&inside| inside < period).unwrap_or(0.0);
+            let inside =
+                Some(centre[axis].rem_euclid(period)).filter(|&inside| inside < period).unwrap_or(0.0);
             origin[axis] += ((inside - centre[axis]) / period).round() * period;
             centre[axis] = inside;
         }
@@ -94,7 +101,9 @@ impl Index {
     /// The number of shapes in the component that holds a shape. O(log n), plus the rims of any huge
     /// shapes in it.
     pub fn component_size(&self, id: u64) -> Result<usize> {
-        self.ask(Need::Sizes, |State { store, proxy, .. }| Ok(proxy.true_summary(store, store.slot(id)?)?.weight as usize))
+        self.ask(Need::Sizes, |State { store, proxy, .. }| {
+            Ok(proxy.true_summary(store, store.slot(id)?)?.weight as usize)
+        })
     }
 
     /// The ids in the component that holds a shape, in no promised order. Linear in their number.
@@ -110,7 +119,9 @@ impl Index {
     pub fn components(&self) -> Result<Vec<Component>> {
         self.ask(Need::Sizes, |state| {
             let mut found = Buf::with_capacity(state.proxy.component_count())?;
-            state.proxy.each_component(&state.store, |summary| found.push((Reverse(summary.weight), anchor(summary))))?;
+            state.proxy.each_component(&state.store, |summary| {
+                found.push((Reverse(summary.weight), anchor(summary)))
+            })?;
             found.sort_unstable();
             Ok(Buf::collect(found.iter().map(|&(size, anchor)| state.component(size.0, anchor)))?.into_vec())
         })
@@ -119,7 +130,9 @@ impl Index {
     /// The first of [`Self::components`], at a cost that follows what changed since it was last asked
     /// for, plus the rims of any huge shapes.
     pub fn largest(&self) -> Result<Option<Component>> {
-        self.ask(Need::Census, |state| Ok(state.proxy.largest(&state.store)?.map(|(size, anchor)| state.component(size, anchor))))
+        self.ask(Need::Census, |state| {
+            Ok(state.proxy.largest(&state.store)?.map(|(size, anchor)| state.component(size, anchor)))
+        })
     }
 
     /// The box, centre and radius of gyration of the component that holds a shape, in time linear in

@@ -49,7 +49,10 @@ impl Index {
     }
 
     /// Numbers the components of `ids` from 0, in order of first appearance. Each costs as [`Self::connected`].
-    pub fn labels(&self, ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>) -> Result<Vec<u32>> {
+    pub fn labels(
+        &self,
+        ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
+    ) -> Result<Vec<u32>> {
         self.ask(Need::Graph, |State { store, proxy, .. }| {
             let (ids, mut count) = (ids.into_iter(), 0);
             let mut numbering = if ids.len() > proxy.root_bound() / 16 {

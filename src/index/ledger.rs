@@ -60,7 +60,9 @@ pub(super) fn flows_between(before: &[u32], after: &[u32]) -> Alloc<Buf<Flow>> {
         let (from, to) = ((pair >> 32) as u32, pair as u32);
         flows.push(Flow { from, to, count })?;
         for anchor in [from, to] {
-            if let Some(count) = stayed.get_mut(anchor as usize).map(std::mem::take).filter(|&count| count > 0) {
+            if let Some(count) =
+                stayed.get_mut(anchor as usize).map(std::mem::take).filter(|&count| count > 0)
+            {
                 flows.push(Flow { from: anchor, to: anchor, count })?;
             }
         }
@@ -102,22 +104,36 @@ impl Ledger {
             same
         });
         // Each old component's id, and whether it lives on.
-        let (mut sources, mut arrivals) = (Buf::with_capacity(flows.len())?, Buf::with_capacity(flows.len())?);
+        let (mut sources, mut arrivals) =
+            (Buf::with_capacity(flows.len())?, Buf::with_capacity(flows.len())?);
         for group in flows.chunk_by(|a, b| a.from == b.from) {
             let onward = group.iter().filter(|flow| flow.to != NONE);
             let source = if group[0].from == NONE { NONE } else { sources.len() as u32 };
-            let heir = onward.clone().min_by_key(|flow| Reverse(flow.count)).filter(|_| source != NONE).map(|flow| flow.to);
+            let heir = onward
+                .clone()
+                .min_by_key(|flow| Reverse(flow.count))
+                .filter(|_| source != NONE)
+                .map(|flow| flow.to);
             if source != NONE {
                 sources.push((self.id(group[0].from), false))?;
             }
-            arrivals.extend(onward.map(|&Flow { to, count, .. }| Arrival { to, count, source, heir: heir == Some(to) }))?;
+            arrivals.extend(onward.map(|&Flow { to, count, .. }| Arrival {
+                to,
+                count,
+                source,
+                heir: heir == Some(to),
+            }))?;
         }
         arrivals.sort_unstable_by_key(|arrival| u64::from(arrival.to) << 32 | u64::from(arrival.source));
 
         // Each new component's anchor and id.
         let (mut targets, mut next_id) = (Buf::with_capacity(arrivals.len())?, self.next_id);
         for group in arrivals.chunk_by(|a, b| a.to == b.to) {
-            let id = match group.iter().filter(|arrival| arrival.heir).min_by_key(|arrival| Reverse(arrival.count)) {
+            let id = match group
+                .iter()
+                .filter(|arrival| arrival.heir)
+                .min_by_key(|arrival| Reverse(arrival.count))
+            {
                 Some(largest) => {
                     sources[largest.source as usize].1 = true;
                     sources[largest.source as usize].0
@@ -133,14 +149,19 @@ impl Ledger {
         let (batch, waiting) = (self.batch + 1, self.events.len());
         let event = |kind, source, target| Event { batch, source, target, kind };
         let created = (self.next_id..next_id).map(|id| event(EventKind::Created, id, id));
-        let passed = arrivals.chunk_by(|a, b| a.to == b.to).zip(targets.iter()).flat_map(|(group, &(_, target))| {
-            let old = group.iter().filter_map(|arrival| sources.get(arrival.source as usize));
-            old.filter(move |(id, _)| *id != target)
-                .map(move |&(id, lives)| event(if lives { EventKind::Split } else { EventKind::Merged }, id, target))
-        });
-        let ended = sources.iter().filter(|(_, lives)| !lives).map(|&(id, _)| event(EventKind::Ended, id, id));
+        let passed =
+            arrivals.chunk_by(|a, b| a.to == b.to).zip(targets.iter()).flat_map(|(group, &(_, target))| {
+                let old = group.iter().filter_map(|arrival| sources.get(arrival.source as usize));
+                old.filter(move |(id, _)| *id != target).map(move |&(id, lives)| {
+                    event(if lives { EventKind::Split } else { EventKind::Merged }, id, target)
+                })
+            });
+        let ended =
+            sources.iter().filter(|(_, lives)| !lives).map(|&(id, _)| event(EventKind::Ended, id, id));
         self.ids.resize(slot_count.max(self.ids.len()), 0)?;
-        self.events.extend(created.chain(passed).chain(ended)).inspect_err(|_| self.events.truncate(waiting))?;
+        self.events
+            .extend(created.chain(passed).chain(ended))
+            .inspect_err(|_| self.events.truncate(waiting))?;
         for &(anchor, id) in targets.iter() {
             self.ids[anchor as usize] = id;
         }

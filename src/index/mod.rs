@@ -46,7 +46,10 @@ impl std::fmt::Debug for Index {
 }
 
 /// Answers for each item in turn. An error gets the item's position.
-fn each<T, R>(items: impl ExactSizeIterator<Item = T>, mut answer: impl FnMut(T) -> Result<R>) -> Result<Vec<R>> {
+fn each<T, R>(
+    items: impl ExactSizeIterator<Item = T>,
+    mut answer: impl FnMut(T) -> Result<R>,
+) -> Result<Vec<R>> {
     let mut answers = Buf::with_capacity(items.len())?;
     for (position, item) in items.enumerate() {
         answers.push(answer(item).map_err(|error| error.at(position))?)?;
@@ -64,7 +67,8 @@ impl Index {
     /// Runs a query beside other readers, or alone if something must be built for it first.
     #[inline]
     fn ask<R>(&self, need: Need, query: impl FnOnce(&State) -> Result<R>) -> Result<R> {
-        let attempt = |state: &State| if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) };
+        let attempt =
+            |state: &State| if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) };
         self.state.read(attempt)?.or_else(|query| {
             self.state.write(|state| {
                 state.prepare(need)?;
@@ -81,7 +85,10 @@ impl Index {
     }
 
     /// One batch that inserts each absent id and replaces each present one, at the cost of [`Self::apply`].
-    pub fn put(&self, shapes: impl IntoIterator<Item = (u64, Shape), IntoIter: ExactSizeIterator>) -> Result<()> {
+    pub fn put(
+        &self,
+        shapes: impl IntoIterator<Item = (u64, Shape), IntoIter: ExactSizeIterator>,
+    ) -> Result<()> {
         self.state.write(|state| state.apply(shapes.into_iter().map(|(id, shape)| (id, Ok(Op::Put(shape))))))
     }
 
@@ -92,7 +99,8 @@ impl Index {
 
     /// An independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
     pub fn try_clone(&self) -> Result<Self> {
-        let copy = |state: &State| Handle::new(self.options.memory_limit, || Ok(unlimited(|| state.try_clone())?));
+        let copy =
+            |state: &State| Handle::new(self.options.memory_limit, || Ok(unlimited(|| state.try_clone())?));
         Ok(Self { state: self.state.read(copy)?, options: self.options })
     }
 
@@ -153,7 +161,8 @@ impl Index {
     /// For the C layer: takes the events only if `fits` accepts their number.
     #[doc(hidden)]
     pub fn poll_events_if(&self, fits: impl FnOnce(usize) -> bool) -> Result<Option<Vec<Event>>> {
-        const UNTRACKED: Error = Error::new(ErrorKind::Unsupported, "events need the option track_components");
+        const UNTRACKED: Error =
+            Error::new(ErrorKind::Unsupported, "events need the option track_components");
         self.state.write(|state| {
             let events = &mut state.ledger.as_mut().ok_or(UNTRACKED)?.events;
             Ok(fits(events.len()).then(|| std::mem::take(events).into_vec()))

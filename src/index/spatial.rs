@@ -39,7 +39,8 @@ impl State {
             Side::WallX(x) => (self.probe(&Shape::disk(x, 0.0, 0.0))?, Some(1)),
             Side::WallY(y) => (self.probe(&Shape::disk(0.0, y, 0.0))?, Some(0)),
         };
-        let mut shifts = store.space.shifts().iter().filter(|shift| along.is_none_or(|axis| shift[axis] == 0));
+        let mut shifts =
+            store.space.shifts().iter().filter(|shift| along.is_none_or(|axis| shift[axis] == 0));
         let outcome = shifts.try_for_each(|&shift| {
             let probe = Probe { shape, shift };
             let mut reach: Rect = store.space.reach(&probe);
@@ -48,14 +49,19 @@ impl State {
             }
             let touches = |&slot: &u32| {
                 let other = store.shape(slot);
-                let (x, y) = (if along == Some(0) { other.x } else { shape.x }, if along == Some(1) { other.y } else { shape.y });
+                let (x, y) = (
+                    if along == Some(0) { other.x } else { shape.x },
+                    if along == Some(1) { other.y } else { shape.y },
+                );
                 store.space.touches(&Probe { shape: Shape { x, y, ..shape }, shift }, &other)
             };
             let search = |number| {
                 let tile = grid.tile(number);
                 let member = grid.crowd(number).and_then(|crowd| match along {
                     Some(_) => crowd.members().map(|member| member.slot).find(touches),
-                    None => grid.occupant(Seat { tile: number, seat: crowd.any_touching(&store.space, &probe)? }),
+                    None => {
+                        grid.occupant(Seat { tile: number, seat: crowd.any_touching(&store.space, &probe)? })
+                    }
                 });
                 let near = lanes(grid.lanes_near(tile, &reach, tile.used)).map(|lane| tile.slot(lane));
                 near.filter(touches).chain(member).try_for_each(&mut visit)
@@ -89,7 +95,10 @@ impl Index {
     pub fn sample_touching(&self, probe: &Shape, seed: u64) -> Result<Option<u64>> {
         self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
             let random = &mut Random::new(seed ^ Random::new(self.options.seed).bits());
-            Ok(proxy.grid.sample_touching(store, state.probe(probe)?, random, &mut Buf::new())?.map(|slot| store.id(slot)))
+            Ok(proxy
+                .grid
+                .sample_touching(store, state.probe(probe)?, random, &mut Buf::new())?
+                .map(|slot| store.id(slot)))
         })
     }
 
@@ -107,11 +116,13 @@ impl Index {
     pub fn spanning(&self, first: Side, second: Side) -> Result<Option<u64>> {
         self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
             let mut roots = Map::new();
-            let gather = |slot| roots.insert(proxy.root(store, slot), ()).map_or_else(Break, |_| Continue(()));
+            let gather =
+                |slot| roots.insert(proxy.root(store, slot), ()).map_or_else(Break, |_| Continue(()));
             if let Some(oom) = state.each_on(second, gather).map_err(|error| error.at(1))? {
                 return Err(oom.into());
             }
-            let search = |slot| roots.get(&proxy.root(store, slot)).map_or(Continue(()), |()| Break(store.id(slot)));
+            let search =
+                |slot| roots.get(&proxy.root(store, slot)).map_or(Continue(()), |()| Break(store.id(slot)));
             state.each_on(first, search).map_err(|error| error.at(0))
         })
     }

@@ -46,7 +46,11 @@ pub(super) struct State {
 impl State {
     pub fn new(options: &Options) -> Result<Self> {
         let proxy = Proxy::new(Grid::new(), options.track_components, options.threads.max(1) as usize);
-        Ok(Self::over(Store::new(Space::new(options)?), proxy, options.track_components.then(Ledger::default)))
+        Ok(Self::over(
+            Store::new(Space::new(options)?),
+            proxy,
+            options.track_components.then(Ledger::default),
+        ))
     }
 
     /// `proxy` is empty.
@@ -109,7 +113,8 @@ impl State {
         }
         let slots_before = self.store.slot_count();
         self.store.stage(batch)?;
-        let in_bulk = self.store.change_count().saturating_mul(EDIT_COST) > self.store.len() + REBUILD_OVERHEAD;
+        let in_bulk =
+            self.store.change_count().saturating_mul(EDIT_COST) > self.store.len() + REBUILD_OVERHEAD;
         if let Err(oom) = if in_bulk { self.follow_in_bulk(slots_before) } else { self.follow_by_edits() } {
             self.store.rollback();
             self.start_again();

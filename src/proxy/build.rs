@@ -21,7 +21,9 @@ impl Pieces {
         let (mut rest, mut frontier, mut count) = (tile.used, 0u64, 0u8);
         for _ in 0..tile.used.count_ones() {
             count += u8::from(frontier == 0);
-            let lane = std::hint::select_unpredictable(frontier == 0, rest, frontier).trailing_zeros() as usize % LANES;
+            let lane = std::hint::select_unpredictable(frontier == 0, rest, frontier).trailing_zeros()
+                as usize
+                % LANES;
             self.of[lane] = count - 1;
             rest &= !(1 << lane);
             frontier = (frontier | adjacency[lane]) & rest;

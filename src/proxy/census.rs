@@ -93,7 +93,9 @@ impl Proxy {
             let giant = |index: u32| &self.giants.images()[index as usize];
             if !link.is_tile() && !children_done {
                 tasks.push((link, range.clone(), true))?;
-                for (child, bounds) in self.grid.children(link).filter(|&(child, _)| self.grid.is_stale(child)) {
+                for (child, bounds) in
+                    self.grid.children(link).filter(|&(child, _)| self.grid.is_stale(child))
+                {
                     let start = crossing.len();
                     for index in range.clone() {
                         if giant(crossing[index]).crosses(bounds) {
@@ -104,7 +106,8 @@ impl Proxy {
                 }
                 continue;
             }
-            let (giants, mut total) = (crossing[range.clone()].iter().map(|&index| giant(index)), Sums::NOTHING);
+            let (giants, mut total) =
+                (crossing[range.clone()].iter().map(|&index| giant(index)), Sums::NOTHING);
             if link.is_tile() {
                 self.each_anchor(store, link.number(), giants, |summary, swallowed| {
                     let largest = (summary.weight, Reverse(anchor(summary)));
@@ -133,7 +136,8 @@ impl Proxy {
         mut visit: impl FnMut(Summary, bool),
     ) {
         let tile = self.grid.tile(number);
-        let touched = |lanes, giant: &Giant| lanes | self.grid.lanes_touching(store, tile, &giant.probe, tile.used);
+        let touched =
+            |lanes, giant: &Giant| lanes | self.grid.lanes_touching(store, tile, &giant.probe, tile.used);
         let touched = giants.clone().fold(0, touched);
         for piece in self.pieces_in(number) {
             let (summary, members) = (self.piece_summary(piece), self.lanes_of(piece));
@@ -145,7 +149,9 @@ impl Proxy {
                 visit(summary, members & touched != 0);
             } else if anchored {
                 let shape = store.shape(anchor(summary));
-                let swallows = |giant: &Giant| giant.rank > rank_of(summary.key) && store.space.touches(&giant.probe, &shape);
+                let swallows = |giant: &Giant| {
+                    giant.rank > rank_of(summary.key) && store.space.touches(&giant.probe, &shape)
+                };
                 visit(summary, giants.clone().any(swallows));
             }
         }
@@ -176,8 +182,11 @@ impl Proxy {
                 !held && near.any(|giant| giant.crosses(bounds))
             };
             let _: ControlFlow<()> = self.grid.walk(enter, |tile| {
-                let near = giants.iter().copied().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
-                self.each_anchor(store, tile, near, |part, swallowed| rim += if swallowed { part.weight } else { 0 });
+                let near =
+                    giants.iter().copied().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
+                self.each_anchor(store, tile, near, |part, swallowed| {
+                    rim += if swallowed { part.weight } else { 0 }
+                });
                 ControlFlow::Continue(())
             });
             summary.weight += whole + rim;
@@ -200,11 +209,13 @@ impl Proxy {
     pub fn each_component(&self, store: &Store, mut visit: impl FnMut(Summary) -> Alloc) -> Alloc {
         let mut outcome = Ok(());
         for tile in self.grid.live_tiles() {
-            let near = self.giants.images().iter().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
+            let near =
+                self.giants.images().iter().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
             self.each_anchor(store, tile, near, |summary, swallowed| {
                 if !swallowed && outcome.is_ok() {
                     let giant = rank_of(summary.key) > 0;
-                    outcome = if giant { self.true_summary(store, anchor(summary)) } else { Ok(summary) }.and_then(&mut visit);
+                    outcome = if giant { self.true_summary(store, anchor(summary)) } else { Ok(summary) }
+                        .and_then(&mut visit);
                 }
             });
         }

@@ -55,7 +55,10 @@ impl Proxy {
             for (stamp, member) in searched.since(cursors[side]) {
                 if let Some(seat) = other.any_touching(&store.space, &Probe { shape: member.shape, shift }) {
                     cursors[side] = stamp;
-                    let contact = Contact { seats: [Seat { tile: from, seat: member.seat }, Seat { tile: to, seat }], shift };
+                    let contact = Contact {
+                        seats: [Seat { tile: from, seat: member.seat }, Seat { tile: to, seat }],
+                        shift,
+                    };
                     return Some(if side == 0 { contact } else { contact.reversed() });
                 }
             }
@@ -77,10 +80,12 @@ impl Proxy {
         match (self.grid.crowd(a.0), self.grid.crowd(b.0)) {
             (None, None) => self.between_lanes(store, a, b, shift, emit),
             (None, Some(_)) => self.onto_crowd(store, a, b.0, shift, &mut emit),
-            (Some(_), None) => self.onto_crowd(store, b, a.0, opposite(shift), &mut |found| emit(found.reversed())),
-            (Some(first), Some(second)) => {
-                self.between_crowds(store, [a.0, b.0], shift, &mut fresh_cursors(first, second)).map_or(Ok(()), emit)
+            (Some(_), None) => {
+                self.onto_crowd(store, b, a.0, opposite(shift), &mut |found| emit(found.reversed()))
             }
+            (Some(first), Some(second)) => self
+                .between_crowds(store, [a.0, b.0], shift, &mut fresh_cursors(first, second))
+                .map_or(Ok(()), emit),
         }
     }
 
@@ -143,7 +148,9 @@ impl Proxy {
         while let Some(lane) = lanes(probes).next() {
             let probe = Probe { shape: store.shape(self.grid.tile(a.0).slot(lane)), shift };
             probes &= !(1 << lane);
-            if let Some(seat) = self.grid.crowd(tile).and_then(|crowd| crowd.any_touching(&store.space, &probe)) {
+            if let Some(seat) =
+                self.grid.crowd(tile).and_then(|crowd| crowd.any_touching(&store.space, &probe))
+            {
                 emit(Contact { seats: [Seat { tile: a.0, seat: lane as u32 }, Seat { tile, seat }], shift })?;
                 probes &= !self.grid.lanes_with(of, of[lane]);
             }
@@ -174,7 +181,13 @@ impl Proxy {
     }
 
     /// The contacts of a giant with the shapes of one tile that it does not hold.
-    pub(super) fn rim_onto(&self, store: &Store, giant: &Giant, tile: u32, found: &mut Buf<Contact>) -> Alloc {
+    pub(super) fn rim_onto(
+        &self,
+        store: &Store,
+        giant: &Giant,
+        tile: u32,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
         let (from, onto) = (self.grid.seat(giant.slot), self.grid.tile(tile));
         if from.tile == tile && giant.probe.shift == [0, 0] {
             return Ok(());
@@ -187,7 +200,8 @@ impl Proxy {
     /// The contacts of a giant, all along its rim.
     pub(super) fn rim_contacts(&self, store: &Store, slot: u32, found: &mut Buf<Contact>) -> Alloc {
         self.giants.images_of(slot).try_for_each(|giant| {
-            self.grid.try_walk(|bounds, _| giant.crosses(bounds), |tile| self.rim_onto(store, giant, tile, found))
+            self.grid
+                .try_walk(|bounds, _| giant.crosses(bounds), |tile| self.rim_onto(store, giant, tile, found))
         })
     }
 
@@ -212,7 +226,9 @@ impl Proxy {
             let reach = bounds.swept(store.space.offset(shift), store.space.gap);
             if reach.meets(&whole) {
                 self.grid.tiles_meeting(&reach, nearby)?;
-                for &other in nearby.iter().filter(|&&other| if other == tile { shift > [0, 0] } else { wanted(other) }) {
+                for &other in
+                    nearby.iter().filter(|&&other| if other == tile { shift > [0, 0] } else { wanted(other) })
+                {
                     self.between(store, group, plain(other), shift, |contact| found.push(contact))?;
                 }
             }

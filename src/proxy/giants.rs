@@ -47,13 +47,21 @@ impl Giant {
         let inner = shape.r * (1.0 - 1.0 / 32768.0) - (centre[0].abs() + centre[1].abs()) * f64::EPSILON;
         // Smaller radii would underflow when squared.
         let inner = if inner > 1e-140 { inner } else { 0.0 };
-        Self { slot, rank: (shape.r.abs().to_bits() >> 32) as u32, probe, reach: space.reach(&probe), centre, inner }
+        Self {
+            slot,
+            rank: (shape.r.abs().to_bits() >> 32) as u32,
+            probe,
+            reach: space.reach(&probe),
+            centre,
+            inner,
+        }
     }
 
     /// Conservative, and true of every rectangle inside one of which it is true.
     #[inline]
     pub fn holds(&self, rect: &Rect) -> bool {
-        let [x, y] = [0, 1].map(|axis| (rect.hi[axis] - self.centre[axis]).max(self.centre[axis] - rect.lo[axis]));
+        let [x, y] =
+            [0, 1].map(|axis| (rect.hi[axis] - self.centre[axis]).max(self.centre[axis] - rect.lo[axis]));
         match self.probe.shape.kind {
             Kind::Disk => x * x + y * y < self.inner * self.inner,
             Kind::Square => x.max(y) < self.inner,
@@ -63,9 +71,12 @@ impl Giant {
     /// Whether a shape in the rectangle could touch the giant without being held.
     #[inline]
     pub fn crosses(&self, rect: &Rect) -> bool {
-        let [x, y] = [0, 1].map(|axis| (rect.lo[axis] - self.centre[axis]).max(self.centre[axis] - rect.hi[axis]).max(0.0));
+        let [x, y] = [0, 1]
+            .map(|axis| (rect.lo[axis] - self.centre[axis]).max(self.centre[axis] - rect.hi[axis]).max(0.0));
         // The reach is wider than the giant and the gap by more than any rounding here.
-        let outer = (self.reach.hi[0] - self.reach.lo[0]).max(self.reach.hi[1] - self.reach.lo[1]) * 0.500_001 + 1e-140;
+        let outer = (self.reach.hi[0] - self.reach.lo[0]).max(self.reach.hi[1] - self.reach.lo[1])
+            * 0.500_001
+            + 1e-140;
         let near = self.probe.shape.kind == Kind::Square || x * x + y * y <= outer * outer;
         near && self.reach.meets(rect) && !self.holds(rect)
     }
@@ -121,7 +132,9 @@ impl Proxy {
     }
 
     pub(super) fn may_promote(&self, Seat { tile, seat }: Seat) -> bool {
-        self.journal.is_none() && !self.grid.tile(tile).is_crowd() && self.pieces[tile as usize].giants >> seat & 1 == 0
+        self.journal.is_none()
+            && !self.grid.tile(tile).is_crowd()
+            && self.pieces[tile as usize].giants >> seat & 1 == 0
     }
 
     /// Makes a shape a giant if it holds enough tiles.
@@ -142,11 +155,14 @@ impl Proxy {
     /// The caller reweighs the shape's piece. Edges to what it holds may stay.
     pub(super) fn promote(&mut self, store: &Store, seat: Seat) -> Alloc {
         // Folded shapes reach at most three quarters of a period from zero.
-        let [x, y] = store.space.period.map(|period| if period > 0.0 { 0.76 * period } else { f64::INFINITY });
+        let [x, y] =
+            store.space.period.map(|period| if period > 0.0 { 0.76 * period } else { f64::INFINITY });
         for &shift in store.space.shifts() {
             let giant = self.giant_at(store, seat, shift);
             if giant.reach.meets(&Rect { lo: [-x, -y], hi: [x, y] }) {
-                self.giants.0.insert(self.giants.0.partition_point(|other| other.rank >= giant.rank), giant)?;
+                self.giants
+                    .0
+                    .insert(self.giants.0.partition_point(|other| other.rank >= giant.rank), giant)?;
                 self.mark_rim(&giant)?;
             }
         }
@@ -166,7 +182,11 @@ impl Proxy {
     /// Promotes the giants of a grid that has just been loaded.
     pub(super) fn find_giants(&mut self, store: &Store) -> Alloc {
         let size = |Rect { lo, hi }| (hi[0] - lo[0]).max(hi[1] - lo[1]);
-        let smallest = self.grid.live_tiles().map(|tile| size(self.grid.tile(tile).bounds)).fold(f64::INFINITY, f64::min);
+        let smallest = self
+            .grid
+            .live_tiles()
+            .map(|tile| size(self.grid.tile(tile).bounds))
+            .fold(f64::INFINITY, f64::min);
         for tile in 0..self.grid.tile_bound() as u32 {
             let mut rest = self.grid.tile(tile).used;
             while 2.0 * self.grid.tile(tile).largest_r() > smallest

@@ -66,7 +66,10 @@ impl Proxy {
             return Ok(Piece::new(tile, 0));
         }
         let (own, bit) = (self.grid.tile(tile), 1 << seat);
-        let hits = self.grid.hits(store, own, &own.aim_from(&store.space, seat as usize), own.used & !bit, || shape.into());
+        let hits =
+            self.grid.hits(store, own, &own.aim_from(&store.space, seat as usize), own.used & !bit, || {
+                shape.into()
+            });
         let pieces = &mut self.pieces[tile as usize];
         let touched = lanes(hits).fold(0u64, |numbers, lane| numbers | 1 << (pieces.of[lane] % LANES as u8));
         pieces.of[seat as usize % LANES] = u8::MAX;
@@ -187,7 +190,9 @@ impl Proxy {
         }
         for part in new_tiles {
             self.tile_contacts(store, part, |other| other < part || !parts.contains(&other), nearby, found)?;
-            for giant in self.giants.images().iter().filter(|giant| giant.crosses(&self.grid.tile(part).bounds)) {
+            for giant in
+                self.giants.images().iter().filter(|giant| giant.crosses(&self.grid.tile(part).bounds))
+            {
                 self.rim_onto(store, giant, part, found)?;
             }
         }
@@ -198,6 +203,9 @@ impl Proxy {
                 self.cursors.insert(edge, fresh_cursors(a, b))?;
             }
         }
-        old_vertices.into_iter().filter(|&vertex| vertex != NONE).try_for_each(|vertex| self.drop_vertex(vertex))
+        old_vertices
+            .into_iter()
+            .filter(|&vertex| vertex != NONE)
+            .try_for_each(|vertex| self.drop_vertex(vertex))
     }
 }

@@ -68,7 +68,8 @@ struct Pieces {
 }
 
 impl Pieces {
-    const EMPTY: Self = Self { of: [0; LANES], numbers: 0, witnesses: 0, giants: 0, lost: 0, vertices: [NONE; LANES] };
+    const EMPTY: Self =
+        Self { of: [0; LANES], numbers: 0, witnesses: 0, giants: 0, lost: 0, vertices: [NONE; LANES] };
 }
 
 /// What single edits did to the components, for lasting ids.

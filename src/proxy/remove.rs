@@ -19,7 +19,9 @@ impl Proxy {
             if let Some(&later) = slots.get(index + 4 * AHEAD) {
                 self.grid.prefetch_place(later);
             }
-            if let Some(Seat { tile, .. }) = slots.get(index + 2 * AHEAD).and_then(|&later| self.grid.place(later)) {
+            if let Some(Seat { tile, .. }) =
+                slots.get(index + 2 * AHEAD).and_then(|&later| self.grid.place(later))
+            {
                 prefetch(&self.grid.tile(tile).used);
                 prefetch(&self.pieces[tile as usize].numbers);
             }
@@ -90,11 +92,14 @@ impl Proxy {
             return self.dissolve(piece, origin);
         }
         // The numbers of the pieces that it has become.
-        let parts = 1 << piece.number() | if crowd.is_none() { self.split(store, piece, members, lost) } else { 0 };
+        let parts =
+            1 << piece.number() | if crowd.is_none() { self.split(store, piece, members, lost) } else { 0 };
         self.reweigh(piece);
         lanes(parts).try_for_each(|number| self.note_remains(Piece::new(tile, number), origin))?;
         match self.vertex(piece) {
-            Some(vertex) if witnessed || !parts.is_power_of_two() => self.recheck(store, (piece, vertex), parts, origin),
+            Some(vertex) if witnessed || !parts.is_power_of_two() => {
+                self.recheck(store, (piece, vertex), parts, origin)
+            }
             _ => Ok(()),
         }
     }
@@ -124,7 +129,9 @@ impl Proxy {
             let (mut part, mut expanded) = (seeds & seeds.wrapping_neg(), 0);
             while seeds & !part != 0 && part != expanded {
                 let waiting = part & !expanded;
-                let lane = if waiting & seeds != 0 { waiting & seeds } else { waiting }.trailing_zeros() as usize % LANES;
+                let lane = if waiting & seeds != 0 { waiting & seeds } else { waiting }.trailing_zeros()
+                    as usize
+                    % LANES;
                 expanded |= 1 << lane;
                 part |= self.grid.neighbours(store, tile, lane, members);
             }
@@ -137,7 +144,9 @@ impl Proxy {
         }
         // The largest part keeps the piece, as it is likely to keep most edges.
         let size = |&part: &usize| self.lanes_of(Piece::new(number, part)).count_ones();
-        if let Some(largest) = lanes(numbers).max_by_key(size).filter(|part| size(part) > members.count_ones()) {
+        if let Some(largest) =
+            lanes(numbers).max_by_key(size).filter(|part| size(part) > members.count_ones())
+        {
             self.assign(piece, self.lanes_of(Piece::new(number, largest)));
             self.assign(Piece::new(number, largest), members);
         }
@@ -167,7 +176,8 @@ impl Proxy {
             let standing = old.seats.map(|seat| self.grid.occupant(seat).map(|_| self.piece_at(seat)));
             let mut kept = false;
             for pair in choices(0).flat_map(|a| choices(1).map(move |b| [a, b])) {
-                let contact = if standing == pair.map(Some) { Some(old) } else { self.search(store, edge, pair)? };
+                let contact =
+                    if standing == pair.map(Some) { Some(old) } else { self.search(store, edge, pair)? };
                 match contact {
                     Some(contact) if pair == homes => {
                         kept = true;
@@ -178,7 +188,10 @@ impl Proxy {
                 }
             }
             if !kept {
-                homes.into_iter().filter(|&home| home != piece).try_for_each(|far| self.note_remains(far, origin))?;
+                homes
+                    .into_iter()
+                    .filter(|&home| home != piece)
+                    .try_for_each(|far| self.note_remains(far, origin))?;
                 (edges[broken], broken) = (edge, broken + 1);
             }
         }

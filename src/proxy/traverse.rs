@@ -46,13 +46,20 @@ impl Proxy {
         search.steps.push(Step { piece: start, offset: [0; 2], previous: NONE, edge: NONE })?;
         search.reached.insert(start, 0)?;
         let mut next = 0;
-        while let Some(&Step { piece, offset, .. }) = search.steps.get(next).filter(|step| Some(step.piece) != goal) {
-            for (edge, other) in self.vertex(piece).into_iter().flat_map(|vertex| self.graph.edges_of(vertex)) {
+        while let Some(&Step { piece, offset, .. }) =
+            search.steps.get(next).filter(|step| Some(step.piece) != goal)
+        {
+            for (edge, other) in self.vertex(piece).into_iter().flat_map(|vertex| self.graph.edges_of(vertex))
+            {
                 work::count(1);
-                let (far, offset) = (self.homes[other as usize], across(offset, self.contact_from(piece, edge).shift));
+                let (far, offset) =
+                    (self.homes[other as usize], across(offset, self.contact_from(piece, edge).shift));
                 let step = *search.reached.or_insert(far, search.steps.len() as u32)?;
                 match search.steps.get(step as usize) {
-                    Some(known) => search.wraps = [0, 1].map(|axis| search.wraps[axis] || known.offset[axis] != offset[axis]),
+                    Some(known) => {
+                        search.wraps =
+                            [0, 1].map(|axis| search.wraps[axis] || known.offset[axis] != offset[axis])
+                    }
                     None => search.steps.push(Step { piece: far, offset, previous: next as u32, edge })?,
                 }
             }
@@ -70,7 +77,12 @@ impl Proxy {
     }
 
     /// Visits each shape of a component once, and returns whether it wraps.
-    pub fn each_member(&self, store: &Store, slot: u32, mut visit: impl FnMut(u32, Offset) -> Alloc) -> Alloc<[bool; 2]> {
+    pub fn each_member(
+        &self,
+        store: &Store,
+        slot: u32,
+        mut visit: impl FnMut(u32, Offset) -> Alloc,
+    ) -> Alloc<[bool; 2]> {
         let search = self.explore(self.piece(self.surface(store, slot)), None)?;
         for step in search.steps.iter() {
             self.slots_of(step.piece).try_for_each(|slot| visit(slot, step.offset))?;
@@ -80,7 +92,8 @@ impl Proxy {
             let Some(&step) = search.reached.get(&self.piece(giant.slot)) else { continue };
             let offset = across(search.steps[step as usize].offset, giant.probe.shift);
             self.grid.each_touching(store, &giant.probe, |slot| {
-                let known = search.reached.get(&self.piece(slot)).is_some() || swallowed.insert(slot, ())?.is_some();
+                let known =
+                    search.reached.get(&self.piece(slot)).is_some() || swallowed.insert(slot, ())?.is_some();
                 if known { Ok(()) } else { visit(slot, offset) }
             })?;
         }
@@ -91,11 +104,14 @@ impl Proxy {
     pub fn path(&self, store: &Store, a: u32, b: u32) -> Alloc<Buf<u32>> {
         // Every shape of a swallowed component touches its giant.
         let climb = |slot: u32| {
-            let up = |&slot: &u32| self.has_giants().then(|| self.swallower(store, slot)).flatten().map(|giant| giant.slot);
+            let up = |&slot: &u32| {
+                self.has_giants().then(|| self.swallower(store, slot)).flatten().map(|giant| giant.slot)
+            };
             Buf::collect(std::iter::successors(Some(slot), up))
         };
         let (mut walk, descent) = (climb(a)?, climb(b)?);
-        let (mut at, goal) = (self.grid.seat(walk[walk.len() - 1]), self.grid.seat(descent[descent.len() - 1]));
+        let (mut at, goal) =
+            (self.grid.seat(walk[walk.len() - 1]), self.grid.seat(descent[descent.len() - 1]));
         let search = self.explore(self.piece_at(goal), Some(self.piece_at(at)))?;
         let mut step = search.steps[*search.reached.get(&self.piece_at(at)).expect("connected") as usize];
         while step.previous != NONE {
@@ -130,7 +146,8 @@ impl Proxy {
                 }
             }
             let onward = |&lane: &usize| (lane != to.seat as usize).then_some(towards[lane]);
-            return walk.extend(std::iter::successors(Some(from.seat as usize), onward).map(|lane| tile.slot(lane)));
+            return walk
+                .extend(std::iter::successors(Some(from.seat as usize), onward).map(|lane| tile.slot(lane)));
         }
         walk.extend([from, to].into_iter().filter_map(|seat| self.grid.occupant(seat)))
     }

@@ -25,7 +25,9 @@ impl Proxy {
             assert_eq!(size, self.grid.occupants(tile).len());
         }
         assert_eq!(loose, self.loose);
-        let giants = |tile: u32| lanes(self.pieces[tile as usize].giants).map(move |lane| self.grid.tile(tile).slot(lane));
+        let giants = |tile: u32| {
+            lanes(self.pieces[tile as usize].giants).map(move |lane| self.grid.tile(tile).slot(lane))
+        };
         let giants: HashSet<u32> = self.grid.live_tiles().flat_map(giants).collect();
         assert_eq!(giants, self.giants.slots().collect());
         for slot in store.slots() {
@@ -54,25 +56,36 @@ impl Proxy {
         assert_eq!(self.homes[vertex as usize], piece);
         for (edge, _) in self.graph.edges_of(vertex) {
             let contact = self.contacts[edge as usize];
-            let [a, b] = contact.seats.map(|seat| store.shape(self.grid.occupant(seat).expect("a witness has left")));
+            let [a, b] =
+                contact.seats.map(|seat| store.shape(self.grid.occupant(seat).expect("a witness has left")));
             assert!(store.space.touches(&Probe { shape: a, shift: contact.shift }, &b));
             let [a, b] = contact.seats.map(|seat| self.piece_at(seat));
             assert_eq!([a, b], self.graph.ends(edge).map(|end| self.homes[end as usize]));
             for Seat { tile, seat } in contact.seats {
-                assert!(self.grid.tile(tile).is_crowd() || self.pieces[tile as usize].witnesses >> seat & 1 == 1);
+                assert!(
+                    self.grid.tile(tile).is_crowd() || self.pieces[tile as usize].witnesses >> seat & 1 == 1
+                );
             }
             edges.extend([(a, b, contact.shift), (b, a, opposite(contact.shift))]);
         }
     }
 
-    fn validate_contacts(&self, store: &Store, slot: u32, giants: &HashSet<u32>, edges: &HashSet<(Piece, Piece, [i8; 2])>) {
+    fn validate_contacts(
+        &self,
+        store: &Store,
+        slot: u32,
+        giants: &HashSet<u32>,
+        edges: &HashSet<(Piece, Piece, [i8; 2])>,
+    ) {
         let (shape, piece) = (store.shape(slot), self.piece(slot));
         for (probe, reach) in self.grid.images(store, shape) {
             let check = |other: u32| {
                 let pair = (piece, self.piece(other), probe.shift);
                 let larger = if shape.r > store.shape(other).r { slot } else { other };
                 assert!(
-                    (pair.0 == pair.1 && pair.2 == [0, 0]) || edges.contains(&pair) || giants.contains(&larger),
+                    (pair.0 == pair.1 && pair.2 == [0, 0])
+                        || edges.contains(&pair)
+                        || giants.contains(&larger),
                     "slots {slot} and {other} touch with no edge"
                 );
             };
@@ -81,7 +94,10 @@ impl Proxy {
                 let touching = |&other: &u32| store.space.touches(&probe, &store.shape(other));
                 lanes(tile.used).map(|lane| tile.slot(lane)).filter(touching).for_each(check);
                 if let Some(crowd) = self.grid.crowd(number) {
-                    crowd.any_touching(&store.space, &probe).and_then(|seat| crowd.member(seat)).inspect(|m| check(m.slot));
+                    crowd
+                        .any_touching(&store.space, &probe)
+                        .and_then(|seat| crowd.member(seat))
+                        .inspect(|m| check(m.slot));
                 }
                 Ok(())
             };
@@ -89,7 +105,11 @@ impl Proxy {
         }
         if self.measured && self.slots_of(piece).next() == Some(slot) {
             let (own, whole) = (self.own_summary(piece), self.piece_summary(piece));
-            assert!(own.weight <= whole.weight && own.key >= whole.key && self.part(super::anchor(whole)) == self.part(slot));
+            assert!(
+                own.weight <= whole.weight
+                    && own.key >= whole.key
+                    && self.part(super::anchor(whole)) == self.part(slot)
+            );
         }
     }
 }

@@ -61,7 +61,8 @@ pub(super) fn hits<V: Vector>(columns: &Columns, among: u64, aim: &Aim, squares:
 #[inline(always)]
 fn hits_of<V: Vector, const SQUARES: bool>(columns: &Columns, among: u64, aim: &Aim) -> (u64, u64) {
     let probe = Eight::new::<SQUARES>(V::splat(aim.x), V::splat(aim.y), V::splat(aim.r));
-    let (least, most) = (probe.radius.add(V::splat(aim.gap - aim.slack)), probe.radius.add(V::splat(aim.gap + aim.slack)));
+    let (least, most) =
+        (probe.radius.add(V::splat(aim.gap - aim.slack)), probe.radius.add(V::splat(aim.gap + aim.slack)));
     let (mut sure, mut maybe) = (0, 0);
     for block in blocks(among) {
         let lanes = Eight::<V>::load::<SQUARES>(columns, block);
@@ -78,7 +79,11 @@ fn hits_of<V: Vector, const SQUARES: bool>(columns: &Columns, among: u64, aim: &
 pub(super) fn near<V: Vector>(columns: &Columns, among: u64, window: &[f32; 4]) -> u64 {
     let mut outside = 0;
     for block in blocks(among) {
-        let (x, y, r) = (load::<V>(&columns[0], block), load::<V>(&columns[1], block), load::<V>(&columns[2], block).abs());
+        let (x, y, r) = (
+            load::<V>(&columns[0], block),
+            load::<V>(&columns[1], block),
+            load::<V>(&columns[2], block).abs(),
+        );
         let before = V::splat(window[0]).sub(x).max(V::splat(window[1]).sub(y));
         let after = x.sub(V::splat(window[2])).max(y.sub(V::splat(window[3])));
         outside |= u64::from(r.below(before.max(after)).mask()) << (8 * block);
@@ -88,7 +93,11 @@ pub(super) fn near<V: Vector>(columns: &Columns, among: u64, window: &[f32; 4]) 
 
 #[inline(always)]
 pub(super) fn rows<V: Vector>(columns: &Columns, len: usize, aim: &Aim, squares: bool, rows: &mut Rows) {
-    if squares { rows_of::<V, true>(columns, len, aim, rows) } else { rows_of::<V, false>(columns, len, aim, rows) }
+    if squares {
+        rows_of::<V, true>(columns, len, aim, rows)
+    } else {
+        rows_of::<V, false>(columns, len, aim, rows)
+    }
 }
 
 #[inline(always)]
@@ -102,7 +111,11 @@ fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &
             let (mut sure, mut maybe) = (V::splat(0.0), V::splat(0.0));
             for lane in (32 * part..len.min(32 * part + 32)).rev() {
                 let (x, y) = (f32::from_bits(columns[0][lane]), f32::from_bits(columns[1][lane]));
-                let other = Eight::new::<SQUARES>(V::splat(x), V::splat(y), V::splat(f32::from_bits(columns[2][lane])));
+                let other = Eight::new::<SQUARES>(
+                    V::splat(x),
+                    V::splat(y),
+                    V::splat(f32::from_bits(columns[2][lane])),
+                );
                 let (dx, dy, overlap) = lanes.offsets::<SQUARES>(&other, aim.slack);
                 let radius = reach.add(other.radius);
                 let excess = dx.mul_add(dx, dy.mul(dy)).sub(radius.mul(radius));

@@ -1,0 +1,39 @@
+//! The calls that change an index.
+
+use super::columns::{self, diskconn_columns};
+use super::{diskconn_index, open};
+use crate::boundary::call;
+use crate::status::diskconn_status;
+use crate::types::{self, diskconn_update};
+
+/// Applies the updates as if in order, all or none. An id may occur more than once.
+/// An update costs its neighbourhood and O(log^2 n) amortised for each link that it changes; a large
+/// batch is rebuilt in bulk instead, when that is less work.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_apply(
+    index: *mut diskconn_index,
+    updates: *const diskconn_update,
+    count: usize,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Ok(open(index)?.apply(types::batch(updates, count)?)?) })
+}
+
+/// One batch that inserts each absent id and replaces each present one, read in place from the
+/// caller's arrays. It costs what diskconn_index_apply does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_put(
+    index: *mut diskconn_index,
+    columns: *const diskconn_columns,
+    count: usize,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Ok(open(index)?.put(columns::rows(columns, count)?)?) })
+}
+
+/// One batch that removes every shape. With track_components, every component has ENDED. O(n).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_clear(index: *mut diskconn_index) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Ok(open(index)?.clear()?) })
+}

@@ -1,0 +1,88 @@
+//! The index: which shapes are connected. This file makes, copies and frees the handle.
+
+mod batches;
+mod columns;
+mod components;
+mod events;
+mod probes;
+mod shapes;
+
+use diskconn_core::Index;
+
+use crate::boundary::{self, Out, Outcome, call};
+use crate::status::diskconn_status;
+use crate::types::{self, diskconn_options};
+
+/// A changing set of shapes that knows which of them are connected through chains of touching shapes.
+/// In the costs below, n is the number of shapes that it holds.
+pub struct diskconn_index(Index);
+
+/// `index` must be NULL or a live handle.
+#[inline]
+unsafe fn open<'a>(index: *const diskconn_index) -> Outcome<&'a Index> {
+    // SAFETY: the caller's promise is passed on.
+    Ok(&unsafe { boundary::one(index, "index") }?.0)
+}
+
+/// The caller's ids, or 0, 1, 2, ... for NULL. `ids` must be as [`boundary::array`] requires.
+unsafe fn ids_or_positions(ids: *const u64, count: usize) -> Outcome<impl ExactSizeIterator<Item = u64>> {
+    boundary::check_count::<u64>(count, "ids")?;
+    // SAFETY: the caller's promise is passed on.
+    let given = if ids.is_null() { &[] } else { unsafe { boundary::array(ids, count, "ids") }? };
+    Ok((0..count).map(move |i| given.get(i).copied().unwrap_or(i as u64)))
+}
+
+/// A checked `(found, out)`, for an answer that may not exist.
+struct Found<T>(Out<bool>, Out<T>);
+
+impl<T> Found<T> {
+    /// The pointers must be as [`Out::new`] requires.
+    unsafe fn new(found: *mut bool, out: *mut T) -> Outcome<Self> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { Ok(Self(Out::new(found, "found")?, Out::new(out, "out")?)) }
+    }
+
+    fn set(&self, answer: Option<T>) -> Outcome {
+        self.0.set(answer.is_some())?;
+        answer.map_or(Ok(()), |answer| self.1.set(answer))
+    }
+}
+
+/// Makes an empty index. No bounds or sizes are declared; options may be NULL. O(1).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_new(
+    options: *const diskconn_options,
+    out: *mut *mut diskconn_index,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe {
+        Out::new(out, "out")?.set_handle(diskconn_index(Index::new(&types::options(options)?)?))
+    })
+}
+
+/// Makes an independent copy, with the same options, lasting ids and waiting events. O(n).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_clone(
+    index: *const diskconn_index,
+    out: *mut *mut diskconn_index,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Out::new(out, "out")?.set_handle(diskconn_index(open(index)?.try_clone()?)) })
+}
+
+/// Frees an index. No other call on it may be running, or follow.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_free(index: *mut diskconn_index) {
+    // SAFETY: the crate's contract.
+    unsafe { boundary::free(index) }
+}
+
+/// The bytes that the index holds. O(1).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_index_memory_used(
+    index: *const diskconn_index,
+    out: *mut usize,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Out::new(out, "out")?.set(open(index)?.memory_used()?) })
+}

@@ -1,0 +1,161 @@
+//! Every query, compared with the oracle.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use diskconn::{ErrorKind, EventKind, Index, Options, Shape, Side};
+
+use crate::oracle::{Truth, nearest, touch};
+use crate::scenes::History;
+
+pub fn partition(index: &Index, truth: &Truth) {
+    index.validate().unwrap();
+    assert_eq!(index.len().unwrap(), truth.ids.len());
+    assert!(index.labels(truth.ids.iter().copied()).unwrap() == truth.labels, "the labels differ");
+    assert_eq!(index.component_count().unwrap(), truth.members.len());
+}
+
+pub fn components(index: &Index, truth: &Truth) {
+    let listed = index.components().unwrap();
+    assert!(listed.is_sorted_by_key(|component| std::cmp::Reverse(component.size)));
+    assert_eq!(index.largest().unwrap(), listed.first().copied());
+    let labels: HashSet<_> = listed.iter().map(|component| truth.label(component.member)).collect();
+    assert_eq!((labels.len(), listed.len()), (truth.members.len(), truth.members.len()));
+    for component in listed {
+        let members = &truth.members[truth.label(component.member)];
+        assert_eq!(component.size, members.len());
+        assert_eq!(index.component_of(members[members.len() / 2]).unwrap(), component.id);
+    }
+}
+
+pub fn one_component(index: &Index, truth: &Truth, history: &mut History, options: &Options) {
+    let (Some(a), Some(other)) = (history.some_id(), history.some_id()) else { return };
+    let (members, scene) = (&truth.members[truth.label(a)], &history.scene);
+    let mut listed = index.members(a).unwrap();
+    listed.sort_unstable();
+    assert_eq!(&listed, members);
+    assert_eq!(index.component_size(a).unwrap(), members.len());
+    assert_eq!(index.wraps(a).unwrap(), truth.wraps[truth.label(a)]);
+    for b in [other, history.dice.pick(members)] {
+        let (path, connected) = (index.path(a, b).unwrap(), truth.label(a) == truth.label(b));
+        assert_eq!(index.connected_pairs([(a, b), (b, b)]).unwrap(), [connected, true]);
+        assert_eq!((path.first(), path.last()), if connected { (Some(&a), Some(&b)) } else { (None, None) });
+        assert!(path.windows(2).all(|pair| touch(&scene[&pair[0]], &scene[&pair[1]], options)));
+        assert_eq!(path.iter().collect::<HashSet<_>>().len(), path.len());
+    }
+    if truth.wraps[truth.label(a)] != [false; 2] {
+        return assert_eq!(index.extent(a).unwrap_err().kind(), ErrorKind::Unsupported);
+    }
+    let extent = index.extent(a).unwrap();
+    let mut squares = 0.0;
+    let unit = (extent.max[0] - extent.min[0] + extent.max[1] - extent.min[1]).max(1e-300);
+    let tolerance =
+        1e-9 * (unit + extent.centre[0].abs() + extent.centre[1].abs() + options.period_x + options.period_y);
+    for (axis, period) in [options.period_x, options.period_y].into_iter().enumerate() {
+        let along = || members.iter().map(|id| (truth.unwrapped[truth.position[id]][axis], scene[id].r));
+        let mean = along().map(|(at, _)| at).sum::<f64>() / members.len() as f64;
+        let low = along().map(|(at, r)| at - r).fold(f64::MAX, f64::min);
+        assert!(nearest(mean, extent.centre[axis], period).abs() <= tolerance);
+        assert!(((mean - low) - (extent.centre[axis] - extent.min[axis])).abs() <= tolerance);
+        assert!(period == 0.0 || (0.0..period).contains(&extent.centre[axis]));
+        squares += along().map(|(at, _)| ((at - mean) / unit).powi(2)).sum::<f64>();
+    }
+    assert!((extent.gyration - unit * (squares / members.len() as f64).sqrt()).abs() <= tolerance);
+}
+
+pub fn probes(index: &Index, truth: &Truth, history: &mut History, options: &Options) {
+    let (probe, far) = (history.shape(), history.shape());
+    let on = |side: Side| -> Vec<u64> {
+        let facing = |shape: &Shape| match side {
+            Side::Shape(probe) => probe,
+            Side::WallX(x) => Shape::disk(x, shape.y, 0.0),
+            Side::WallY(y) => Shape::disk(shape.x, y, 0.0),
+            _ => unreachable!(),
+        };
+        history
+            .scene
+            .iter()
+            .filter(|(_, shape)| touch(shape, &facing(shape), options))
+            .map(|(&id, _)| id)
+            .collect()
+    };
+    let (hits, mut listed) = (on(Side::Shape(probe)), index.touching(&probe).unwrap());
+    listed.sort_unstable();
+    assert_eq!(listed, hits);
+    for one in
+        [index.any_touching(&probe).unwrap(), index.sample_touching(&probe, hits.len() as u64).unwrap()]
+    {
+        assert!(one.map_or(hits.is_empty(), |id| hits.contains(&id)));
+    }
+    for [first, second] in
+        [[Side::Shape(probe), Side::WallY(far.y + far.r)], [Side::WallX(probe.x - probe.r), Side::Shape(far)]]
+    {
+        let reached: HashSet<_> = on(second).into_iter().map(|id| truth.label(id)).collect();
+        let spanning: Vec<_> =
+            on(first).into_iter().filter(|&id| reached.contains(&truth.label(id))).collect();
+        assert!(
+            index.spanning(first, second).unwrap().map_or(spanning.is_empty(), |id| spanning.contains(&id))
+        );
+    }
+}
+
+/// Follows a tracked index, and checks that each batch's events are the change in its lasting ids.
+#[derive(Default)]
+pub struct Watcher {
+    before: HashMap<u64, u64>,
+    ended: HashSet<u64>,
+    batch: u64,
+}
+
+impl Watcher {
+    pub fn after_batch(&mut self, index: &Index) {
+        self.batch += 1;
+        let ids = index.shapes().unwrap().into_iter().map(|(id, _)| id);
+        let after: HashMap<u64, u64> = ids.map(|id| (id, index.component_of(id).unwrap())).collect();
+        let [old, new] = [&self.before, &after].map(|ids| ids.values().copied().collect::<BTreeSet<u64>>());
+        assert_eq!(new.len(), index.component_count().unwrap());
+        let mut flows = BTreeMap::new();
+        for (from, to) in after.iter().filter_map(|(id, &to)| Some((*self.before.get(id)?, to))) {
+            *flows.entry((from, to)).or_insert(0) += 1;
+        }
+        let mut expected: Vec<_> =
+            new.difference(&old).map(|&id| (EventKind::Created as u8, id, id)).collect();
+        expected.extend(old.difference(&new).map(|&id| (EventKind::Ended as u8, id, id)));
+        let (mut most_out, mut most_in) = (HashMap::new(), HashMap::new());
+        for (&(from, _), &count) in &flows {
+            most_out.entry(from).and_modify(|most: &mut i32| *most = count.max(*most)).or_insert(count);
+        }
+        for (&(from, to), &count) in &flows {
+            let tied =
+                flows.range((from, 0)..=(from, u64::MAX)).filter(|&(_, &other)| other == count).count() > 1;
+            if count == most_out[&from] && !tied {
+                most_in.entry(to).and_modify(|most: &mut i32| *most = count.max(*most)).or_insert(count);
+            }
+            if from != to {
+                expected.push((
+                    if new.contains(&from) { EventKind::Split } else { EventKind::Merged } as u8,
+                    from,
+                    to,
+                ));
+            }
+        }
+        for id in old.intersection(&new) {
+            assert_eq!(flows[&(*id, *id)], most_out[id], "an id did not stay with the largest piece");
+        }
+        for (to, most) in most_in {
+            assert!(
+                flows.get(&(to, to)).is_some_and(|&kept| kept >= most),
+                "a merge did not keep the largest part's id"
+            );
+        }
+        let events = index.poll_events().unwrap();
+        assert!(events.iter().all(|event| event.batch == self.batch));
+        let mut got: Vec<_> =
+            events.iter().map(|event| (event.kind as u8, event.source, event.target)).collect();
+        got.sort_unstable();
+        expected.sort_unstable();
+        assert_eq!(got, expected);
+        assert!(new.iter().all(|id| !self.ended.contains(id)), "an id came back");
+        self.ended.extend(old.difference(&new));
+        self.before = after;
+    }
+}

@@ -1,0 +1,6 @@
+//! The index through its public API.
+
+mod checks;
+mod histories;
+mod oracle;
+mod scenes;

@@ -1,0 +1,197 @@
+//! Kinds of scene, each chosen to lean on a different part of the index, and random histories in them.
+
+use diskconn::{Options, Shape, Update};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use crate::oracle::Scene;
+
+pub struct Dice(Xoshiro256PlusPlus);
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        (self.bits() % bound as u64) as usize
+    }
+
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// A whole number from `-bound` to `bound`.
+    pub fn whole(&mut self, bound: usize) -> f64 {
+        self.below(2 * bound + 1) as f64 - bound as f64
+    }
+
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    fn nudge(&mut self, value: f64) -> f64 {
+        self.pick(&[value, value.next_up(), value.next_down()])
+    }
+
+    fn either(&mut self, [x, y, r]: [f64; 3]) -> Shape {
+        if self.bits() & 1 == 0 { Shape::disk(x, y, r) } else { Shape::square(x, y, r) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub name: &'static str,
+    /// How many shapes make it interesting.
+    pub size: usize,
+    pub draw: fn(&mut Dice) -> Shape,
+    /// A gap and a period that suit it; 0 where none does.
+    pub gap: f64,
+    pub period: f64,
+}
+
+macro_rules! styles {
+    ($($name:literal, $size:literal, $gap:expr, $period:expr, |$dice:ident| $kind:ident $numbers:expr;)*) => {
+        &[$(Style { name: $name, size: $size, gap: $gap, period: $period, draw: |$dice| {
+            let numbers: [f64; 3] = $numbers;
+            styles!(@$kind $dice numbers)
+        } }),*]
+    };
+    (@disk $dice:ident $numbers:ident) => { Shape::disk($numbers[0], $numbers[1], $numbers[2]) };
+    (@either $dice:ident $numbers:ident) => { $dice.either($numbers) };
+}
+
+pub const STYLES: &[Style] = styles! {
+    "critical", 1200, 0.05, 29.3, |d| disk [d.between(-14.0, 15.0), d.between(-14.0, 15.0), 0.5];
+    "dense", 900, 0.1, 4.1, |d| either [d.between(0.0, 4.0), d.between(0.0, 2.0) + 3.5 * d.whole(1), 0.5];
+    "lattice", 900, 1.0, 47.0, |d| either [d.whole(23), d.whole(23), d.pick(&[0.0, 0.0, 0.5, 0.5, 0.5, 0.5, 1.0, 2.5])];
+    "decimal", 700, 0.1, 4.1, |d| either [d.whole(20) * 0.1, d.whole(20) * 0.1, d.pick(&[0.05, 0.05, 0.05, 0.1])];
+    "one ulp", 700, 0.0, 31.0, |d| either {
+        let (x, y) = (d.whole(15), d.whole(15));
+        [d.nudge(x), d.nudge(y), d.nudge(0.5)]
+    };
+    "far away", 700, 0.125, 0.0, |d| either [4503599627370496.0 + d.whole(20), -6452399.0 + d.whole(120) / 8.0, 0.5];
+    "power law", 1500, 0.5, 230.0, |d| either {
+        [d.between(0.0, 230.0), d.between(0.0, 230.0), d.between(1.0 / 2500.0, 1.0).sqrt().recip()]
+    };
+    "hubs", 2500, 0.1, 100.5, |d| either {
+        let r = if d.below(400) == 0 { d.between(6.0, 25.0) } else { 0.3 };
+        [d.between(0.0, 40.0) + 30.0, d.between(0.0, 40.0) - 20.0, r]
+    };
+    "nested", 900, 0.0, 0.0, |d| either {
+        let r = 1.5f64.powf(d.whole(500));
+        [r * d.between(-1.0, 1.0), r * d.pick(&[0.0, 0.0, 1.2, 4.0]), r]
+    };
+    "any scale", 800, 1e-320, 0.0, |d| either {
+        let scale = d.pick(&[1e-320, 1e-160, 1e-9, 1.0, 1e40, 1e98]);
+        [d.whole(9) * scale, d.whole(9) * scale, d.whole(1).abs() * scale / 2.0]
+    };
+    "piles", 1200, 0.01, 5.35, |d| either {
+        let spread = if d.below(150) == 0 { 0.2 } else { 0.03 };
+        [d.whole(2) * 1.07 + d.between(-spread, spread), d.whole(1).abs() * 1.07 + d.between(-spread, spread), d.pick(&[0.5, 0.49, 0.5])]
+    };
+    "equal piles", 900, 0.002, 3.15, |d| disk {
+        [d.whole(1) * 1.05 + d.between(0.0, 0.052), d.whole(1) * 1.05 + d.between(0.0, 0.052), 0.5]
+    };
+    "copies", 600, 1.0, 0.0, |d| either [d.whole(1), 3.0, d.pick(&[0.0, -0.0, 1e-30, 0.25])];
+    "clumps", 1200, 0.0, 0.0, |d| either {
+        let (centre, scale) = d.pick(&[(0.0, 1.0), (1e3, 1e-3), (-7e8, 1e-5), (1e99, 1e85)]);
+        [centre + scale * d.between(-9.0, 9.0), centre + scale * d.between(-9.0, 9.0), scale * 0.45]
+    };
+};
+
+impl Style {
+    /// Options drawn from those that suit the style.
+    pub fn options(&self, dice: &mut Dice) -> Options {
+        let mut options = Options::default();
+        options.gap = dice.pick(&[0.0, 0.0, self.gap]);
+        [options.period_x, options.period_y] = dice
+            .pick(&[[0.0, 0.0], [0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
+            .map(|on| on * self.period);
+        options
+    }
+}
+
+/// A scene, and batches of all sizes that make it grow, churn and shrink.
+pub struct History {
+    pub scene: Scene,
+    pub dice: Dice,
+    style: Style,
+    present: Vec<u64>,
+    /// Multiplies a counter to make ids: 1 keeps them dense.
+    spread: u64,
+    /// The size that the scene is heading for.
+    target: usize,
+}
+
+impl History {
+    pub fn new(style: Style, seed: u64) -> Self {
+        let mut dice = Dice::new(seed);
+        let spread = dice.pick(&[1, 1, 3, 1 << 32, u64::MAX]);
+        Self { scene: Scene::new(), dice, style, present: vec![], spread, target: style.size }
+    }
+
+    pub fn some_id(&mut self) -> Option<u64> {
+        (!self.present.is_empty()).then(|| self.dice.pick(&self.present))
+    }
+
+    pub fn shape(&mut self) -> Shape {
+        (self.style.draw)(&mut self.dice)
+    }
+
+    fn update(&mut self) -> Update {
+        let (growing, mut shape) = (self.present.len() < self.target, self.shape());
+        let roll = self.dice.below(10);
+        if self.present.is_empty() || roll < if growing { 7 } else { 1 } {
+            let ids = std::iter::repeat_with(|| {
+                (self.dice.below(3 * self.style.size / 2) as u64).wrapping_mul(self.spread)
+            });
+            let id = ids.into_iter().find(|id| !self.scene.contains_key(id)).unwrap();
+            self.scene.insert(id, shape);
+            self.present.push(id);
+            return Update::insert(id, shape);
+        }
+        // The largest of several, so that the rare huge shapes come and go too.
+        let tries = self.dice.pick(&[1, 1, 1, 1, 200]);
+        let candidates: Vec<usize> = (0..tries).map(|_| self.dice.below(self.present.len())).collect();
+        let r = |&index: &usize| self.scene[&self.present[index]].r;
+        let index = candidates.into_iter().max_by(|a, b| r(a).total_cmp(&r(b))).unwrap();
+        let id = self.present[index];
+        if roll < 8 {
+            self.scene.remove(&self.present.swap_remove(index));
+            return Update::remove(id);
+        }
+        let old = self.scene[&id];
+        if self.dice.below(2) == 0 {
+            shape = Shape { x: old.x + old.r * self.dice.whole(2) / 8.0, ..old };
+        }
+        self.scene.insert(id, shape);
+        Update::replace(id, shape)
+    }
+
+    pub fn batch(&mut self, len: usize) -> Vec<Update> {
+        (0..len).map(|_| self.update()).collect()
+    }
+
+    /// Batches that belong between two checks: one large, a few middling, or a long run of single edits.
+    pub fn round(&mut self) -> Vec<Vec<Update>> {
+        let size = self.style.size;
+        if self.dice.below(8) == 0 {
+            self.target = self.dice.pick(&[0, size / 8, size, size, size]);
+        }
+        let (count, len) = self.dice.pick(&[
+            (1, 2 * size),
+            (1, 1),
+            (1, size / 40),
+            (6, size / 40),
+            (40, 3),
+            (60, 1),
+            (size, 1),
+        ]);
+        (0..count).map(|_| self.batch(len)).collect()
+    }
+}
