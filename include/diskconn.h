@@ -22,6 +22,36 @@
 #include <stdint.h>
 
 /**
+ * `target` exists now and did not before; source == target.
+ */
+#define DISKCONN_CREATED 0
+
+/**
+ * `source` existed before and does not now; target == source.
+ */
+#define DISKCONN_ENDED 1
+
+/**
+ * Shapes passed from `source`, which lives on, to `target`.
+ */
+#define DISKCONN_SPLIT 2
+
+/**
+ * Shapes passed from `source`, which ended, to `target`.
+ */
+#define DISKCONN_MERGED 3
+
+/**
+ * A kind for diskconn_index_spanning alone: the line of all points with this x. y and r are ignored.
+ */
+#define DISKCONN_WALL_X 256
+
+/**
+ * A kind for diskconn_index_spanning alone: the line of all points with this y. x and r are ignored.
+ */
+#define DISKCONN_WALL_Y 257
+
+/**
  * r is the radius; 0 makes a point.
  */
 #define DISKCONN_DISK 0
@@ -47,10 +77,30 @@
 #define DISKCONN_REMOVE 2
 
 /**
+ * The version of this header. CMake reads it from here.
+ */
+#define DISKCONN_VERSION_MAJOR 0
+
+#define DISKCONN_VERSION_MINOR 1
+
+#define DISKCONN_VERSION_PATCH 0
+
+/**
+ * One number that grows with every release: 1.2.3 is 1002003.
+ */
+#define DISKCONN_VERSION_NUMBER (((DISKCONN_VERSION_MAJOR * 1000000) + (DISKCONN_VERSION_MINOR * 1000)) + DISKCONN_VERSION_PATCH)
+
+/**
  * A changing set of curves, under the caller's ids, that knows which is lowest at every x. It takes
  * linear space, and compares curves exactly.
  */
 typedef struct diskconn_envelope diskconn_envelope;
+
+/**
+ * A changing set of shapes that knows which of them are connected through chains of touching shapes.
+ * In the costs below, n is the number of shapes that it holds.
+ */
+typedef struct diskconn_index diskconn_index;
 
 /**
  * What every call returns: DISKCONN_OK, or one of the failures below.
@@ -100,6 +150,122 @@ typedef struct diskconn_options {
    */
   uint32_t reserved;
 } diskconn_options;
+
+/**
+ * One step of a batch.
+ */
+typedef struct diskconn_update {
+  /**
+   * The caller's own: any 64-bit value.
+   */
+  uint64_t id;
+  double x;
+  double y;
+  double r;
+  /**
+   * DISKCONN_DISK or DISKCONN_SQUARE.
+   */
+  uint32_t kind;
+  /**
+   * DISKCONN_INSERT, DISKCONN_REPLACE or DISKCONN_REMOVE.
+   */
+  uint32_t op;
+} diskconn_update;
+
+/**
+ * Views into the caller's own arrays, which need not be aligned. Strides are in bytes, and 0 repeats
+ * the first value. A column cannot run backwards.
+ */
+typedef struct diskconn_columns {
+  /**
+   * NULL means 0, 1, 2, ...
+   */
+  const uint64_t *id;
+  const double *x;
+  const double *y;
+  const double *r;
+  size_t id_stride;
+  size_t x_stride;
+  size_t y_stride;
+  size_t r_stride;
+  /**
+   * DISKCONN_DISK or DISKCONN_SQUARE, for every row.
+   */
+  uint32_t kind;
+} diskconn_columns;
+
+/**
+ * A component, as of one batch.
+ */
+typedef struct diskconn_component {
+  /**
+   * As diskconn_index_component_of gives it.
+   */
+  uint64_t id;
+  /**
+   * The id of one of its shapes, for the calls that take a shape.
+   */
+  uint64_t member;
+  /**
+   * The number of its shapes.
+   */
+  uint64_t size;
+} diskconn_component;
+
+/**
+ * Where a component lies. In a periodic box it is unwrapped first: the centre lies in [0, period),
+ * and the bounding box surrounds that centre, so it may reach outside the periodic box.
+ */
+typedef struct diskconn_extent {
+  /**
+   * The bounding box of the shapes.
+   */
+  double min_x;
+  double min_y;
+  double max_x;
+  double max_y;
+  /**
+   * The mean of the shapes' centres.
+   */
+  double centre_x;
+  double centre_y;
+  /**
+   * The radius of gyration: the root mean square distance of the shapes' centres from their mean.
+   */
+  double gyration;
+} diskconn_extent;
+
+/**
+ * Part of a batch's net effect on the components, for the shapes present both before and after it.
+ */
+typedef struct diskconn_event {
+  /**
+   * Counts successful batches from 1, empty ones too.
+   */
+  uint64_t batch;
+  /**
+   * Lasting component ids, as diskconn_index_component_of gives them.
+   */
+  uint64_t source;
+  uint64_t target;
+  /**
+   * DISKCONN_CREATED, DISKCONN_ENDED, DISKCONN_SPLIT or DISKCONN_MERGED.
+   */
+  uint32_t kind;
+} diskconn_event;
+
+/**
+ * A closed disk or square, centred on (x, y).
+ */
+typedef struct diskconn_shape {
+  double x;
+  double y;
+  double r;
+  /**
+   * DISKCONN_DISK or DISKCONN_SQUARE.
+   */
+  uint32_t kind;
+} diskconn_shape;
 
 #define DISKCONN_OK 0
 
@@ -190,6 +356,217 @@ diskconn_status diskconn_envelope_below(const struct diskconn_envelope *envelope
                                         size_t *count);
 
 /**
+ * Makes an empty index. No bounds or sizes are declared; options may be NULL. O(1).
+ */
+diskconn_status diskconn_index_new(const struct diskconn_options *options, struct diskconn_index **out);
+
+/**
+ * Makes an independent copy, with the same options, lasting ids and waiting events. O(n).
+ */
+diskconn_status diskconn_index_clone(const struct diskconn_index *index, struct diskconn_index **out);
+
+/**
+ * Frees an index. No other call on it may be running, or follow.
+ */
+void diskconn_index_free(struct diskconn_index *index);
+
+/**
+ * The bytes that the index holds. O(1).
+ */
+diskconn_status diskconn_index_memory_used(const struct diskconn_index *index, size_t *out);
+
+/**
+ * Applies the updates as if in order, all or none. An id may occur more than once.
+ * An update costs its neighbourhood and O(log^2 n) amortised for each link that it changes; a large
+ * batch is rebuilt in bulk instead, when that is less work.
+ */
+diskconn_status diskconn_index_apply(struct diskconn_index *index,
+                                     const struct diskconn_update *updates,
+                                     size_t count);
+
+/**
+ * One batch that inserts each absent id and replaces each present one, read in place from the
+ * caller's arrays. It costs what diskconn_index_apply does.
+ */
+diskconn_status diskconn_index_put(struct diskconn_index *index,
+                                   const struct diskconn_columns *columns,
+                                   size_t count);
+
+/**
+ * One batch that removes every shape. With track_components, every component has ENDED. O(n).
+ */
+diskconn_status diskconn_index_clear(struct diskconn_index *index);
+
+/**
+ * The number of components. O(1).
+ */
+diskconn_status diskconn_index_component_count(const struct diskconn_index *index, size_t *out);
+
+/**
+ * Whether a chain of touching shapes joins the shapes a and b. O(log n).
+ */
+diskconn_status diskconn_index_connected(const struct diskconn_index *index,
+                                         uint64_t a,
+                                         uint64_t b,
+                                         bool *out);
+
+/**
+ * Sets out[i] to whether pairs[2 * i] and pairs[2 * i + 1] are connected, for `count` pairs, all as
+ * of the same batch. O(count log n).
+ */
+diskconn_status diskconn_index_connected_pairs(const struct diskconn_index *index,
+                                               const uint64_t *pairs,
+                                               size_t count,
+                                               bool *out);
+
+/**
+ * Numbers the components of `count` ids (NULL: 0, 1, 2, ...) from 0, in order of first appearance.
+ * O(count log n).
+ */
+diskconn_status diskconn_index_labels(const struct diskconn_index *index,
+                                      const uint64_t *ids,
+                                      size_t count,
+                                      uint32_t *out);
+
+/**
+ * The id of the component that holds the shape `id`; good until the next batch. O(log n).
+ * With track_components it lasts: a component whose members did not change keeps its id, a merge
+ * keeps the largest part's, a split leaves it with the largest piece, and no id is used twice.
+ */
+diskconn_status diskconn_index_component_of(const struct diskconn_index *index, uint64_t id, uint64_t *out);
+
+/**
+ * The number of shapes in the component that holds the shape `id`. O(log n).
+ */
+diskconn_status diskconn_index_component_size(const struct diskconn_index *index, uint64_t id, size_t *out);
+
+/**
+ * Lists the shapes of the component that holds the shape `id`, in no promised order.
+ * The cost follows the size of the component.
+ */
+diskconn_status diskconn_index_members(const struct diskconn_index *index,
+                                       uint64_t id,
+                                       uint64_t *out,
+                                       size_t capacity,
+                                       size_t *count);
+
+/**
+ * Lists a chain from a to b, both included, each shape touching the next; not always the shortest.
+ * Empty if they are not connected. It may search the whole component.
+ */
+diskconn_status diskconn_index_path(const struct diskconn_index *index,
+                                    uint64_t a,
+                                    uint64_t b,
+                                    uint64_t *out,
+                                    size_t capacity,
+                                    size_t *count);
+
+/**
+ * Lists every component, largest first. O(n log n) at worst.
+ */
+diskconn_status diskconn_index_components(const struct diskconn_index *index,
+                                          struct diskconn_component *out,
+                                          size_t capacity,
+                                          size_t *count);
+
+/**
+ * A component with the most shapes. If the index is empty, *found is false and *out is left alone.
+ * Cheap enough to poll after every batch.
+ */
+diskconn_status diskconn_index_largest(const struct diskconn_index *index,
+                                       bool *found,
+                                       struct diskconn_component *out);
+
+/**
+ * Where the component that holds the shape `id` lies. UNSUPPORTED if it wraps, since it then has no
+ * centre. The cost follows the size of the component.
+ */
+diskconn_status diskconn_index_extent(const struct diskconn_index *index,
+                                      uint64_t id,
+                                      struct diskconn_extent *out);
+
+/**
+ * Whether the component that holds the shape `id` has a cycle that winds round the periodic box.
+ * Crossing the seam is not wrapping. It may search the whole component.
+ */
+diskconn_status diskconn_index_wraps(const struct diskconn_index *index, uint64_t id, bool *in_x, bool *in_y);
+
+/**
+ * Takes all waiting events, oldest batch first, or none if they do not fit. Until then they count
+ * against memory_limit. UNSUPPORTED without track_components. O(count).
+ */
+diskconn_status diskconn_index_poll_events(struct diskconn_index *index,
+                                           struct diskconn_event *out,
+                                           size_t capacity,
+                                           size_t *count);
+
+/**
+ * Lists every stored shape that touches the probe, in no promised order. The cost follows the output.
+ */
+diskconn_status diskconn_index_touching(const struct diskconn_index *index,
+                                        const struct diskconn_shape *probe,
+                                        uint64_t *out,
+                                        size_t capacity,
+                                        size_t *count);
+
+/**
+ * One stored shape that touches the probe, found without scanning a crowd. If there is none, *found
+ * is false and *out is left alone.
+ */
+diskconn_status diskconn_index_any_touching(const struct diskconn_index *index,
+                                            const struct diskconn_shape *probe,
+                                            bool *found,
+                                            uint64_t *out);
+
+/**
+ * One stored shape drawn uniformly from those that touch the probe, without listing a crowd. Vary
+ * the seed to draw again. If there is none, *found is false and *out is left alone.
+ */
+diskconn_status diskconn_index_sample_touching(const struct diskconn_index *index,
+                                               const struct diskconn_shape *probe,
+                                               uint64_t seed,
+                                               bool *found,
+                                               uint64_t *out);
+
+/**
+ * Whether one component touches both a and b, each a disk, a square or a wall. If so, *out is a shape
+ * of that component that touches a; if not, *out is left alone.
+ * The cost follows the number of shapes that touch a or b.
+ */
+diskconn_status diskconn_index_spanning(const struct diskconn_index *index,
+                                        const struct diskconn_shape *a,
+                                        const struct diskconn_shape *b,
+                                        bool *found,
+                                        uint64_t *out);
+
+/**
+ * The number of shapes. O(1).
+ */
+diskconn_status diskconn_index_len(const struct diskconn_index *index, size_t *out);
+
+/**
+ * Whether a shape has this id. O(1) expected.
+ */
+diskconn_status diskconn_index_contains(const struct diskconn_index *index, uint64_t id, bool *out);
+
+/**
+ * Writes the shapes of `count` ids (NULL: 0, 1, 2, ...), as they were given. O(count) expected.
+ */
+diskconn_status diskconn_index_get(const struct diskconn_index *index,
+                                   const uint64_t *ids,
+                                   size_t count,
+                                   struct diskconn_shape *out);
+
+/**
+ * Lists every shape as an INSERT, in no promised order, so that applying the list to an empty index
+ * restores them. O(n).
+ */
+diskconn_status diskconn_index_shapes(const struct diskconn_index *index,
+                                      struct diskconn_update *out,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
  * The calling thread's last failure, or "" before the first; never NULL. For a batch, the text names
  * the position (from 0) and the id. It stays valid until this thread's next failure.
  */
@@ -199,6 +576,17 @@ const char *diskconn_last_error(void);
  * The name of a status without its prefix, such as "UNKNOWN_ID"; never NULL.
  */
 const char *diskconn_status_name(diskconn_status status);
+
+/**
+ * The version of the library that is loaded, such as "1.2.3"; never NULL.
+ */
+const char *diskconn_version(void);
+
+/**
+ * The DISKCONN_VERSION_NUMBER of the library that is loaded. A program works with any library whose
+ * number is at least that of the header it was compiled with.
+ */
+uint32_t diskconn_version_number(void);
 
 #ifdef __cplusplus
 }  // extern "C"
