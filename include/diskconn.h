@@ -22,6 +22,26 @@
 #include <stdint.h>
 
 /**
+ * A WKT MULTISURFACE of CURVEPOLYGONs, with true arcs.
+ */
+#define DISKCONN_WKT_CURVES 0
+
+/**
+ * A WKT MULTIPOLYGON whose sides lie at most `tolerance` inside the arcs.
+ */
+#define DISKCONN_WKT 1
+
+/**
+ * A GeoJSON MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs.
+ */
+#define DISKCONN_GEOJSON 2
+
+/**
+ * An SVG picture with true arcs.
+ */
+#define DISKCONN_SVG 3
+
+/**
  * `target` exists now and did not before; source == target.
  */
 #define DISKCONN_CREATED 0
@@ -91,6 +111,17 @@
 #define DISKCONN_VERSION_NUMBER (((DISKCONN_VERSION_MAJOR * 1000000) + (DISKCONN_VERSION_MINOR * 1000)) + DISKCONN_VERSION_PATCH)
 
 /**
+ * A changing set of circular arcs of any radii, which reports those that meet a probe disk.
+ */
+typedef struct diskconn_arc_set diskconn_arc_set;
+
+/**
+ * The union of a changing set of disks, with true arcs. Costs are for n disks and b boundary arcs.
+ * A search is O(log n) for disks that are spread with any regularity, and O(n) at worst.
+ */
+typedef struct diskconn_cover diskconn_cover;
+
+/**
  * A changing set of curves, under the caller's ids, that knows which is lowest at every x. It takes
  * linear space, and compares curves exactly.
  */
@@ -152,6 +183,45 @@ typedef struct diskconn_options {
 } diskconn_options;
 
 /**
+ * Counter-clockwise from `start` through `sweep` radians, in (0, 2 pi], on the circle of `id`.
+ */
+typedef struct diskconn_arc {
+  uint64_t id;
+  double x;
+  double y;
+  double r;
+  double start;
+  double sweep;
+} diskconn_arc;
+
+/**
+ * One step of a batch for an arc set.
+ */
+typedef struct diskconn_arc_update {
+  /**
+   * DISKCONN_REMOVE reads only its id.
+   */
+  struct diskconn_arc arc;
+  /**
+   * DISKCONN_INSERT, DISKCONN_REPLACE or DISKCONN_REMOVE.
+   */
+  uint32_t op;
+} diskconn_arc_update;
+
+/**
+ * A closed disk or square, centred on (x, y).
+ */
+typedef struct diskconn_shape {
+  double x;
+  double y;
+  double r;
+  /**
+   * DISKCONN_DISK or DISKCONN_SQUARE.
+   */
+  uint32_t kind;
+} diskconn_shape;
+
+/**
  * One step of a batch.
  */
 typedef struct diskconn_update {
@@ -171,6 +241,24 @@ typedef struct diskconn_update {
    */
   uint32_t op;
 } diskconn_update;
+
+/**
+ * An arc of the boundary, and the ring that it belongs to.
+ */
+typedef struct diskconn_ring_arc {
+  /**
+   * It starts where the ring's previous arc ends, and has covered ground on its left.
+   */
+  struct diskconn_arc arc;
+  /**
+   * Counts the rings from 0.
+   */
+  uint32_t ring;
+  /**
+   * The outer ring of the same region. It differs from `ring` exactly when that is a hole.
+   */
+  uint32_t outer;
+} diskconn_ring_arc;
 
 /**
  * Views into the caller's own arrays, which need not be aligned. Strides are in bytes, and 0 repeats
@@ -254,19 +342,6 @@ typedef struct diskconn_event {
   uint32_t kind;
 } diskconn_event;
 
-/**
- * A closed disk or square, centred on (x, y).
- */
-typedef struct diskconn_shape {
-  double x;
-  double y;
-  double r;
-  /**
-   * DISKCONN_DISK or DISKCONN_SQUARE.
-   */
-  uint32_t kind;
-} diskconn_shape;
-
 #define DISKCONN_OK 0
 
 /**
@@ -305,6 +380,177 @@ typedef struct diskconn_shape {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Makes an empty arc set; options may be NULL. Periods and a gap are UNSUPPORTED. O(1).
+ */
+diskconn_status diskconn_arc_set_new(const struct diskconn_options *options, struct diskconn_arc_set **out);
+
+/**
+ * Frees an arc set. No other call on it may be running, or follow.
+ */
+void diskconn_arc_set_free(struct diskconn_arc_set *set);
+
+/**
+ * Applies the updates as if in order, all or none. A start that is not finite, or a sweep outside
+ * (0, 2 pi], is INVALID_SHAPE. O(log n) each for arcs that are spread with any regularity.
+ */
+diskconn_status diskconn_arc_set_apply(struct diskconn_arc_set *set,
+                                       const struct diskconn_arc_update *updates,
+                                       size_t count);
+
+/**
+ * The ids of the arcs that share a point with the probe disk, in no promised order. Exact but for the
+ * rounding of each arc's ends. O(log n) for each arc that meets the probe or nearly does; O(n) at worst.
+ */
+diskconn_status diskconn_arc_set_touching(const struct diskconn_arc_set *set,
+                                          const struct diskconn_shape *probe,
+                                          uint64_t *out,
+                                          size_t capacity,
+                                          size_t *count);
+
+/**
+ * The number of arcs. O(1).
+ */
+diskconn_status diskconn_arc_set_len(const struct diskconn_arc_set *set, size_t *out);
+
+/**
+ * Whether an arc has this id. O(1) expected.
+ */
+diskconn_status diskconn_arc_set_contains(const struct diskconn_arc_set *set, uint64_t id, bool *out);
+
+/**
+ * Writes the arcs of `count` ids (NULL: 0, 1, 2, ...), as they were given. O(count) expected.
+ */
+diskconn_status diskconn_arc_set_get(const struct diskconn_arc_set *set,
+                                     const uint64_t *ids,
+                                     size_t count,
+                                     struct diskconn_arc *out);
+
+/**
+ * Lists every arc, in no promised order. O(n).
+ */
+diskconn_status diskconn_arc_set_arcs(const struct diskconn_arc_set *set,
+                                      struct diskconn_arc *out,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
+ * The bytes that the set holds. O(1).
+ */
+diskconn_status diskconn_arc_set_memory_used(const struct diskconn_arc_set *set, size_t *out);
+
+/**
+ * Makes an empty cover; options may be NULL. Periods and a gap are UNSUPPORTED. O(1).
+ */
+diskconn_status diskconn_cover_new(const struct diskconn_options *options, struct diskconn_cover **out);
+
+/**
+ * Frees a cover. No other call on it may be running, or follow.
+ */
+void diskconn_cover_free(struct diskconn_cover *cover);
+
+/**
+ * Applies the updates as if in order, all or none. Squares are UNSUPPORTED. An insertion costs a search
+ * for each arc that it changes, plus one; a removal also one for each disk that it takes to cover its
+ * ground again.
+ */
+diskconn_status diskconn_cover_apply(struct diskconn_cover *cover,
+                                     const struct diskconn_update *updates,
+                                     size_t count);
+
+/**
+ * The area of the union, to a relative error below 1e-9 whatever came before. O(1).
+ */
+diskconn_status diskconn_cover_area(const struct diskconn_cover *cover, double *out);
+
+/**
+ * The length of the boundary, holes included. O(1).
+ */
+diskconn_status diskconn_cover_perimeter(const struct diskconn_cover *cover, double *out);
+
+/**
+ * Whether some disk holds the point. Exact. One search.
+ */
+diskconn_status diskconn_cover_covers(const struct diskconn_cover *cover, double x, double y, bool *out);
+
+/**
+ * The area that inserting the probe disk would add. It costs what the insertion would.
+ */
+diskconn_status diskconn_cover_added_area(const struct diskconn_cover *cover,
+                                          const struct diskconn_shape *probe,
+                                          double *out);
+
+/**
+ * The boundary's arcs, in no promised order. Of copies, one carries the arcs. O(b).
+ */
+diskconn_status diskconn_cover_boundary(const struct diskconn_cover *cover,
+                                        struct diskconn_arc *out,
+                                        size_t capacity,
+                                        size_t *count);
+
+/**
+ * The boundary's arcs that share a point with the probe disk, each whole. Exact. A search for each,
+ * plus one.
+ */
+diskconn_status diskconn_cover_boundary_touching(const struct diskconn_cover *cover,
+                                                 const struct diskconn_shape *probe,
+                                                 struct diskconn_arc *out,
+                                                 size_t capacity,
+                                                 size_t *count);
+
+/**
+ * The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
+ * tangent do not join their rings. O(b) and at most a search for each disk.
+ */
+diskconn_status diskconn_cover_rings(const struct diskconn_cover *cover,
+                                     struct diskconn_ring_arc *out,
+                                     size_t capacity,
+                                     size_t *count);
+
+/**
+ * Writes the union as DISKCONN_WKT_CURVES, DISKCONN_WKT, DISKCONN_GEOJSON or DISKCONN_SVG. The text ends
+ * in a zero byte, which *count includes. The polygon formats need a positive `tolerance`, and the others
+ * ignore it. It costs what diskconn_cover_rings does, plus the length of the text.
+ */
+diskconn_status diskconn_cover_to_text(const struct diskconn_cover *cover,
+                                       uint32_t format,
+                                       double tolerance,
+                                       char *out,
+                                       size_t capacity,
+                                       size_t *count);
+
+/**
+ * The number of disks, hidden ones included. O(1).
+ */
+diskconn_status diskconn_cover_len(const struct diskconn_cover *cover, size_t *out);
+
+/**
+ * Whether a disk has this id. O(1) expected.
+ */
+diskconn_status diskconn_cover_contains(const struct diskconn_cover *cover, uint64_t id, bool *out);
+
+/**
+ * Writes the disks of `count` ids (NULL: 0, 1, 2, ...), as they were given. O(count) expected.
+ */
+diskconn_status diskconn_cover_get(const struct diskconn_cover *cover,
+                                   const uint64_t *ids,
+                                   size_t count,
+                                   struct diskconn_shape *out);
+
+/**
+ * Lists every disk as an INSERT, in no promised order, so that applying the list to an empty cover
+ * restores them. O(n).
+ */
+diskconn_status diskconn_cover_shapes(const struct diskconn_cover *cover,
+                                      struct diskconn_update *out,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
+ * The bytes that the cover holds. O(1).
+ */
+diskconn_status diskconn_cover_memory_used(const struct diskconn_cover *cover, size_t *out);
 
 /**
  * Makes an empty envelope of straight lines. Of the options, it uses memory_limit; a gap or a period

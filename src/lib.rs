@@ -2,6 +2,8 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod arcs;
+mod cover;
 mod crowd;
 pub mod envelope;
 mod error;
@@ -21,6 +23,8 @@ mod store;
 pub mod testing;
 mod work;
 
+pub use arcs::{ArcSet, ArcUpdate, CircularArc};
+pub use cover::{Cover, Format, RingArc};
 pub use error::{Error, ErrorKind, Result};
 pub use index::{Component, Event, EventKind, Extent, Index, Side};
 pub use options::Options;

@@ -65,6 +65,17 @@ pub(crate) unsafe fn array<'a, T>(pointer: *const T, count: usize, name: &str) -
     Ok(unsafe { std::slice::from_raw_parts(pointer, count) })
 }
 
+/// The caller's ids, or 0, 1, 2, ... for NULL. `ids` must be as [`array`] requires.
+pub(crate) unsafe fn ids_or_positions(
+    ids: *const u64,
+    count: usize,
+) -> Outcome<impl ExactSizeIterator<Item = u64>> {
+    check_count::<u64>(count, "ids")?;
+    // SAFETY: the caller's promise is passed on.
+    let given = if ids.is_null() { &[] } else { unsafe { array(ids, count, "ids") }? };
+    Ok((0..count).map(move |i| given.get(i).copied().unwrap_or(i as u64)))
+}
+
 /// A checked out-parameter. It may be uninitialised, so it is only ever written, through a raw pointer.
 pub(crate) struct Out<T>(*mut T);
 

@@ -4,7 +4,9 @@
 //! for the reads or writes that the header describes, and a handle has not been freed.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
+mod arcs;
 mod boundary;
+mod cover;
 mod envelope;
 mod float_mode;
 mod index;

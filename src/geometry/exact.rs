@@ -36,6 +36,17 @@ impl<const N: usize> Exact<N> {
         self * self
     }
 
+    /// The quotient by a number other than zero, to within two ulps unless it underflows.
+    pub fn over(&self, divisor: &Self) -> f64 {
+        let head = |n: &Self| {
+            let top = u128::from(n.limb(n.end() - 1)) << 64 | u128::from(n.limb(n.end() - 2));
+            if n.negative { -(top as f64) } else { top as f64 }
+        };
+        let places = self.end() - divisor.end();
+        let step = if places < 0 { 1.0 / (1u128 << 64) as f64 } else { (1u128 << 64) as f64 };
+        (0..places.abs()).fold(head(self) / head(divisor), |quotient, _| quotient * step)
+    }
+
     fn limb(&self, place: i32) -> u64 {
         self.limbs[..self.len].get((place - self.scale) as usize).copied().unwrap_or(0)
     }

@@ -1,0 +1,141 @@
+//! Circular arcs, whether one meets a disk, and a bound on many.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use super::tree::Item;
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::{Exact, Rect, Space};
+use crate::shape::Shape;
+
+/// A closed arc that runs counter-clockwise on the circle of radius `r` round `(x, y)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct CircularArc {
+    /// The caller's name for the arc, or for the disk that it bounds.
+    pub id: u64,
+    /// The centre's first coordinate.
+    pub x: f64,
+    /// The centre's second coordinate.
+    pub y: f64,
+    /// The radius.
+    pub r: f64,
+    /// The angle of its first point from the positive x axis, in radians.
+    pub start: f64,
+    /// The angle that it sweeps, in (0, 2π].
+    pub sweep: f64,
+}
+
+impl CircularArc {
+    pub(super) fn check(&self) -> Result<()> {
+        Shape::disk(self.x, self.y, self.r).check()?;
+        if !self.start.is_finite() {
+            Err(Error::new(ErrorKind::InvalidShape, "start is NaN or infinite"))
+        } else if !(self.sweep > 0.0 && self.sweep <= TAU) {
+            Err(Error::new(ErrorKind::InvalidShape, "sweep is not in (0, 2 pi]"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// An arc, with what searches need of it.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub arc: CircularArc,
+    /// The start, in `[-π, π]`.
+    start: f64,
+    /// From the centre to each end.
+    ends: [[f64; 2]; 2],
+    extent: Rect,
+}
+
+impl Entry {
+    pub fn new(arc: CircularArc) -> Self {
+        // The library's sine reduces a large angle exactly; a remainder by a rounded 2π would not.
+        let (sin, cos) = arc.start.sin_cos();
+        let (turn_sin, turn_cos) = arc.sweep.sin_cos();
+        let last = [cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin];
+        let ends = [[cos, sin], last].map(|end| end.map(|part| arc.r * part));
+        let mut entry = Self { arc, start: sin.atan2(cos), ends, extent: Rect::EMPTY };
+        let poles = [[arc.r, 0.0], [0.0, arc.r], [-arc.r, 0.0], [0.0, -arc.r]].into_iter().zip(0..);
+        let passed = poles.filter(|&(_, i)| entry.spans(f64::from(i) * FRAC_PI_2)).map(|(pole, _)| pole);
+        let extent = passed.chain(ends).fold(Rect::EMPTY, |rect, [x, y]| rect.union(&Rect::point(x, y)));
+        entry.extent = extent.swept([arc.x, arc.y], 8.0 * f64::EPSILON * arc.r);
+        entry
+    }
+
+    fn spans(&self, angle: f64) -> bool {
+        (angle - self.start).rem_euclid(TAU) <= self.arc.sweep
+    }
+
+    /// Exact but for the rounding of the arc's two ends.
+    pub fn meets(&self, probe: &Shape) -> bool {
+        let CircularArc { x, y, r, .. } = self.arc;
+        if !Space::default().touches(&(*probe).into(), &Shape::disk(x, y, r)) || self.surrounds(probe) {
+            return false;
+        }
+        let (dx, dy) = (probe.x - x, probe.y - y);
+        (dx, dy) == (0.0, 0.0)
+            || self.spans(dy.atan2(dx))
+            || self.ends.iter().any(|end| (end[0] - dx).hypot(end[1] - dy) <= probe.r)
+    }
+
+    /// Whether the probe is inside the circle and clear of it. Exact.
+    fn surrounds(&self, probe: &Shape) -> bool {
+        let CircularArc { x, y, r, .. } = self.arc;
+        let (dx, dy, room) = (probe.x - x, probe.y - y, r - probe.r);
+        let (squared, limit) = (dx * dx + dy * dy, room * room);
+        if room <= 0.0 || (squared - limit).abs() > limit * (16.0 * f64::EPSILON) + 1e-300 {
+            return room > 0.0 && squared < limit;
+        }
+        let square = |a: f64, b: f64| (<Exact>::from(a) - b.into()).square();
+        (square(probe.x, x) + square(probe.y, y) - square(r, probe.r)).sign().is_lt()
+    }
+}
+
+/// Holds some arcs: they lie in a box, and in a ring round each of their centres.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Band {
+    extent: Rect,
+    centres: Rect,
+    radii: [f64; 2],
+}
+
+impl Band {
+    /// False only if none of the arcs meets the probe.
+    #[inline]
+    pub fn nears(&self, probe: &Shape) -> bool {
+        const SURE: f64 = 1.0 + 8.0 * f64::EPSILON;
+        let at = [probe.x, probe.y];
+        let length = |[x, y]: [f64; 2]| (x * x + y * y).sqrt();
+        let nearest =
+            |rect: &Rect| length([0, 1].map(|i| (rect.lo[i] - at[i]).max(at[i] - rect.hi[i]).max(0.0)));
+        let furthest = |rect: &Rect| length([0, 1].map(|i| (at[i] - rect.lo[i]).max(rect.hi[i] - at[i])));
+        let reach = probe.r + 1e-150;
+        nearest(&self.extent) <= reach * SURE
+            && nearest(&self.centres) <= (self.radii[1] + reach) * SURE
+            && (furthest(&self.centres) + reach) * SURE >= self.radii[0]
+    }
+}
+
+impl Item for Entry {
+    type Key = [f64; 7];
+    type Bound = Band;
+
+    fn key(&self) -> [f64; 7] {
+        let (Rect { lo, hi }, CircularArc { x, y, r, .. }) = (self.extent, self.arc);
+        [x, y, r, lo[0], lo[1], hi[0], hi[1]].map(|part| part + 0.0)
+    }
+
+    fn bound(&self, _index: u32) -> Band {
+        Band { extent: self.extent, centres: Rect::point(self.arc.x, self.arc.y), radii: [self.arc.r; 2] }
+    }
+
+    fn merge(a: &Band, b: &Band) -> Band {
+        Band {
+            extent: a.extent.union(&b.extent),
+            centres: a.centres.union(&b.centres),
+            radii: [a.radii[0].min(b.radii[0]), a.radii[1].max(b.radii[1])],
+        }
+    }
+}

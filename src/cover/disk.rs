@@ -1,0 +1,187 @@
+//! Disks as the cover keeps them, and the walk that finds those that matter among many.
+
+use crate::arcs::tree::{Item, Target, Tree};
+use crate::geometry::{Rect, Space};
+use crate::memory::{Alloc, Buf, NONE};
+use crate::shape::Shape;
+use crate::work;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Disk {
+    pub x: f64,
+    pub y: f64,
+    pub r: f64,
+    /// Its index in the cover's tree. A moved disk gets a new one, so both can exist for a while.
+    pub site: u32,
+    /// Its slot in the store.
+    pub slot: u32,
+}
+
+impl Disk {
+    pub fn new(shape: Shape, site: u32, slot: u32) -> Self {
+        // Adding zero turns a negative zero into a positive one.
+        Self { x: shape.x + 0.0, y: shape.y + 0.0, r: shape.r + 0.0, site, slot }
+    }
+
+    /// A disk that is not stored.
+    pub fn probe(shape: Shape) -> Self {
+        Self::new(shape, NONE - 1, NONE)
+    }
+
+    /// Whether the closed disk holds the point. Exact.
+    pub fn holds(&self, x: f64, y: f64) -> bool {
+        Space::default().touches(&Shape::disk(x, y, 0.0).into(), &Shape::disk(self.x, self.y, self.r))
+    }
+
+    pub fn centre(&self) -> Hull {
+        Hull::of([self.x, self.y, 0.0], 0)
+    }
+
+    /// The order of the infinitesimals that break ties.
+    pub fn shrinks_more(&self, other: &Self) -> bool {
+        (self.r, other.site) < (other.r, self.site)
+    }
+
+    /// Whether the direction to the other centre lies in `[π, 2π)`.
+    pub fn sees_low(&self, other: &Self) -> bool {
+        (other.y, other.x) < (self.y, self.x)
+    }
+}
+
+impl Item for Disk {
+    type Key = [f64; 3];
+    type Bound = Hull;
+
+    #[inline]
+    fn key(&self) -> [f64; 3] {
+        [self.x, self.y, self.r]
+    }
+
+    #[inline]
+    fn bound(&self, index: u32) -> Hull {
+        Hull::of(self.key(), index)
+    }
+
+    #[inline]
+    fn merge(a: &Hull, b: &Hull) -> Hull {
+        a.merge(b)
+    }
+}
+
+/// Looks disks up by site.
+#[derive(Clone, Copy)]
+pub(super) struct Disks<'a> {
+    pub stored: &'a [Disk],
+    pub probe: Option<&'a Disk>,
+}
+
+impl<'a> Disks<'a> {
+    pub fn of(tree: &'a Tree<Disk>) -> Self {
+        Self { stored: tree.items(), probe: None }
+    }
+
+    #[inline]
+    pub fn get(self, site: u32) -> &'a Disk {
+        self.stored.get(site as usize).or(self.probe).expect("a vertex names a known disk")
+    }
+}
+
+/// Holds some disks: the box of their centres, grown by the greatest radius.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Hull {
+    pub centres: Rect,
+    pub reach: f64,
+    /// The index of the first disk with that radius.
+    largest: u32,
+}
+
+impl Hull {
+    #[inline]
+    pub fn of([x, y, r]: [f64; 3], index: u32) -> Self {
+        Self { centres: Rect::point(x, y), reach: r, largest: index }
+    }
+
+    #[inline]
+    pub fn merge(&self, other: &Self) -> Self {
+        let leader = if (self.reach, other.largest) > (other.reach, self.largest) { self } else { other };
+        Self { centres: self.centres.union(&other.centres), ..*leader }
+    }
+
+    /// False only if no disk in one hull touches a disk in the other.
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        let greater = |a: f64, b: f64| if a > b { a } else { b };
+        let (a, b) = (&self.centres, &other.centres);
+        let [dx, dy] = [0, 1].map(|i| greater(greater(a.lo[i] - b.hi[i], b.lo[i] - a.hi[i]), 0.0));
+        let reach = self.reach + other.reach;
+        dx * dx + dy * dy <= reach * reach * (1.0 + 16.0 * f64::EPSILON) + 1e-300
+    }
+}
+
+/// Goes through a tree of disks level by level, and offers each subtree's largest disk on the way.
+///
+/// The early offers are large and well spread, so in a deep pile a few of them cover whatever the
+/// caller is asking about, and the rest of the pile is then pruned. Of copies, only the first is
+/// offered: it hides the others.
+#[derive(Default)]
+pub(super) struct Walk {
+    /// Links to visit, each with the disk that its parent offered.
+    queue: Buf<(u32, u32)>,
+    head: usize,
+}
+
+impl Walk {
+    pub fn start(&mut self, tree: &Tree<Disk>) -> Alloc {
+        self.queue.clear();
+        self.head = 0;
+        self.queue.extend(tree.root().map(|root| (root, NONE)))
+    }
+
+    /// The next disk that is `near`. What was not near once must stay so.
+    #[inline]
+    pub fn next<'a>(
+        &mut self,
+        tree: &'a Tree<Disk>,
+        mut near: impl FnMut(&Hull) -> Alloc<bool>,
+    ) -> Alloc<Option<&'a Disk>> {
+        while let Some(&(link, offered)) = self.queue.get(self.head) {
+            work::count(1);
+            self.head += 1;
+            let index = match tree.follow(link) {
+                Target::Item(index) => index,
+                Target::Node(node) if node.holds_copies() => node.bound.largest,
+                Target::Node(node) if near(&node.bound)? => {
+                    self.queue.extend_from_slice(&node.children.map(|child| (child, node.bound.largest)))?;
+                    node.bound.largest
+                }
+                Target::Node(_) => continue,
+            };
+            let disk = &tree.items()[index as usize];
+            if index != offered && near(&disk.bound(index))? {
+                return Ok(Some(disk));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A disk that holds the point.
+    pub fn holder<'a>(&mut self, tree: &'a Tree<Disk>, x: f64, y: f64) -> Alloc<Option<&'a Disk>> {
+        self.find(tree, &Hull::of([x, y, 0.0], 0), |disk| disk.holds(x, y))
+    }
+
+    /// The first disk that meets the hull and passes the test.
+    pub fn find<'a>(
+        &mut self,
+        tree: &'a Tree<Disk>,
+        hull: &Hull,
+        test: impl Fn(&Disk) -> bool,
+    ) -> Alloc<Option<&'a Disk>> {
+        self.start(tree)?;
+        while let Some(disk) = self.next(tree, |other| Ok(other.meets(hull)))? {
+            if test(disk) {
+                return Ok(Some(disk));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,100 @@
+//! The two halves of adding a disk: what shows of its circle, and what it hides of others.
+
+use super::disk::{Disk, Disks, Walk};
+use super::span::{Ball, Edge, Left, Span};
+use crate::arcs::tree::{Item, Tree};
+use crate::memory::{Alloc, Buf};
+use crate::work;
+
+/// The most spans that one walk follows. Any others wait for a walk of their own.
+const ABREAST: usize = 8;
+
+/// Scratch memory, and the results of the latest calls.
+#[derive(Default)]
+pub(super) struct Exposer {
+    pub walk: Walk,
+    pub stack: Buf<u32>,
+    waiting: Buf<Span>,
+    /// The spans to add.
+    pub fresh: Buf<Span>,
+    /// The edges to take away.
+    pub stale: Buf<u32>,
+}
+
+/// Takes what is inside `other` away from the spans of `circle` that start at `from`.
+#[inline]
+pub(super) fn shade(spans: &mut Buf<Span>, from: usize, circle: &Disk, other: &Disk, disks: Disks) -> Alloc {
+    if other.site != circle.site
+        && let Some(bite) = Span::inside(circle, other, disks)
+    {
+        work::count(spans.len() - from);
+        for i in (from..spans.len()).rev() {
+            match spans[i].without(&bite, circle, disks) {
+                Left::All => {}
+                Left::Pieces([None, _]) => drop(spans.swap_remove(i)),
+                Left::Pieces([Some(first), None]) => spans[i] = first,
+                Left::Pieces([Some(first), Some(second)]) => {
+                    spans[i] = first;
+                    spans.push(second)?;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+impl Exposer {
+    pub fn clear(&mut self) {
+        self.fresh.clear();
+        self.stale.clear();
+    }
+
+    /// Adds to `fresh` the parts of `span` that no disk of `tree` hides.
+    pub fn expose(&mut self, span: Span, tree: &Tree<Disk>, disks: Disks) -> Alloc {
+        let circle = disks.get(span.site);
+        let extent = circle.bound(0);
+        self.waiting.clear();
+        let mut next = Some(span);
+        while let Some(span) = next {
+            let from = self.fresh.len();
+            self.fresh.push(span)?;
+            self.walk.start(tree)?;
+            while self.fresh.len() > from
+                && let Some(other) = self.walk.next(tree, |hull| {
+                    Ok(hull.meets(&extent) && {
+                        let ball = Ball::round(hull);
+                        self.fresh[from..].iter().any(|span| span.nears(circle, &ball))
+                    })
+                })?
+            {
+                shade(&mut self.fresh, from, circle, other, disks)?;
+                if self.fresh.len() > from + ABREAST {
+                    self.waiting.extend(self.fresh.pop())?;
+                }
+            }
+            next = self.waiting.pop();
+        }
+        Ok(())
+    }
+
+    /// Adds to `stale` the edges that `disk` hides any of, and to `fresh` what is left of them.
+    pub fn hide(&mut self, disk: &Disk, edges: &Tree<Edge>, disks: Disks) -> Alloc {
+        let extent = disk.bound(0);
+        let ball = Ball::round(&extent);
+        edges.search(
+            &mut self.stack,
+            |hull| hull.meets(&extent),
+            |index, Edge { span, .. }| {
+                let circle = disks.get(span.site);
+                if span.nears(circle, &ball)
+                    && let Some(bite) = Span::inside(circle, disk, disks)
+                    && let Left::Pieces(pieces) = span.without(&bite, circle, disks)
+                {
+                    self.stale.push(index)?;
+                    self.fresh.extend(pieces.into_iter().flatten())?;
+                }
+                Ok(())
+            },
+        )
+    }
+}

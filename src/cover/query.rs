@@ -1,0 +1,70 @@
+//! Questions about a probe, and the boundary as plain arcs.
+
+use std::f64::consts::TAU;
+
+use super::disk::{Disk, Disks};
+use super::expose::Exposer;
+use super::span::{Edge, Left, Span};
+use super::union::Union;
+use crate::arcs::CircularArc;
+use crate::arcs::tree::Item;
+use crate::memory::{Alloc, Buf};
+use crate::store::Store;
+
+/// A span of some length, as callers see it.
+pub(super) fn to_arc(span: &Span, disks: Disks, store: &Store) -> CircularArc {
+    let (Disk { x, y, r, slot, .. }, [nx, ny]) = (*disks.get(span.site), span.start.normal);
+    let angle = ny.atan2(nx) + 0.0;
+    let start = if angle < 0.0 { (angle + TAU) % TAU } else { angle };
+    CircularArc { id: store.id(slot), x, y, r, start, sweep: span.sweep().max(f64::MIN_POSITIVE) }
+}
+
+/// The boundary's arcs, or those that meet a probe.
+pub(super) fn arcs(union: &Union, store: &Store, probe: Option<&Disk>) -> Alloc<Buf<CircularArc>> {
+    let (disks, extent) = (Disks::of(&union.disks), probe.map(|probe| probe.bound(0)));
+    let mut arcs = Buf::with_capacity(if probe.is_some() { 0 } else { union.edges.len() })?;
+    let near = |hull: &_| extent.is_none_or(|extent| extent.meets(hull));
+    union.edges.search(&mut Buf::new(), near, |_, Edge { span, .. }| {
+        let wanted = probe.is_none_or(|probe| span.meets(probe, disks)) && !span.is_point(disks);
+        arcs.extend(wanted.then(|| to_arc(span, disks, store)))
+    })?;
+    Ok(arcs)
+}
+
+/// The area of the probe's bare part, by Green's theorem about its centre.
+pub(super) fn added_area(union: &Union, probe: &Disk) -> Alloc<f64> {
+    if probe.r == 0.0 {
+        return Ok(0.0);
+    }
+    let disks = Disks { probe: Some(probe), ..Disks::of(&union.disks) };
+    let mut exposer = Exposer::default();
+    exposer.hide(probe, &union.edges, disks)?;
+    exposer.fresh.clear();
+    exposer.expose(Span::whole(probe.site), &union.disks, disks)?;
+    let mut twice: f64 = exposer.fresh.iter().map(|span| probe.r * probe.r * span.sweep()).sum();
+    for &index in exposer.stale.iter() {
+        let span = union.edges.items()[index as usize].span;
+        let circle = disks.get(span.site);
+        let outside = Span::inside(circle, probe, disks).and_then(|inside| inside.complement());
+        let hidden = match outside.map(|outside| span.without(&outside, circle, disks)) {
+            Some(Left::Pieces(pieces)) => pieces,
+            _ => [Some(span), None],
+        };
+        for piece in hidden.into_iter().flatten() {
+            let [[ax, ay], [bx, by]] = [piece.start.normal, piece.end.normal]
+                .map(|[x, y]| [circle.x - probe.x + circle.r * x, circle.y - probe.y + circle.r * y]);
+            twice -= ax * by - ay * bx + circle.r * circle.r * beyond_sine(piece.sweep());
+        }
+    }
+    Ok((0.5 * twice).max(0.0))
+}
+
+/// θ − sin θ, without cancellation.
+fn beyond_sine(angle: f64) -> f64 {
+    let squared = angle * angle;
+    if angle < 0.02 {
+        angle * squared / 6.0 * (1.0 - squared / 20.0 * (1.0 - squared / 42.0))
+    } else {
+        angle - angle.sin()
+    }
+}

@@ -1,0 +1,217 @@
+//! The union's boundary, kept up to date one disk at a time.
+//!
+//! An insertion follows Agarwal, Cohen, Halperin and Mulzer (2022, section 3): it finds the edges
+//! that the new disk meets and changes only those. A tree of bounding disks stands in for their grid
+//! of envelopes, which needs equal radii.
+//!
+//! Invariants:
+//! - `disks` holds each shape of the store once, at its own site, and `sites` leads there by slot.
+//! - `edges` holds exactly the longest spans that no other disk hides.
+//! - `measures` is the sum over `edges`, and `totals` is its value.
+
+use super::disk::{Disk, Disks};
+use super::expose::{Exposer, shade};
+use super::measure::Measures;
+use super::patch::Patch;
+use super::span::{Edge, Span};
+use crate::arcs::tree::{Item, Tree};
+use crate::memory::{Alloc, Buf, NONE};
+use crate::store::{Change, Store};
+
+#[derive(Default)]
+pub(super) struct Union {
+    pub disks: Tree<Disk>,
+    pub edges: Tree<Edge>,
+    /// An absent slot's entry means nothing.
+    sites: Buf<u32>,
+    measures: Measures,
+    /// The area and the perimeter.
+    pub totals: [f64; 2],
+    scratch: Scratch,
+}
+
+/// Kept between batches while it is small.
+#[derive(Default)]
+struct Scratch {
+    exposer: Exposer,
+    patch: Patch,
+    /// What the batch has done so far, to be undone if memory runs out.
+    steps: Buf<Step>,
+    /// The edges of its `Step::EdgeRemoved`s.
+    removed: Buf<Edge>,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    DiskAdded { site: u32, previous: u32 },
+    DiskRemoved(Disk),
+    EdgeAdded(u32),
+    EdgeRemoved,
+}
+
+impl Union {
+    /// The union of all the shapes in a store.
+    pub fn build(store: &Store) -> Alloc<Self> {
+        let mut sources = Buf::with_capacity(store.len())?;
+        sources.extend(store.slots().map(|slot| Disk::new(store.given(slot), NONE, slot)))?;
+        let tree = Tree::build(&sources, Disk::key, |disk, site| Disk { site, ..*disk })?;
+        drop(sources);
+        let (disks, spans) = (Disks::of(&tree), all_spans(&tree)?);
+        let edge = |span: &Span| Edge::new(*span, disks.get(span.site));
+        let edges = Tree::build(&spans, |span| edge(span).key(), |span, _| edge(span))?;
+        let mut measures = Measures::default();
+        spans.iter().for_each(|span| measures.count(span, disks, 1.0));
+        let mut sites = Buf::filled(store.slots().last().map_or(0, |slot| slot as usize + 1), NONE)?;
+        tree.items().iter().for_each(|disk| sites[disk.slot as usize] = disk.site);
+        Ok(Self {
+            disks: tree,
+            edges,
+            sites,
+            totals: measures.totals(),
+            measures,
+            scratch: Scratch::default(),
+        })
+    }
+
+    /// Makes all the changes or none.
+    pub fn edit(&mut self, mut changes: impl Iterator<Item = Change>) -> Alloc {
+        let mut measures = None;
+        let result = changes.try_for_each(|Change { slot, before, after }| {
+            let old = before.map(|_| self.sites[slot as usize]);
+            // The new disk comes first, so that a short move uncovers only a crescent.
+            if let Some(shape) = after {
+                self.add(Disk::new(shape, self.disks.next_index(), slot))?;
+                self.rewire(&mut measures)?;
+            }
+            if let Some(site) = old {
+                self.remove(site)?;
+                self.rewire(&mut measures)?;
+            }
+            Ok(())
+        });
+        if result.is_err() {
+            self.undo();
+        } else if let Some(measures) = measures {
+            (self.totals, self.measures) = (measures.totals(), measures);
+        }
+        if result.is_err() || self.scratch.steps.len() > 4096 {
+            self.scratch = Scratch::default();
+        }
+        self.scratch.steps.clear();
+        self.scratch.removed.clear();
+        result
+    }
+
+    fn add(&mut self, disk: Disk) -> Alloc {
+        let Scratch { exposer, steps, .. } = &mut self.scratch;
+        let slot = disk.slot as usize;
+        self.sites.resize(self.sites.len().max(slot + 1), NONE)?;
+        steps.reserve(1)?;
+        let site = self.disks.insert(disk)?;
+        steps.push(Step::DiskAdded { site, previous: std::mem::replace(&mut self.sites[slot], site) })?;
+        exposer.clear();
+        if disk.r == 0.0 {
+            return Ok(());
+        }
+        let disks = Disks::of(&self.disks);
+        exposer.hide(&disk, &self.edges, disks)?;
+        // A disk that hides no edge is all covered or all bare: its centre tells which.
+        let covers_centre = |other: &Disk| other.site != site && other.r > 0.0 && other.holds(disk.x, disk.y);
+        if !exposer.stale.is_empty() {
+            exposer.expose(Span::whole(site), &self.disks, disks)
+        } else if exposer.walk.find(&self.disks, &disk.centre(), covers_centre)?.is_none() {
+            exposer.fresh.push(Span::whole(site))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn remove(&mut self, site: u32) -> Alloc {
+        let Scratch { exposer, patch, steps, .. } = &mut self.scratch;
+        let disk = self.disks.items()[site as usize];
+        steps.push(Step::DiskRemoved(disk))?;
+        self.disks.remove(site);
+        exposer.clear();
+        if disk.r == 0.0 { Ok(()) } else { patch.mend(&disk, &self.disks, &self.edges, exposer) }
+    }
+
+    /// Swaps the stale edges for the fresh ones. `measures` is the batch's own copy, made on demand.
+    fn rewire(&mut self, measures: &mut Option<Measures>) -> Alloc {
+        let Scratch { exposer: Exposer { stale, fresh, .. }, steps, removed, .. } = &mut self.scratch;
+        if stale.is_empty() && fresh.is_empty() {
+            return Ok(());
+        }
+        let (disks, measures) =
+            (Disks::of(&self.disks), measures.get_or_insert_with(|| self.measures.clone()));
+        steps.reserve(stale.len() + fresh.len())?;
+        removed.reserve(stale.len())?;
+        for &index in stale.iter() {
+            let edge = self.edges.items()[index as usize];
+            measures.count(&edge.span, disks, -1.0);
+            self.edges.remove(index);
+            steps.push(Step::EdgeRemoved)?;
+            removed.push(edge)?;
+        }
+        for span in fresh.iter() {
+            measures.count(span, disks, 1.0);
+            steps.push(Step::EdgeAdded(self.edges.insert(Edge::new(*span, disks.get(span.site)))?))?;
+        }
+        Ok(())
+    }
+
+    /// The trees give every item its old index back, and need no memory for that.
+    fn undo(&mut self) {
+        while let Some(step) = self.scratch.steps.pop() {
+            match step {
+                Step::DiskAdded { site, previous } => {
+                    self.sites[self.disks.items()[site as usize].slot as usize] = previous;
+                    self.disks.remove(site);
+                }
+                Step::DiskRemoved(disk) => assert_eq!(self.disks.insert(disk), Ok(disk.site)),
+                Step::EdgeAdded(index) => self.edges.remove(index),
+                Step::EdgeRemoved => {
+                    let edge = self.scratch.removed.pop().expect("the step came with an edge");
+                    self.edges.insert(edge).expect("its place is still free");
+                }
+            }
+        }
+    }
+
+    /// Visits the boundary's spans, in an order that depends only on the history of successful batches.
+    pub fn each_span(&self, mut visit: impl FnMut(&Span) -> Alloc) -> Alloc {
+        self.edges.search(&mut Buf::new(), |_| true, |_, edge| visit(&edge.span))
+    }
+
+    /// Panics unless the invariants hold. Quadratic.
+    #[cfg(feature = "__testing")]
+    pub fn validate(&self, store: &Store) {
+        self.disks.validate();
+        self.edges.validate();
+        assert_eq!(self.disks.len(), store.len());
+        let disks = Disks::of(&self.disks);
+        let all = || store.slots().map(|slot| disks.get(self.sites[slot as usize]));
+        let (mut expected, mut found, mut measures) = (Buf::new(), Buf::new(), Measures::default());
+        for (slot, circle) in store.slots().zip(all()) {
+            assert_eq!(*circle, Disk::new(store.given(slot), self.sites[slot as usize], slot));
+            let from = expected.len();
+            expected.extend((circle.r > 0.0).then_some(Span::whole(circle.site))).unwrap();
+            all().for_each(|other| shade(&mut expected, from, circle, other, disks).unwrap());
+        }
+        self.each_span(|span| found.push(*span)).unwrap();
+        for spans in [&mut expected, &mut found] {
+            spans.sort_unstable_by_key(|span| (span.site, span.start.by));
+        }
+        assert_eq!(*found, *expected);
+        found.iter().for_each(|span| measures.count(span, disks, 1.0));
+        assert_eq!([self.measures.totals(), self.totals], [measures.totals(); 2]);
+    }
+}
+
+/// The whole boundary of a tree that was built at once.
+fn all_spans(tree: &Tree<Disk>) -> Alloc<Buf<Span>> {
+    let (disks, mut exposer) = (Disks::of(tree), Exposer::default());
+    for circle in tree.items().iter().filter(|disk| disk.r > 0.0) {
+        exposer.expose(Span::whole(circle.site), tree, disks)?;
+    }
+    Ok(exposer.fresh)
+}
