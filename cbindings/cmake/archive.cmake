@@ -1,0 +1,16 @@
+# `cpack` packs the installed package into one archive, for machines that have no Rust.
+
+if(WIN32)
+  set(CPACK_GENERATOR ZIP)
+else()
+  set(CPACK_GENERATOR TGZ)
+endif()
+set(processor "${CMAKE_SYSTEM_PROCESSOR}")
+if(APPLE AND CMAKE_OSX_ARCHITECTURES)
+  set(processor "${CMAKE_OSX_ARCHITECTURES}")
+endif()
+string(TOLOWER "diskconn-${PROJECT_VERSION}-${CMAKE_SYSTEM_NAME}-${processor}" CPACK_PACKAGE_FILE_NAME)
+set(CPACK_PACKAGE_VENDOR diskconn)
+set(CPACK_SOURCE_IGNORE_FILES "/[.]git(/|$)" "${PROJECT_SOURCE_DIR}/(build|target)/" "${PROJECT_BINARY_DIR}/")
+set(CPACK_VERBATIM_VARIABLES ON)
+include(CPack)

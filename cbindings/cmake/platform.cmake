@@ -1,0 +1,61 @@
+# What differs between platforms. Only Linux is tested.
+#
+#   cargo_shared, cargo_implib, cargo_static   the files as cargo names them
+#   shared_file, implib_file, static_file      the files as they are installed
+#   shared_link                                the unversioned link to shared_file, if any
+#   soname, link_args                          the name that programs record, and how it gets there
+#   system_libs                                what Rust's standard library needs in a static link
+#   rust_target                                the triple, or nothing for the host's
+
+foreach(name cargo_implib implib_file shared_link soname link_args)
+  set(${name} "")
+endforeach()
+set(rust_target "${DISKCONN_RUST_TARGET}")
+set(cargo_static libdiskconn.a)
+set(static_file libdiskconn.a)
+
+if(WIN32)
+  set(cargo_shared diskconn.dll)
+  set(shared_file diskconn.dll)
+  set(system_libs advapi32 bcrypt dbghelp kernel32 ntdll userenv ws2_32)
+  if(MINGW)
+    set(cargo_implib libdiskconn.dll.a)
+    set(implib_file libdiskconn.dll.a)
+    if(NOT rust_target AND CMAKE_SIZEOF_VOID_P EQUAL 8 AND CMAKE_SYSTEM_PROCESSOR MATCHES "AMD64|x86_64")
+      set(rust_target x86_64-pc-windows-gnu)
+    endif()
+  else()
+    set(cargo_implib diskconn.dll.lib)
+    set(implib_file diskconn.lib)
+    set(cargo_static diskconn.lib)
+    set(static_file diskconn_static.lib)
+  endif()
+elseif(APPLE)
+  set(cargo_shared libdiskconn.dylib)
+  set(shared_file libdiskconn.${DISKCONN_ABI_VERSION}.dylib)
+  set(shared_link libdiskconn.dylib)
+  set(soname @rpath/${shared_file})
+  set(link_args -Clink-arg=-Wl,-install_name,${soname} -Clink-arg=-Wl,-current_version,${PROJECT_VERSION})
+  set(system_libs iconv)
+  if(CMAKE_OSX_ARCHITECTURES MATCHES ";")
+    message(FATAL_ERROR "diskconn builds one architecture at a time; join the results with lipo.")
+  elseif(CMAKE_OSX_ARCHITECTURES AND NOT rust_target AND CMAKE_SYSTEM_NAME STREQUAL "Darwin")
+    string(REPLACE arm64 aarch64 rust_target "${CMAKE_OSX_ARCHITECTURES}-apple-darwin")
+  endif()
+else()
+  set(cargo_shared libdiskconn.so)
+  set(shared_file libdiskconn.so.${DISKCONN_ABI_VERSION})
+  set(shared_link libdiskconn.so)
+  set(soname ${shared_file})
+  set(link_args -Clink-arg=-Wl,-soname,${soname})
+  set(system_libs pthread ${CMAKE_DL_LIBS} m)
+endif()
+
+if(CMAKE_CROSSCOMPILING)
+  if(NOT rust_target)
+    message(FATAL_ERROR "To cross-compile diskconn, set DISKCONN_RUST_TARGET to the Rust target triple.")
+  endif()
+  if(NOT MSVC)
+    list(APPEND link_args "-Clinker=${CMAKE_C_COMPILER}")
+  endif()
+endif()
