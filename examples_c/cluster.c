@@ -1,0 +1,86 @@
+/* Clusters the disks of a CSV file, or replays a file of moving ones. `cluster --help` says how. */
+#include "cluster/arguments.h"
+#include "cluster/table.h"
+#include "cluster/text.h"
+#include "support.h"
+
+/* Puts rows [first, end) into the index as one batch, straight from the table. */
+static void put(diskconn_index *index, const struct table *table, size_t first, size_t end) {
+    const struct row *row = &table->rows[first];
+    const diskconn_columns columns = {
+        .id = &row->id, .id_stride = sizeof *row,
+        .x = &row->x, .x_stride = sizeof *row,
+        .y = &row->y, .y_stride = sizeof *row,
+        .r = &row->r, .r_stride = sizeof *row,
+        .kind = DISKCONN_DISK,
+    };
+    if (diskconn_index_put(index, &columns, end - first) != DISKCONN_OK) {
+        stop(row->line, "the batch that starts here was refused: %s", diskconn_last_error());
+    }
+}
+
+static void print_counts(const diskconn_index *index) {
+    size_t shapes, components;
+    bool found;
+    diskconn_component largest = {0, 0, 0};
+    check(diskconn_index_len(index, &shapes));
+    check(diskconn_index_component_count(index, &components));
+    check(diskconn_index_largest(index, &found, &largest));
+    printf("%zu,%zu,%zu\n", shapes, components, (size_t)largest.size);
+}
+
+static void print_labels(const diskconn_index *index, const struct table *table, size_t first, size_t end) {
+    uint64_t *ids = resize(NULL, end - first, sizeof *ids);
+    uint32_t *labels = resize(NULL, end - first, sizeof *labels);
+    for (size_t i = first; i < end; i++) {
+        ids[i - first] = table->rows[i].id;
+    }
+    check(diskconn_index_labels(index, ids, end - first, labels));
+    for (size_t i = first; i < end; i++) {
+        printf("%zu,%lu\n", table->rows[i].line, (unsigned long)labels[i - first]);
+    }
+    free(labels);
+    free(ids);
+}
+
+/* Prints 0.1 as 0.1, and still tells any two times apart. */
+static void print_time(double t) {
+    char text[32];
+    snprintf(text, sizeof text, "%.15g", t);
+    printf("%.*g,", strtod(text, NULL) == t ? 15 : 17, t);
+}
+
+int main(int argc, char **argv) {
+    const struct arguments arguments = parse_arguments(argc, argv);
+    const struct table table = read_table(&arguments);
+
+    diskconn_index *index;
+    const diskconn_options options = {
+        .struct_size = sizeof options, .gap = arguments.gap, .period_x = arguments.box, .period_y = arguments.box};
+    check(diskconn_index_new(&options, &index));
+
+    puts(arguments.labels ? "line,label" : table.timed ? "t,shapes,components,largest" : "shapes,components,largest");
+    /* Rows of the same time make one batch. A file without times has them all at 0. */
+    for (size_t first = 0, end = 0; first < table.count; first = end) {
+        while (end < table.count && table.rows[end].t == table.rows[first].t) {
+            end++;
+        }
+        put(index, &table, first, end);
+        if (arguments.labels) {
+            print_labels(index, &table, first, end);
+            continue;
+        }
+        if (table.timed) {
+            print_time(table.rows[first].t);
+        }
+        print_counts(index);
+    }
+
+    diskconn_index_free(index);
+    free(table.rows);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        perror("cluster: cannot write the result");
+        return 1;
+    }
+    return 0;
+}

@@ -1,0 +1,17 @@
+/* The command line. */
+#ifndef CLUSTER_ARGUMENTS_H
+#define CLUSTER_ARGUMENTS_H
+
+#include <stdbool.h>
+
+struct arguments {
+    const char *path;
+    double radius, gap, box;
+    bool has_radius, labels;
+    char decimal_mark; /* 0 if none was given */
+};
+
+/* Stops the program with a message if the command line is wrong. */
+struct arguments parse_arguments(int argc, char **argv);
+
+#endif

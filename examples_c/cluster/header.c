@@ -1,0 +1,72 @@
+#include "header.h"
+
+#include "text.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const COLUMN_NAMES[COLUMNS] = {"t", "id", "x", "y", "r"};
+
+static bool is_named(const char *field, const char *name) {
+    while (*name && tolower((unsigned char)*field) == *name) {
+        field++;
+        name++;
+    }
+    return !*field && !*name;
+}
+
+/* Fills in the header if the record is one. */
+static bool read_names(const struct record *record, struct header *header) {
+    const char *field = record->fields, *twice = NULL;
+    *header = (struct header){.line = record->line, .count = record->count, .filled = record->filled};
+    for (size_t i = 0; i < record->count; i++, field = next_field(field)) {
+        for (int column = 0; column < COLUMNS; column++) {
+            if (is_named(field, COLUMN_NAMES[column])) {
+                twice = header->has[column] ? COLUMN_NAMES[column] : twice;
+                header->has[column] = true;
+                header->position[column] = i;
+            }
+        }
+    }
+    const bool found = header->has[COLUMN_X] && header->has[COLUMN_Y];
+    if (found && twice) {
+        stop(record->line, "two columns are named %s", twice);
+    }
+    return found;
+}
+
+/* Whether a line holds nothing but numbers, two or more. To skip it as a title would lose data. */
+static bool is_data(const char *line) {
+    return line[strspn(line, "0123456789+-.eE\" ,;\t")] == '\n' && line[strcspn(line, "0123456789\n")] != '\n' &&
+           line[strcspn(line, ",;\t\n")] != '\n';
+}
+
+struct header find_header(struct cursor *cursor) {
+    struct record record = {0};
+    struct cursor first = {NULL, 0};
+    for (; *cursor->at; cursor->at = strchr(cursor->at, '\n') + 1, cursor->line++) {
+        for (const char *separator = ",;\t"; *separator; separator++) {
+            struct cursor after = *cursor;
+            struct header header;
+            if (!read_record(&after, *separator, &record) && read_names(&record, &header)) {
+                header.separator = *separator;
+                *cursor = after;
+                free(record.fields);
+                return header;
+            }
+        }
+        if (!first.at && cursor->at[strspn(cursor->at, " ,;\t")] != '\n') {
+            first = *cursor;
+        }
+        if (is_data(cursor->at)) {
+            break;
+        }
+    }
+    if (!first.at) {
+        stop(0, "the file is empty");
+    }
+    const size_t length = strcspn(first.at, "\n");
+    stop(first.line, "expected a header with columns named x and y, between commas, semicolons or tabs, but found '%.*s'",
+         length < 60 ? (int)length : 60, first.at);
+}

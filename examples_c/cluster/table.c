@@ -1,0 +1,118 @@
+#include "table.h"
+
+#include "../support.h"
+#include "header.h"
+#include "number.h"
+#include "text.h"
+
+#include <math.h>
+#include <string.h>
+
+/* From here on, a double cannot tell neighbouring whole numbers apart. */
+#define GREATEST_TIME 9007199254740992.0
+
+/* What the numbers so far say about the point. */
+struct points {
+    bool decimal;         /* some point can only be a decimal mark */
+    size_t doubtful_line; /* the first line with one that could also separate thousands, or 0 */
+    char doubtful[16];
+};
+
+static void note_point(struct points *points, const char *number, size_t line) {
+    if (!could_be_grouped(number)) {
+        points->decimal |= strchr(number, '.') != NULL;
+    } else if (!points->doubtful_line) {
+        points->doubtful_line = line;
+        snprintf(points->doubtful, sizeof points->doubtful, "%s", number);
+    }
+}
+
+/* Drops the columns that this run does not read, and checks that the rest are enough. */
+static void choose_columns(struct header *header, const struct arguments *arguments) {
+    if (header->has[COLUMN_T] && !header->has[COLUMN_ID]) {
+        stop(header->line, "there is a column t but none named id, and a replay needs both");
+    }
+    if (!header->has[COLUMN_R] && !arguments->has_radius) {
+        stop(header->line, "there is no column named r; add one, or pass --radius");
+    }
+    header->has[COLUMN_ID] = header->has[COLUMN_T];
+    header->has[COLUMN_R] = !arguments->has_radius;
+}
+
+static const char *parse_field(const char *field, enum column column, char decimal_mark, struct row *row) {
+    if (column == COLUMN_ID) {
+        return parse_id(field, &row->id);
+    }
+    double *const values[COLUMNS] = {&row->t, NULL, &row->x, &row->y, &row->r};
+    const char *fault = parse_number(field, decimal_mark, values[column]);
+    if (!fault && column == COLUMN_R && row->r < 0) {
+        return "is negative";
+    }
+    if (!fault && column == COLUMN_T && fabs(row->t) >= GREATEST_TIME) {
+        return "is too large to tell from the next; use a coarser unit or a later origin";
+    }
+    return fault;
+}
+
+static void parse_row(const struct record *record, const struct header *header, char decimal_mark, struct row *row,
+                      struct points *points) {
+    /* Only empty fields at the end may come or go: any other difference could shift the columns. */
+    if (record->count < header->filled || record->filled > header->filled) {
+        stop(record->line, "the header names %zu fields, and this row has %zu", header->filled, record->count);
+    }
+    const char *field = record->fields;
+    for (size_t i = 0; i < record->count; i++, field = next_field(field)) {
+        for (int column = 0; column < COLUMNS; column++) {
+            const bool wanted = header->has[column] && header->position[column] == i;
+            const char *fault = wanted ? parse_field(field, (enum column)column, decimal_mark, row) : NULL;
+            if (fault) {
+                stop(record->line, "%s '%.60s' %s", COLUMN_NAMES[column], field, fault);
+            }
+            if (wanted) {
+                note_point(points, field, record->line);
+            }
+        }
+    }
+}
+
+struct table read_table(const struct arguments *arguments) {
+    char *text = load_text(arguments->path);
+    struct cursor cursor = {text, 1};
+    struct header header = find_header(&cursor);
+    choose_columns(&header, arguments);
+
+    struct table table = {.timed = header.has[COLUMN_T]};
+    struct record record = {0};
+    struct points points = {0};
+    for (size_t capacity = 0; *cursor.at;) {
+        const char *fault = read_record(&cursor, header.separator, &record);
+        if (fault) {
+            stop(record.line, "%s", fault);
+        }
+        if (!record.filled) {
+            continue;
+        }
+        if (table.count == capacity) {
+            capacity = 2 * capacity + 1024;
+            table.rows = resize(table.rows, capacity, sizeof *table.rows);
+        }
+        struct row *row = &table.rows[table.count];
+        *row = (struct row){.line = record.line, .id = table.count, .r = arguments->radius};
+        parse_row(&record, &header, arguments->decimal_mark, row, &points);
+        if (table.count++ && row->t < row[-1].t) {
+            stop(row->line, "t is earlier than on line %zu; sort the rows by t", row[-1].line);
+        }
+    }
+    if (!table.count) {
+        stop(header.line, "no rows follow the header");
+    }
+    /* Semicolons come from the countries that write a thousand as 1.000. */
+    if (header.separator == ';' && !arguments->decimal_mark && points.doubtful_line && !points.decimal) {
+        stop(points.doubtful_line,
+             "the point in '%s' could separate thousands; remove it if so, or else pass --decimal-point",
+             points.doubtful);
+    }
+    free(record.fields);
+    free(text);
+    return table;
+}
