@@ -1,0 +1,126 @@
+"""The CSV example: the forms of one file that it reads alike, and the faults that it names."""
+
+import pytest
+from harness import EXAMPLES, attempt
+
+# The first two disks are tangent, so a misread digit changes the answer.
+PLAIN = "x,y,r\n-1.5,0,1\n1.5,4,4\n1000,0.25,0\n"
+COUNTS = "shapes,components,largest\n3,2,2\n"
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def run(content, *options):
+        path = tmp_path / "disks.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return attempt(EXAMPLES / "cluster", path, *options)
+
+    return run
+
+
+FORMS = {
+    "plain": PLAIN,
+    **{
+        code: ("\ufeff" + PLAIN).encode(code)
+        for code in ["utf-8", "utf-16le", "utf-16be", "utf-32le", "utf-32be"]
+    },
+    "CRLF": PLAIN.replace("\n", "\r\n"),
+    "CR": PLAIN.replace("\n", "\r"),
+    "no last line end": PLAIN.strip(),
+    "DOS end mark": PLAIN + "\x1a",
+    "blank rows": "\n" + PLAIN.replace("\n", "\n\n,,\n  \n"),
+    "semicolons": PLAIN.replace(",", ";"),
+    "tabs": PLAIN.replace(",", "\t"),
+    "spaces": PLAIN.replace(",", " ,\u00a0"),
+    "capitals": PLAIN.upper(),
+    "a title": 'sep=,\nSurvey of 3" pipes, 2020\n\n' + PLAIN,
+    "trailing separators": PLAIN.replace("\n", ",\n"),
+    "spellings": "x,y,r\n\u22121.5,-0,1.\n+15E-1,4,4\n1e3,.25,0\n",
+    "quotes, more columns": ',"r",name,y,x\n0,"1","a, ""b""\nc",0,-1.5\n1,4,,4,"1.5"\n2,0,d;e,0.25,1000\n',
+    "a legacy code page": "x;y;r;où\n-1.5;0;1;é\n1.5;4;4;ÿ\n1000;0.25;0;\n".encode("cp1252"),
+    "UTF-16 names": "x,y,r,名\n-1.5,0,1,\u012c\n1.5,4,4,😀\n1000,0.25,0,\u0a0d\n".encode("utf-16"),
+    "a point that is shown to be decimal": "x;y;r\n-1.500;0;1\n1.5;4;4\n1000;0.25;0\n",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_one_file(cluster, form):
+    done = cluster(FORMS[form])
+    assert (done.returncode, done.stdout, done.stderr) == (0, COUNTS, "")
+
+
+FAULTS = [
+    ("", "the file is empty"),
+    ("x,y,r\n", "line 1: no rows"),
+    ("1,2,3\nx,y,r\n4,5,6\n", "line 1: expected a header"),
+    ("\nlon,lat\n1,2\n", "line 2: expected a header with columns named x and y"),
+    ("x,y\n1,2\n", "line 1: there is no column named r"),
+    ("x,y,r,X\n1,2,3,4\n", "line 1: two columns are named x"),
+    ("t,x,y,r\n1,2,3,4\n", "line 1: there is a column t but none named id"),
+    ("x,y,r\r\n\r\n1,2\r\n", "line 3: the header names 3 fields, and this row has 2"),
+    ("x,y,r,\n1,5,2,3\n", "line 2: the header names 3 fields, and this row has 4"),
+    ('x,y,r,n\n1,2,3,"a\nb"\n1,,3,c\n', "line 4: y '' is missing"),
+    ('x,y,r\n1,2,3\n"1,2,3\n', "line 3: a quote opens and never closes"),
+    ('x,y,r\n"1"2,2,3\n', "line 2: text follows a closing quote"),
+    *[(f"x,y,r\n{text},2,3\n", f"line 2: x '{text}' is not a number") for text in ["NaN", "inf", "n/a", "-"]],
+    *[
+        (f"x;y;r\n{text};2;3\n", f"line 2: x '{text}' is not a plain number")
+        for text in ["12 m", "0x10", "1e", "1 000", "1.234,5", "1.234.567", "(5)", "5-"]
+    ],
+    ("x;y;r\n1,5;2;3\n", "line 2: x '1,5' has a comma; pass --decimal-comma"),
+    ("x;y;r\n900;2;3\n1.500;2;3\n", "line 3: the point in '1.500' could separate thousands"),
+    ("x,y,r\n1e999,2,3\n", "line 2: x '1e999' is larger than 1e100"),
+    (f"x,y,r\n{'1' * 500},2,3\n", "is too long"),
+    ("x,y,r\n1,2,-3\n", "line 2: r '-3' is negative"),
+    ("t,id,x,y,r\n0,-1,0,0,1\n", "line 2: id '-1' is not a whole number"),
+    ("t,id,x,y,r\n0,1.5,0,0,1\n", "line 2: id '1.5' is not a whole number"),
+    (f"t,id,x,y,r\n0,{2**64},0,0,1\n", "does not fit in 64 bits"),
+    (f"t,id,x,y,r\n{2**53 + 1},1,0,0,1\n", "is too large to tell from the next"),
+    ("t,id,x,y,r\n5,1,0,0,1\n4,2,0,0,1\n", "line 3: t is earlier than on line 2"),
+    (PLAIN.encode("utf-16le"), "line 1: a zero byte"),
+    (PLAIN.encode("utf-16")[:-1], "line 4: the file ends in the middle of a character"),
+]
+
+
+@pytest.mark.parametrize(("content", "message"), FAULTS, ids=[message for _, message in FAULTS])
+def test_faults_are_named(cluster, content, message):
+    done = cluster(content)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert message in done.stderr
+
+
+def test_the_decimal_mark_can_be_given(cluster):
+    assert cluster(PLAIN.replace(",", ";").replace(".", ","), "--decimal-comma").stdout == COUNTS
+    assert "line 2: x '-1.5' has a point" in cluster(PLAIN, "--decimal-comma").stderr
+    assert cluster("x;y;r\n-1.500;0;1\n1.500;4;4\n1000;0;0\n", "--decimal-point").stdout == COUNTS
+
+
+def test_options_shape_the_question(cluster):
+    ends = "x,y\n0.5,0\n9.5,0\n"
+    assert cluster(ends, "--radius", 0.5).stdout.endswith("\n2,2,1\n")
+    assert cluster(ends, "--radius", 0.5, "--box", 10).stdout.endswith("\n2,1,2\n")
+    assert cluster(ends, "--radius", 0.5, "--gap", 8).stdout.endswith("\n2,1,2\n")
+    assert cluster(PLAIN, "--radius", 0).stdout.endswith("\n3,3,1\n")
+    assert cluster(PLAIN, "--labels").stdout == "line,label\n2,0\n3,0\n4,1\n"
+    assert "line 2: the batch that starts here was refused" in cluster(PLAIN, "--box", 10).stderr
+
+
+def test_a_replay_keeps_each_disk_until_it_moves():
+    rows = f"t,id,x,y\n0,{2**64 - 1},0,0\n0,{2**64 - 2},4,0\n0.1,7,2,0\n60,7.0,2,1\n60,7,6,0\n"
+    done = attempt(EXAMPLES / "cluster", "-", "--radius", 1, stdin=rows)
+    assert done.stdout == "t,shapes,components,largest\n0,2,2,1\n0.1,3,1,3\n60,3,2,2\n"
+
+
+@pytest.mark.parametrize(
+    "options", [["--radius"], ["--radius", "10km"], ["--gap", -1], ["--what"], ["more.csv"]]
+)
+def test_a_wrong_command_line(cluster, options):
+    done = cluster(PLAIN, *options)
+    assert done.returncode == 2
+    assert options[0] in done.stderr
+
+
+def test_a_missing_file(tmp_path):
+    done = attempt(EXAMPLES / "cluster", tmp_path / "absent.csv")
+    assert done.returncode == 1
+    assert "absent.csv: No such file" in done.stderr
