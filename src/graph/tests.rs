@@ -131,7 +131,7 @@ fn churn(
     }
     while !model.edges.is_empty() {
         model.cut(random);
-        if model.edges.len() % (4 * every) == 0 {
+        if model.edges.len().is_multiple_of(4 * every) {
             model.check();
         }
     }
