@@ -3,6 +3,7 @@
 #![warn(missing_docs)]
 
 mod arcs;
+mod bottleneck;
 mod cover;
 mod crowd;
 pub mod envelope;
@@ -24,6 +25,7 @@ pub mod testing;
 mod work;
 
 pub use arcs::{ArcSet, ArcUpdate, CircularArc};
+pub use bottleneck::{BottleneckForest, BottleneckTree, Motion, bottleneck_forest, bottleneck_tree};
 pub use cover::{Cover, Format, RingArc};
 pub use error::{Error, ErrorKind, Result};
 pub use index::{Component, Event, EventKind, Extent, Index, Side};
