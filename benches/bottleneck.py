@@ -114,7 +114,9 @@ class Bench:
     def growth(self, line: str, scene: Scene) -> None:
         small, large = (self.tree(scene(count))[1] for count in (30_000, 300_000))
         times = f"30,000 in {small * 1e3:.1f} ms, 300,000 in {large * 1e3:.1f} ms"
-        self.report(line, f"{times}: {large / small:.1f}x, at most {MOST_GROWTH}", large <= MOST_GROWTH * small)
+        self.report(
+            line, f"{times}: {large / small:.1f}x, at most {MOST_GROWTH}", large <= MOST_GROWTH * small
+        )
 
     def against_prim(self, line: str, points: Points, floor: float | None) -> None:
         bottleneck, ours = self.tree(points)
@@ -144,7 +146,9 @@ def main() -> int:
         lines["ships"] = lambda line: bench.against_prim(line, ships(arguments.data), None)
     for prefix in arguments.lines:
         if not any(line.startswith(prefix) for line in lines):
-            parser.error(f"no line starts with {prefix}; there are {', '.join(lines)}, and ships needs --data")
+            parser.error(
+                f"no line starts with {prefix}; there are {', '.join(lines)}, and ships needs --data"
+            )
     for line, run in lines.items():
         if line.startswith(tuple(arguments.lines) or ""):
             run(line)

@@ -222,6 +222,24 @@ typedef struct diskconn_shape {
 } diskconn_shape;
 
 /**
+ * A point that moves steadily along a straight line, from (x0, y0) to (x1, y1).
+ */
+typedef struct diskconn_motion {
+  double x0;
+  double y0;
+  double x1;
+  double y1;
+} diskconn_motion;
+
+/**
+ * Two positions in the input, with a below b.
+ */
+typedef struct diskconn_edge {
+  uint64_t a;
+  uint64_t b;
+} diskconn_edge;
+
+/**
  * One step of a batch.
  */
 typedef struct diskconn_update {
@@ -439,6 +457,37 @@ diskconn_status diskconn_arc_set_arcs(const struct diskconn_arc_set *set,
  * The bytes that the set holds. O(1).
  */
 diskconn_status diskconn_arc_set_memory_used(const struct diskconn_arc_set *set, size_t *out);
+
+/**
+ * Finds fixed edges that span the points and whose greatest length, at any time, is least. Exact.
+ * Writes count - 1 edges (none for no points) and the greatest length any of them ever has,
+ * rounded up to a double, so that using it as `gap` connects the points.
+ *
+ * Takes O(count) memory. The time is about O(count log count) on scattered, clustered, copied and
+ * lattice points, and O(count^2 log count) is all that is guaranteed. Of the options, memory_limit
+ * applies, and a gap, a period or track_components is UNSUPPORTED.
+ */
+diskconn_status diskconn_bottleneck_tree(const struct diskconn_options *options,
+                                         const struct diskconn_motion *points,
+                                         size_t count,
+                                         struct diskconn_edge *edges,
+                                         double *bottleneck);
+
+/**
+ * Joins the points by fixed edges that are never longer than `range`, as far as that can be done.
+ * Exact: there is at most one component just when `range` is at least the bottleneck.
+ *
+ * `edges` needs room for count - 1, and receives count - *component_count: a tree in each component.
+ * `labels` receives each point's component, numbered from 0 in order of first appearance.
+ * The cost and the options are those of diskconn_bottleneck_tree.
+ */
+diskconn_status diskconn_bottleneck_forest(const struct diskconn_options *options,
+                                           const struct diskconn_motion *points,
+                                           size_t count,
+                                           double range,
+                                           struct diskconn_edge *edges,
+                                           uint32_t *labels,
+                                           size_t *component_count);
 
 /**
  * Makes an empty cover; options may be NULL. Periods and a gap are UNSUPPORTED. O(1).
