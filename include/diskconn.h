@@ -656,7 +656,7 @@ diskconn_status diskconn_envelope_below(const struct diskconn_envelope *envelope
 diskconn_status diskconn_index_new(const struct diskconn_options *options, struct diskconn_index **out);
 
 /**
- * Makes an independent copy, with the same options, lasting ids and waiting events. O(n).
+ * Makes an independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
  */
 diskconn_status diskconn_index_clone(const struct diskconn_index *index, struct diskconn_index **out);
 
@@ -666,14 +666,13 @@ diskconn_status diskconn_index_clone(const struct diskconn_index *index, struct 
 void diskconn_index_free(struct diskconn_index *index);
 
 /**
- * The bytes that the index holds. O(1).
+ * The bytes that the index holds, as counted against memory_limit. O(1).
  */
 diskconn_status diskconn_index_memory_used(const struct diskconn_index *index, size_t *out);
 
 /**
  * Applies the updates as if in order, all or none. An id may occur more than once.
- * An update costs its neighbourhood and O(log^2 n) amortised for each link that it changes; a large
- * batch is rebuilt in bulk instead, when that is less work.
+ * Each update takes O(log^2 n) amortised time, and a large batch no more than a rebuild.
  */
 diskconn_status diskconn_index_apply(struct diskconn_index *index,
                                      const struct diskconn_update *updates,
@@ -688,7 +687,8 @@ diskconn_status diskconn_index_put(struct diskconn_index *index,
                                    size_t count);
 
 /**
- * One batch that removes every shape. With track_components, every component has ENDED. O(n).
+ * One batch that removes every shape and gives their memory back. O(n).
+ * With track_components, each component gets an ENDED event.
  */
 diskconn_status diskconn_index_clear(struct diskconn_index *index);
 
@@ -731,7 +731,8 @@ diskconn_status diskconn_index_labels(const struct diskconn_index *index,
 diskconn_status diskconn_index_component_of(const struct diskconn_index *index, uint64_t id, uint64_t *out);
 
 /**
- * The number of shapes in the component that holds the shape `id`. O(log n).
+ * The number of shapes in the component that holds the shape `id`. O(log n), plus the rims of any
+ * huge shapes in it.
  */
 diskconn_status diskconn_index_component_size(const struct diskconn_index *index, uint64_t id, size_t *out);
 
@@ -766,7 +767,7 @@ diskconn_status diskconn_index_components(const struct diskconn_index *index,
 
 /**
  * A component with the most shapes. If the index is empty, *found is false and *out is left alone.
- * Cheap enough to poll after every batch.
+ * The cost follows what changed since it was last asked for, plus the rims of any huge shapes.
  */
 diskconn_status diskconn_index_largest(const struct diskconn_index *index,
                                        bool *found,

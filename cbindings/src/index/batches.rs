@@ -7,8 +7,7 @@ use crate::status::diskconn_status;
 use crate::types::{self, diskconn_update};
 
 /// Applies the updates as if in order, all or none. An id may occur more than once.
-/// An update costs its neighbourhood and O(log^2 n) amortised for each link that it changes; a large
-/// batch is rebuilt in bulk instead, when that is less work.
+/// Each update takes O(log^2 n) amortised time, and a large batch no more than a rebuild.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_apply(
     index: *mut diskconn_index,
@@ -31,7 +30,8 @@ pub unsafe extern "C" fn diskconn_index_put(
     call(|| unsafe { Ok(open(index)?.put(columns::rows(columns, count)?)?) })
 }
 
-/// One batch that removes every shape. With track_components, every component has ENDED. O(n).
+/// One batch that removes every shape and gives their memory back. O(n).
+/// With track_components, each component gets an ENDED event.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_clear(index: *mut diskconn_index) -> diskconn_status {
     // SAFETY: the crate's contract.

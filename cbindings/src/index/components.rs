@@ -113,7 +113,8 @@ pub unsafe extern "C" fn diskconn_index_component_of(
     call(|| unsafe { Out::new(out, "out")?.set(open(index)?.component_of(id)?) })
 }
 
-/// The number of shapes in the component that holds the shape `id`. O(log n).
+/// The number of shapes in the component that holds the shape `id`. O(log n), plus the rims of any
+/// huge shapes in it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_component_size(
     index: *const diskconn_index,
@@ -169,7 +170,7 @@ pub unsafe extern "C" fn diskconn_index_components(
 }
 
 /// A component with the most shapes. If the index is empty, *found is false and *out is left alone.
-/// Cheap enough to poll after every batch.
+/// The cost follows what changed since it was last asked for, plus the rims of any huge shapes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_largest(
     index: *const diskconn_index,

@@ -60,7 +60,7 @@ pub unsafe extern "C" fn diskconn_index_new(
     })
 }
 
-/// Makes an independent copy, with the same options, lasting ids and waiting events. O(n).
+/// Makes an independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_clone(
     index: *const diskconn_index,
@@ -77,7 +77,7 @@ pub unsafe extern "C" fn diskconn_index_free(index: *mut diskconn_index) {
     unsafe { boundary::free(index) }
 }
 
-/// The bytes that the index holds. O(1).
+/// The bytes that the index holds, as counted against memory_limit. O(1).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_memory_used(
     index: *const diskconn_index,
