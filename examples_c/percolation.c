@@ -123,7 +123,7 @@ int main(int argc, char **argv) {
         return 2;
     }
     const size_t side = argc > 1 ? argument(argv[1], "SIDE", 8, 20000) : 32;
-    const size_t trials = argc > 2 ? argument(argv[2], "TRIALS", 10, 10000000) : 400;
+    const size_t trials = argc > 2 ? argument(argv[2], "TRIALS", 10, 10000000) : 1000;
     const uint64_t seed = argc > 3 ? argument(argv[3], "SEED", 0, 2000000000) : 1;
 
     printf("%zu trials on a torus of side %zu; published values from Mertens and Moore (2012)\n", trials, side);
