@@ -9,8 +9,8 @@ use super::slab::{Point, Ranges, Slab, rescaled, slack};
 use crate::geometry::{Probe, Space};
 use crate::shape::{Kind, Shape};
 
-#[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C, align(64))]
 pub(super) struct Bound {
     /// The members' own x, y and r. Nothing here is rounded, so it settles ties among copies and rows.
     pub upright: Ranges,
@@ -25,12 +25,19 @@ pub(super) fn relative(shape: &Shape, origin: [f64; 2]) -> Point {
 impl Bound {
     pub const EMPTY: Self = Self { upright: Ranges::EMPTY, slab: Slab::EMPTY };
 
-    /// Makes room for one more shape.
+    /// Starts to bring the bound into cache.
     #[inline]
-    pub fn admit(&mut self, shape: &Shape, origin: [f64; 2]) {
-        let ranges = self.slab.padded(Ranges::point(self.slab.coordinates(relative(shape, origin))));
-        self.slab.ranges = self.slab.ranges.union(&ranges);
+    pub fn fetch(&self) {
+        std::hint::black_box([self.upright.lo[0], self.slab.ranges.hi[2]]);
+    }
+
+    /// Makes room for one more shape, and returns whether that changed anything.
+    #[inline]
+    pub fn admit(&mut self, shape: &Shape, origin: [f64; 2]) -> bool {
+        let (old, coordinates) = (*self, self.slab.coordinates(relative(shape, origin)));
+        self.slab.ranges = self.slab.ranges.union(&self.slab.padded(Ranges::point(coordinates)));
         self.upright = self.upright.union(&Ranges::point([shape.x, shape.y, shape.r]));
+        *self != old
     }
 
     /// Holds just these shapes, on the axes that it has.
@@ -50,6 +57,16 @@ impl Bound {
         let mut bound = Self { upright: a.upright.union(&b.upright), slab: self.slab };
         bound.slab.ranges = self.slab.around(&a.slab).union(&self.slab.around(&b.slab));
         bound
+    }
+
+    /// Whether the slab has lost over half of the volume that it had.
+    pub fn has_collapsed_from(&self, old: &Self) -> bool {
+        2.0 * self.slab.ranges.volume() < old.slab.ranges.volume()
+    }
+
+    /// Whether the slab is far larger than a smooth bend between its children would make it.
+    pub fn dwarfs(&self, [a, b]: [&Self; 2]) -> bool {
+        self.slab.ranges.volume() > 64.0 * (a.slab.ranges.volume() + b.slab.ranges.volume())
     }
 
     /// Whether the bound might shrink by more than rounding without this member.
@@ -119,12 +136,12 @@ impl<'a> Query<'a> {
     #[inline]
     fn misses_slab(&self, slab: &Slab) -> bool {
         let (Ranges { lo, hi }, [x, y]) = (slab.ranges, self.centre);
-        let margin = slack(self.size + 2.0 * slab.size());
+        let size = self.size + 2.0 * slab.size();
         let parts = |w: [f64; 2]| {
             rescaled(w).is_some_and(|w| {
                 let (sum, length) = (w[0].abs() + w[1].abs(), (w[0] * w[0] + w[1] * w[1]).sqrt());
                 let reach = slab.extent(w, if self.kind == Kind::Square { sum } else { length })[1];
-                w[0] * x + w[1] * y - self.half * sum - self.radius * length - reach > margin
+                w[0] * x + w[1] * y - self.half * sum - self.radius * length - reach > slack(size * sum)
             })
         };
         let from_nearest = |point: [f64; 2]| {

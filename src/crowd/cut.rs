@@ -1,10 +1,11 @@
 //! How a node of the tree divides its members.
 
 use super::Member;
-use super::slab::{Point, Scatter, Slab};
+use super::slab::{Point, Ranges, Scatter, Slab};
 use crate::shape::Kind;
 
 const SAMPLE: usize = 15;
+const SLENDEREST: f64 = 4096.0;
 
 /// A member while a subtree is built.
 #[derive(Clone, Copy, Default)]
@@ -77,16 +78,40 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn of(all: &[Item], origin: [f64; 2]) -> Self {
-        let pick = |i: usize| all.get((2 * i + 1) * all.len() / (2 * SAMPLE)).copied().unwrap_or_default();
-        let items: [Item; SAMPLE] = std::array::from_fn(pick);
+    /// Draws evenly from `len` items.
+    #[inline]
+    pub fn of(len: usize, item: impl Fn(usize) -> Item, origin: [f64; 2]) -> Self {
+        let items: [Item; SAMPLE] = std::array::from_fn(|i| item((2 * i + 1) * len / (2 * SAMPLE)));
         let scatter = Scatter::of(&items.map(|item| item.point(origin)));
         Self { items, origin, scatter, slab: Slab::following(&scatter) }
     }
 
-    fn normal(&self, _kind: Kind) -> [f64; 3] {
+    /// Shapes whose rims all rest on one curve grow as their centres recede from it, along lines that a
+    /// slab follows at any length. Only its width across them makes it thick, so this is the direction across
+    /// them, if there are such lines and the curve still bends.
+    fn across_growth(&self, kind: Kind) -> Option<[f64; 2]> {
+        let [gx, gy] = self.slab.gradient();
+        let (growth, [x, y]) = match kind {
+            Kind::Disk => ((gx * gx + gy * gy).sqrt(), [gx, gy]),
+            Kind::Square => (gx.abs() + gy.abs(), [gx.signum(), gy.signum()]),
+        };
+        if (growth - 1.0).abs() > 0.25 {
+            return None;
+        }
+        let coordinates = self.items.iter().map(|item| self.slab.coordinates(item.point(self.origin)));
+        let Ranges { lo, hi } =
+            coordinates.fold(Ranges::EMPTY, |all, point| all.union(&Ranges::point(point)));
+        let bends = hi[2] - lo[2] > 1e-12 * hi[2].abs();
+        // A limit on slenderness keeps counting sublinear for probes that cross the lines.
+        let is_wide = self.scatter.spread([-y, x]) * SLENDEREST * SLENDEREST > self.scatter.spread([x, y]);
+        (bends && is_wide).then_some([-y, x])
+    }
+
+    fn normal(&self, kind: Kind) -> [f64; 3] {
         let Scatter { xx, yy, rr, .. } = self.scatter;
-        if self.slab.is_level() && rr > xx.max(yy) {
+        if let Some([x, y]) = self.across_growth(kind) {
+            [x, y, 0.0]
+        } else if self.slab.is_level() && rr > xx.max(yy) {
             [0.0, 0.0, 1.0]
         } else if xx >= yy {
             [1.0, 0.0, 0.0]

@@ -19,7 +19,9 @@ use crate::geometry::{Probe, Space};
 use crate::memory::{Alloc, Buf};
 use crate::shape::{Kind, Shape};
 
-/// The steps in the tree that take about as long as asking a front.
+/// The steps that the tree gets on a side that has a front. Probes that are far off or deep in need no more.
+pub(super) const STEPS_BEFORE_FRONT: usize = 40;
+/// The steps in the tree that take about as long as asking a front and keeping it up to date.
 pub(super) const FAIR_STEPS: usize = 256;
 /// The steps in the tree that take about as long, per member, as building a front or a tree.
 const BUILD_STEPS: u64 = 16;

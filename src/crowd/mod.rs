@@ -20,7 +20,7 @@ use crate::geometry::{Probe, Rect, Space};
 use crate::memory::Alloc;
 use crate::random::Random;
 use crate::shape::{Kind, Shape};
-use fronts::{FAIR_STEPS, Fronts, Side};
+use fronts::{FAIR_STEPS, Fronts, STEPS_BEFORE_FRONT, Side};
 use roster::Roster;
 use tree::{Found, KINDS, Tree};
 
@@ -57,7 +57,7 @@ impl Crowd {
         self.roster.push(slot, shape)
     }
 
-    /// Indexes what was pushed.
+    /// Indexes what was pushed, and acts on what queries have shown, as `adapt` does.
     #[inline]
     pub fn settle(&mut self) -> Alloc {
         if self.settled != self.roster.end() {
@@ -73,9 +73,10 @@ impl Crowd {
             pushed.clone().for_each(|place| self.fronts.insert(&self.roster.at(place)));
         }
         if 3 * pushed.len() > self.len() {
+            self.roster.fit()?;
             return self.rebuild_tree();
         }
-        pushed.into_iter().try_for_each(|place| self.tree.insert(&self.roster, place))
+        pushed.into_iter().try_for_each(|place| self.tree.update::<true>(&self.roster, place))
     }
 
     fn rebuild_tree(&mut self) -> Alloc {
@@ -90,7 +91,8 @@ impl Crowd {
     pub fn remove(&mut self, seat: u32) -> Alloc {
         self.settle()?;
         let place = self.roster.place(seat).expect("the seat is held");
-        self.tree.remove(&self.roster, place)?;
+        self.roster.fetch(place);
+        self.tree.update::<false>(&self.roster, place)?;
         self.fronts.remove(&self.roster.at(place));
         self.roster.remove(place);
         self.is_worn = true;
@@ -165,7 +167,8 @@ impl Crowd {
         self.roster.random(random)
     }
 
-    /// The seat of some member that touches the probe.
+    /// The seat of some member that touches the probe. O(log n) for equal disks once a front is raised;
+    /// otherwise as good as the tree prunes.
     pub fn any_touching(&self, space: &Space, probe: &Probe) -> Option<u32> {
         self.any_disk(space, probe).or_else(|| {
             let (seat, steps) = self.tree.any(&self.roster, space, probe, Kind::Square, usize::MAX);
@@ -180,13 +183,12 @@ impl Crowd {
     fn any_disk(&self, space: &Space, probe: &Probe) -> Option<u32> {
         let side = || Side::of(space, probe, self.tree.extent(Kind::Disk));
         let front = if self.fronts.is_empty() { None } else { self.fronts.get(side(), space.gap) };
-        let limit = if front.is_some() { FAIR_STEPS } else { usize::MAX };
+        let limit = if front.is_some() { STEPS_BEFORE_FRONT } else { usize::MAX };
         let (seat, steps) = self.tree.any(&self.roster, space, probe, Kind::Disk, limit);
-        if steps <= FAIR_STEPS {
-            return seat;
-        }
-        let Some(front) = front else {
-            self.fronts.charge(side(), space.gap, steps, self.len());
+        let Some(front) = front.filter(|_| steps > limit && seat.is_none()) else {
+            if steps > FAIR_STEPS {
+                self.fronts.charge(side(), space.gap, steps, self.len());
+            }
             return seat;
         };
         let best = self.member(front.best_seat(space, probe)?)?;

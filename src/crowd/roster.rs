@@ -71,6 +71,21 @@ impl Roster {
         Member { seat, slot, shape: Shape { x, y, r: r.abs(), kind } }
     }
 
+    /// The members at scattered places. They are all read once first, so that the cache misses overlap.
+    #[inline]
+    pub fn all_at(&self, places: &[u32]) -> impl Iterator<Item = Member> {
+        std::hint::black_box(places.iter().fold(0, |bits, &place| bits ^ self.entries[place as usize].seat));
+        places.iter().map(|&place| self.at(place))
+    }
+
+    /// Gives back the room for growth, if there is much.
+    pub fn fit(&mut self) -> Alloc {
+        if self.entries.capacity() > self.entries.len() + self.entries.len() / 8 + BLOCK {
+            (self.entries, self.places) = (self.entries.try_clone()?, self.places.try_clone()?);
+        }
+        Ok(())
+    }
+
     /// Returns the new member's seat.
     #[inline]
     pub fn push(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
@@ -96,6 +111,12 @@ impl Roster {
             }
         }
         Ok(seat)
+    }
+
+    /// Starts to bring into cache what `remove` will read.
+    #[inline]
+    pub fn fetch(&self, place: u32) {
+        std::hint::black_box(self.least[self.leaf(place)]);
     }
 
     pub fn remove(&mut self, place: u32) {

@@ -52,9 +52,8 @@ impl Ranges {
         Self { lo: lesser(self.lo, other.lo), hi: greater(self.hi, other.hi) }
     }
 
-    #[inline(always)]
-    pub fn intersection(&self, other: &Self) -> Self {
-        Self { lo: greater(self.lo, other.lo), hi: lesser(self.hi, other.hi) }
+    pub fn volume(&self) -> f64 {
+        (0..3).map(|i| self.hi[i] - self.lo[i]).product()
     }
 
     /// Whether `value` is within `margin` of an end of a range that is wider than a few margins.
@@ -67,7 +66,8 @@ impl Ranges {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
 pub(super) struct Slab {
     /// The direction of `s`, of unit length.
     along: [f64; 2],
@@ -181,11 +181,11 @@ fn widened(ranges: Ranges, margin: f64) -> Ranges {
     Ranges { lo: ranges.lo.map(|lo| lo - margin), hi: ranges.hi.map(|hi| hi + margin) }
 }
 
-/// The vector scaled so that its larger component is ±1, which is safe to square. None for zero.
+/// The vector, lengthened if its square would underflow. None for zero.
 #[inline(always)]
 pub(super) fn rescaled([x, y]: [f64; 2]) -> Option<[f64; 2]> {
     let larger = if x.abs() > y.abs() { x.abs() } else { y.abs() };
-    (larger > 0.0).then(|| [x / larger, y / larger])
+    if larger > 1e-100 { Some([x, y]) } else { (larger > 0.0).then(|| [x / larger, y / larger]) }
 }
 
 pub(super) fn unit(vector: [f64; 2]) -> Option<[f64; 2]> {

@@ -1,4 +1,5 @@
 use super::*;
+use crate::memory::Meter;
 use crate::testing::work;
 
 /// Draws a shape of the crowd if `gap` is None, and otherwise a probe about that far from it.
@@ -247,4 +248,76 @@ fn fronts_agree_with_a_scan_and_go_when_of_no_use() {
         }
         assert!(pair.crowd.fronts.is_empty());
     }
+}
+
+#[test]
+fn near_misses_cost_little_more_in_a_crowd_ten_times_as_large() {
+    let (random, space) = (&mut Random::new(5), Space::default());
+    for (name, family) in NEAR_MISSES {
+        let [small, large] = [5_000, 50_000].map(|n| {
+            let mut crowd = crowd_of(n, || family(random, None));
+            steps_of(|| {
+                for _ in 0..500 {
+                    let seat = random.below(n as usize) as u32;
+                    crowd.remove(seat).unwrap();
+                    crowd.insert(seat, family(random, None)).unwrap();
+                    assert_eq!(crowd.any_touching(&space, &family(random, Some(1e-9)).into()), None);
+                }
+            }) / 500
+        });
+        assert!(large < 2 * small && large < 350, "{name}: {small} steps, then {large}");
+    }
+}
+
+#[test]
+fn strays_leave_no_slack_behind() {
+    let (random, space, lines) = (&mut Random::new(6), Space::default(), NEAR_MISSES[0].1);
+    let mut crowd = Crowd::default();
+    for slot in 0..5_000 {
+        let stray = crowd.insert(0, slanted(0.3 * random.unit(), 1e-2, 0.5, Kind::Disk)).unwrap();
+        crowd.insert(slot, lines(random, None)).unwrap();
+        crowd.remove(stray).unwrap();
+    }
+    let ask = |_| assert_eq!(crowd.any_touching(&space, &lines(random, Some(1e-9)).into()), None);
+    let steps = steps_of(|| (0..100).for_each(ask));
+    assert!(steps < 500, "{steps} steps");
+}
+
+#[test]
+fn copies_are_counted_and_ruled_out_at_once() {
+    let (crowd, space) = (crowd_of(100_000, || Shape::disk(0.1, 0.0, 0.5)), Space::default());
+    let steps = steps_of(|| {
+        assert_eq!(crowd.count_touching(&space, &Shape::disk(0.1, 1.0, 0.5).into()), 100_000);
+        assert_eq!(crowd.any_touching(&space, &Shape::disk(0.1f64.next_up(), 1.0, 0.5).into()), None);
+    });
+    assert_eq!(steps, 2);
+}
+
+#[test]
+fn sorted_arrivals_and_departures_stay_cheap_and_give_memory_back() {
+    let (mut crowd, mut meter, n) = (Crowd::default(), Meter::new(0), 50_000);
+    let shape = |slot| slanted(f64::from(slot) * 1e-6, 0.0, 0.5, Kind::Disk);
+    let mut steps = steps_of(|| {
+        meter.run(|| (0..n).for_each(|slot| assert_eq!(crowd.insert(slot, shape(slot)), Ok(slot))))
+    });
+    crowd.validate();
+    for seat in 0..n - 100 {
+        steps += steps_of(|| {
+            meter.run(|| crowd.remove(seat)).unwrap();
+            assert_eq!(
+                (crowd.least_slot(), crowd.since(0).next().unwrap().0),
+                (seat + 1, u64::from(seat) + 1)
+            );
+        });
+    }
+    assert!(steps < 300 * u64::from(n), "{steps} steps");
+    // Seats are stable, so their table stays.
+    assert!(meter.used() < 7 * n as usize, "{} bytes", meter.used());
+}
+
+#[test]
+fn a_loaded_crowd_takes_about_fifty_bytes_a_member() {
+    let (random, mut meter) = (&mut Random::new(7), Meter::new(0));
+    let crowd = meter.run(|| crowd_of(15_000, || CLOUDS[0](random, None)));
+    assert!(meter.used() <= 52 * crowd.len(), "{} bytes", meter.used());
 }

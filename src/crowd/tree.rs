@@ -2,7 +2,8 @@
 //! rebuilding. Disks and squares have a root each.
 //!
 //! Invariants:
-//! - A node counts the members under it, and its bound holds them.
+//! - A node counts the members under it. A leaf's bound holds them, and an inner node's is just the one
+//!   around its children's.
 //! - A member lies on the side of each cut that its key names. Keys end in the seat, so copies split.
 //! - An inner node has over `BUCKET / 2` members, and neither child has over four fifths of them.
 
@@ -10,7 +11,7 @@ use std::ops::ControlFlow;
 
 use super::Member;
 use super::bound::{Bound, Query, relative};
-use super::cut::{Cut, Item};
+use super::cut::{Cut, Item, Sample};
 use super::roster::Roster;
 use super::slab::Ranges;
 use crate::geometry::{Probe, Space};
@@ -75,16 +76,15 @@ impl Tree {
         };
         tree.new_pair()?;
         let mut items = Buf::with_capacity(roster.len())?;
-        let mut left = roster.len();
         for kind in KINDS {
+            let is_done = items.len() == roster.len();
             items.clear();
-            for place in roster.places_from(0).take(if left > 0 { usize::MAX } else { 0 }) {
+            for place in roster.places_from(if is_done { roster.end() } else { 0 }) {
                 let member = roster.at(place);
                 if member.shape.kind == kind {
                     items.push(Item::new(&member, place))?;
                 }
             }
-            left -= items.len();
             tree.build(kind as usize, &mut items, kind)?;
         }
         Ok(tree)
@@ -110,7 +110,7 @@ impl Tree {
     fn build(&mut self, node: usize, items: &mut [Item], kind: Kind) -> Alloc {
         work::count(items.len());
         let (count, origin) = (items.len() as u32, self.origin);
-        let mut sample = super::cut::Sample::of(items, origin);
+        let mut sample = Sample::of(items.len(), |n| items.get(n).copied().unwrap_or_default(), origin);
         let mut bound = Bound { slab: sample.slab, ..Bound::EMPTY };
         if items.len() <= BUCKET {
             self.nodes[node] = Node { cut: Cut::default(), count, link: self.new_bucket()? };
@@ -157,76 +157,95 @@ impl Tree {
         self.build(node, &mut items, member.shape.kind)
     }
 
-    /// Adds the member at `place` to a tree that is not empty.
-    pub fn insert(&mut self, roster: &Roster, place: u32) -> Alloc {
-        let Member { seat, shape, .. } = roster.at(place);
-        let (point, mut at) = (relative(&shape, self.origin), shape.kind as usize);
-        loop {
-            work::count(1);
-            let node = self.nodes[at];
-            let next = match node.bucket() {
-                Some(_) if node.count as usize == BUCKET => return self.rebuild(at, roster, place, true),
-                Some(bucket) => {
-                    self.buckets[bucket][node.count as usize] = place;
-                    None
-                }
-                None => Some(node.link as usize + node.cut.side(point, seat)),
-            };
-            if next.is_some_and(|child| is_lopsided(self.nodes[child].count + 1, node.count + 1)) {
-                return self.rebuild(at, roster, place, true);
-            }
-            self.nodes[at].count += 1;
-            self.bounds[at].admit(&shape, self.origin);
-            let Some(child) = next else { return Ok(()) };
-            at = child;
-        }
-    }
-
-    /// Takes out the member at `place`, which the roster still holds.
-    pub fn remove(&mut self, roster: &Roster, place: u32) -> Alloc {
+    /// Adds the member at `place`, or else takes it out, and leaves the roster to the caller. The tree
+    /// must have been built from a roster that was not empty.
+    #[inline]
+    pub fn update<const ADDS: bool>(&mut self, roster: &Roster, place: u32) -> Alloc {
         let Member { seat, shape, .. } = roster.at(place);
         let (point, mut at) = (relative(&shape, self.origin), shape.kind as usize);
         let (mut path, mut depth) = ([0; DEPTH], 0);
-        loop {
+        let is_changed = loop {
             work::count(1);
             let node = self.nodes[at];
-            let count = node.count - 1;
-            self.nodes[at].count = count;
+            let count = if ADDS { node.count + 1 } else { node.count - 1 };
             if let Some(bucket) = node.bucket() {
-                let rests = count == 0 || self.bounds[at].rests_on(&shape, self.origin);
-                let places = &mut self.buckets[bucket][..=count as usize];
-                let index = places.iter().position(|&other| other == place).expect("keys lead to the member");
-                places[index] = places[count as usize];
-                if !rests {
-                    return Ok(());
+                if count as usize > BUCKET {
+                    break self.rebuild(at, roster, place, ADDS).map(|()| true)?;
                 }
-                work::count(count as usize);
-                let shapes = places[..count as usize].iter().map(|&place| roster.at(place).shape);
-                self.bounds[at].fit(shapes.map(|shape| [shape.x, shape.y, shape.r]), self.origin);
-                break;
+                self.nodes[at].count = count;
+                if !ADDS {
+                    break self.leave(at, bucket, roster, place);
+                }
+                self.buckets[bucket][node.count as usize] = place;
+                break self.bounds[at].admit(&shape, self.origin);
             }
             let child = node.link as usize + node.cut.side(point, seat);
-            if count as usize <= BUCKET / 2 || is_lopsided(self.nodes[child ^ 1].count, count) {
-                self.rebuild(at, roster, place, false)?;
-                break;
+            let larger = if ADDS { self.nodes[child].count + 1 } else { self.nodes[child ^ 1].count };
+            if count as usize <= BUCKET / 2 || is_lopsided(larger, count) {
+                break self.rebuild(at, roster, place, ADDS).map(|()| true)?;
             }
+            self.nodes[at].count = count;
             (path[depth], depth, at) = (at as u32, depth + 1, child);
+        };
+        if is_changed {
+            self.refit(&path[..depth], roster);
         }
-        self.tighten(&path[..depth]);
         Ok(())
     }
 
-    /// Shrinks the bounds on a path, from its lower end up to where nothing changes.
-    fn tighten(&mut self, path: &[u32]) {
-        for &at in path.iter().rev() {
-            let (old, child) = (self.bounds[at as usize], self.nodes[at as usize].link as usize);
-            let mut new = old.around([&self.bounds[child], &self.bounds[child + 1]]);
-            new.slab.ranges = new.slab.ranges.intersection(&old.slab.ranges);
-            if new.upright == old.upright && new.slab.ranges == old.slab.ranges {
-                return;
+    /// Takes a member out of a leaf whose count has already fallen. Returns whether its bound changed.
+    fn leave(&mut self, at: usize, bucket: usize, roster: &Roster, place: u32) -> bool {
+        let count = self.nodes[at].count as usize;
+        // One read of each cache line up front lets the misses overlap.
+        self.bounds[at].fetch();
+        std::hint::black_box([0, 16, 32, 48].map(|index| self.buckets[bucket][index]));
+        let rests = count == 0 || self.bounds[at].rests_on(&roster.at(place).shape, self.origin);
+        let places = &mut self.buckets[bucket][..=count];
+        let index = places.iter().position(|&other| other == place).expect("keys lead to the member");
+        places[index] = places[count];
+        if rests {
+            let old = self.bounds[at];
+            self.fit_leaf(at, bucket, roster);
+            if count > 0 && self.bounds[at].has_collapsed_from(&old) {
+                self.choose_axes(at, roster);
+                self.fit_leaf(at, bucket, roster);
             }
-            self.bounds[at as usize] = new;
         }
+        rests
+    }
+
+    fn fit_leaf(&mut self, at: usize, bucket: usize, roster: &Roster) {
+        let places = &self.buckets[bucket][..self.nodes[at].count as usize];
+        work::count(places.len());
+        self.bounds[at]
+            .fit(roster.all_at(places).map(|Member { shape, .. }| [shape.x, shape.y, shape.r]), self.origin);
+    }
+
+    /// Renews the bounds on a path, from its lower end up to where nothing changes.
+    fn refit(&mut self, path: &[u32], roster: &Roster) {
+        for at in path.iter().rev().map(|&at| at as usize) {
+            let (old, child) = (self.bounds[at], self.nodes[at].link as usize);
+            let children = [&self.bounds[child], &self.bounds[child + 1]];
+            let mut new = old.around(children);
+            if new == old {
+                return;
+            } else if new.has_collapsed_from(&old) && new.dwarfs(children) {
+                self.choose_axes(at, roster);
+                new = self.bounds[at].around([&self.bounds[child], &self.bounds[child + 1]]);
+            }
+            self.bounds[at] = new;
+        }
+    }
+
+    /// Gives a node new axes, because a stray member that has now left may have skewed the old ones. One
+    /// skewed slab thickens every slab above it.
+    #[cold]
+    fn choose_axes(&mut self, at: usize, roster: &Roster) {
+        let item = |n| {
+            let place = self.nth_under(at as u32, n);
+            Item::new(&roster.at(place), place)
+        };
+        self.bounds[at].slab = Sample::of(self.nodes[at].count as usize, item, self.origin).slab;
     }
 
     /// Whether most of the tree's memory is out of use.
@@ -314,12 +333,20 @@ impl Tree {
         }
         let Some(bucket) = node.bucket() else {
             let first = node.link + node.cut.side_towards(query.centre) as u32;
+            self.bounds[first as usize ^ 1].fetch();
             return [first, first ^ 1]
                 .into_iter()
                 .find_map(|child| self.any_under(child, roster, query, steps, limit));
         };
-        let members = self.buckets[bucket][..node.count as usize].iter().map(|&place| roster.at(place));
-        members.inspect(|_| *steps += 1).find(|member| query.touches(&member.shape)).map(|member| member.seat)
+        // Where crowds overlap the first member serves, and the rest need not be fetched.
+        let (first, rest) = self.buckets[bucket][..node.count as usize].split_first()?;
+        let mut touches = |member: &Member| {
+            *steps += 1;
+            query.touches(&member.shape)
+        };
+        let member =
+            Some(roster.at(*first)).filter(&mut touches).or_else(|| roster.all_at(rest).find(touches));
+        member.map(|member| member.seat)
     }
 
     /// Reports the members that touch the probe, by whole nodes where it can, until `visit` breaks.
@@ -353,7 +380,7 @@ impl Tree {
             return (0..2).try_for_each(|side| self.search_under(node.link + side, roster, query, visit));
         };
         work::count(node.count as usize);
-        let members = self.buckets[bucket][..node.count as usize].iter().map(|&place| roster.at(place));
+        let members = roster.all_at(&self.buckets[bucket][..node.count as usize]);
         members.filter(|member| query.touches(&member.shape)).map(Found::One).try_for_each(visit)
     }
 
@@ -377,6 +404,8 @@ impl Tree {
         if let Some(bucket) = node.bucket() {
             places.extend(&self.buckets[bucket][..node.count as usize]);
         } else {
+            let children = [0, 1].map(|side| &self.bounds[node.link as usize + side]);
+            assert_eq!(self.bounds[at].around(children), self.bounds[at]);
             for side in 0..2 {
                 let under = self.validate_under(node.link as usize + side, roster);
                 assert!(node.count as usize > BUCKET / 2 && !is_lopsided(under.len() as u32, node.count));
