@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use parking_lot::RwLock;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::memory::Meter;
+use crate::memory::{Meter, unlimited};
+use crate::shape::{Op, Update};
 
 pub(crate) struct Handle<T> {
     inner: RwLock<(Meter, T)>,
@@ -42,6 +43,14 @@ impl<T> Handle<T> {
     pub fn write<R>(&self, change: impl FnOnce(&mut T) -> Result<R>) -> Result<R> {
         let (meter, state) = &mut *self.inner.write();
         self.guard(|| meter.run(|| change(state)))
+    }
+
+    /// [`Self::write`] for a batch. One that only removes is not held to the limit, so that a full
+    /// structure can be shrunk.
+    #[inline]
+    pub fn apply(&self, updates: &[Update], change: impl FnOnce(&mut T) -> Result<()>) -> Result<()> {
+        let only_removes = updates.iter().all(|update| update.decode().1 == Ok(Op::Remove));
+        self.write(|state| if only_removes { unlimited(|| change(state)) } else { change(state) })
     }
 
     /// The bytes that the state holds.

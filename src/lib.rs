@@ -17,6 +17,7 @@ mod memory;
 mod options;
 mod proxy;
 mod random;
+mod reveal;
 mod shape;
 mod store;
 #[cfg(feature = "__testing")]
@@ -30,4 +31,5 @@ pub use cover::{Cover, Format, RingArc};
 pub use error::{Error, ErrorKind, Result};
 pub use index::{Component, Event, EventKind, Extent, Index, Side};
 pub use options::Options;
+pub use reveal::Reveal;
 pub use shape::{Kind, MAX_BATCH, MAX_MAGNITUDE, MAX_SHAPES, Shape, Update};

@@ -120,6 +120,22 @@ pub(crate) unsafe fn free<T>(handle: *mut T) {
     }
 }
 
+/// A checked `(found, out)`, for an answer that may not exist.
+pub(crate) struct Found<T>(Out<bool>, Out<T>);
+
+impl<T> Found<T> {
+    /// The pointers must be as [`Out::new`] requires.
+    pub(crate) unsafe fn new(found: *mut bool, out: *mut T) -> Outcome<Self> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { Ok(Self(Out::new(found, "found")?, Out::new(out, "out")?)) }
+    }
+
+    pub(crate) fn set(&self, answer: Option<T>) -> Outcome {
+        self.0.set(answer.is_some())?;
+        answer.map_or(Ok(()), |answer| self.1.set(answer))
+    }
+}
+
 /// A checked array to write.
 pub(crate) struct OutArray<T> {
     start: *mut T,
@@ -176,5 +192,18 @@ impl<T> OutList<T> {
         let items = items.into_iter();
         self.set_len(items.len())?;
         self.items.set(items)
+    }
+
+    /// For a list that reading consumes: `poll` takes it only if its argument accepts the length.
+    pub(crate) fn take<I: Into<T>>(
+        &self,
+        poll: impl FnOnce(&mut dyn FnMut(usize) -> bool) -> Outcome<Option<Vec<I>>>,
+    ) -> Outcome {
+        let mut waiting = 0;
+        let taken = poll(&mut |len| {
+            waiting = len;
+            len <= self.capacity()
+        })?;
+        taken.map_or_else(|| self.set_len(waiting), |items| self.set(items.into_iter().map(I::into)))
     }
 }
