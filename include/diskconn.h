@@ -134,6 +134,13 @@ typedef struct diskconn_envelope diskconn_envelope;
 typedef struct diskconn_index diskconn_index;
 
 /**
+ * Changing sets of guards and targets, which reports the targets that no guard touches any more. Both
+ * are disks or squares, and each set has its own ids. In the costs below a search is one look into a
+ * grid, typically O(log n).
+ */
+typedef struct diskconn_reveal diskconn_reveal;
+
+/**
  * What every call returns: DISKCONN_OK, or one of the failures below.
  */
 typedef int32_t diskconn_status;
@@ -861,6 +868,81 @@ diskconn_status diskconn_index_shapes(const struct diskconn_index *index,
                                       struct diskconn_update *out,
                                       size_t capacity,
                                       size_t *count);
+
+/**
+ * Makes a reveal with no guards and no targets; options may be NULL. The gap and the periods work as
+ * in an index, and track_components is UNSUPPORTED. O(1).
+ */
+diskconn_status diskconn_reveal_new(const struct diskconn_options *options, struct diskconn_reveal **out);
+
+/**
+ * Frees a reveal. No other call on it may be running, or follow.
+ */
+void diskconn_reveal_free(struct diskconn_reveal *reveal);
+
+/**
+ * Applies updates to the guards as if in order, all or none. Each costs a search, a test for each
+ * target that holds the guard, and a search for each target that loses or gains one. While its k guards
+ * go, a target draws a new one O(log k) times in expectation.
+ */
+diskconn_status diskconn_reveal_apply_guards(struct diskconn_reveal *reveal,
+                                             const struct diskconn_update *updates,
+                                             size_t count);
+
+/**
+ * Applies updates to the targets as if in order, all or none. Each costs at most a search.
+ */
+diskconn_status diskconn_reveal_apply_targets(struct diskconn_reveal *reveal,
+                                              const struct diskconn_update *updates,
+                                              size_t count);
+
+/**
+ * Takes the targets that touch no guard now and, at the previous poll, touched one or were absent; or
+ * none if they do not fit. The ids come in ascending order. O(count log count) amortised.
+ */
+diskconn_status diskconn_reveal_poll(struct diskconn_reveal *reveal,
+                                     uint64_t *out,
+                                     size_t capacity,
+                                     size_t *count);
+
+/**
+ * Takes the targets that diskconn_reveal_poll has reported and that touch a guard again; or none if
+ * they do not fit. For them it counts as the previous poll, so the next loss is reported too. The ids
+ * come in ascending order. O(count log count).
+ */
+diskconn_status diskconn_reveal_poll_covered(struct diskconn_reveal *reveal,
+                                             uint64_t *out,
+                                             size_t capacity,
+                                             size_t *count);
+
+/**
+ * The guard that a target holds, which it keeps for as long as they touch. If it touches none, *found
+ * is false and *out is left alone. O(1) expected.
+ */
+diskconn_status diskconn_reveal_guard_of(const struct diskconn_reveal *reveal,
+                                         uint64_t target,
+                                         bool *found,
+                                         uint64_t *out);
+
+/**
+ * The number of guards. O(1).
+ */
+diskconn_status diskconn_reveal_guard_count(const struct diskconn_reveal *reveal, size_t *out);
+
+/**
+ * The number of targets. O(1).
+ */
+diskconn_status diskconn_reveal_target_count(const struct diskconn_reveal *reveal, size_t *out);
+
+/**
+ * The number of targets that touch no guard, reported or not. O(1).
+ */
+diskconn_status diskconn_reveal_bare_count(const struct diskconn_reveal *reveal, size_t *out);
+
+/**
+ * The bytes that the reveal holds. O(1).
+ */
+diskconn_status diskconn_reveal_memory_used(const struct diskconn_reveal *reveal, size_t *out);
 
 /**
  * The calling thread's last failure, or "" before the first; never NULL. For a batch, the text names
