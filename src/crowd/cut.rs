@@ -55,6 +55,34 @@ impl Cut {
         usize::from(self.normal[2] > 0.0 || self.height([x, y, 0.0]) > self.level)
     }
 
+    /// Moves the items below the cut to the front, and counts them. No branch depends on a side.
+    fn partition(&self, items: &mut [Item], origin: [f64; 2]) -> usize {
+        const BLOCK: usize = 16;
+        let side = |item: &Item| self.side(item.point(origin), item.seat);
+        let sides =
+            |block: &[Item]| block[..BLOCK].iter().rev().fold(0, |bits, item| bits << 1 | side(item) as u16);
+        // The masks mark what is on the wrong side in the first and the last block of `start..end`.
+        let (mut start, mut end, mut first, mut last) = (0, items.len(), 0, 0);
+        while end - start >= 2 * BLOCK {
+            first = if first == 0 { sides(&items[start..]) } else { first };
+            last = if last == 0 { !sides(&items[end - BLOCK..]) } else { last };
+            while first != 0 && last != 0 {
+                items.swap(
+                    start + first.trailing_zeros() as usize,
+                    end - BLOCK + last.trailing_zeros() as usize,
+                );
+                (first, last) = (first & (first - 1), last & (last - 1));
+            }
+            start += BLOCK * usize::from(first == 0);
+            end -= BLOCK * usize::from(last == 0);
+        }
+        (start..end).fold(start, |below, i| {
+            let is_below = side(&items[i]) == 0;
+            items.swap(i, below);
+            below + usize::from(is_below)
+        })
+    }
+
     /// Moves the cut to the median of `items`, and the items below it to the front.
     fn bisect(&mut self, items: &mut [Item], origin: [f64; 2]) -> usize {
         // Adding zero clears the sign of a zero, which `side` does not see.
@@ -124,15 +152,14 @@ impl Sample {
     #[inline(never)]
     pub fn halve(&mut self, items: &mut [Item], kind: Kind) -> (Cut, usize) {
         let mut cut = Cut { normal: self.normal(kind).map(|part| part as f32), ..Cut::default() };
-        cut.bisect(&mut self.items, self.origin);
-        let mut below = 0;
-        for i in 0..items.len() {
-            // Swapping regardless leaves no branch to mispredict.
-            let side = cut.side(items[i].point(self.origin), items[i].seat);
-            items.swap(i, below);
-            below += 1 - side;
+        let heights = self.items.map(|item| cut.height(item.point(self.origin)));
+        let rank = |height: f64| heights.iter().filter(|&&other| other < height).count();
+        match heights.into_iter().find(|&height| rank(height) == SAMPLE / 2) {
+            Some(median) => cut.level = median,
+            None => _ = cut.bisect(&mut self.items, self.origin),
         }
-        if 10 * below.min(items.len() - below) < 3 * items.len() {
+        let mut below = cut.partition(items, self.origin);
+        if 4 * below.min(items.len() - below) < items.len() {
             below = cut.bisect(items, self.origin);
         }
         (cut, below)
