@@ -155,7 +155,7 @@ pub unsafe extern "C" fn diskconn_cover_boundary_touching(
 }
 
 /// The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
-/// tangent do not join their rings. O(b) and at most a search for each disk.
+/// tangent do not join their rings. O(b log b) and at most a search for each disk.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_cover_rings(
     cover: *const diskconn_cover,

@@ -6,6 +6,8 @@
 //! Invariant: `tree` holds each arc once, and `indices` leads from its id to it.
 
 mod arc;
+mod bits;
+mod pool;
 pub(crate) mod tree;
 
 pub use arc::CircularArc;
@@ -134,7 +136,6 @@ impl State {
     fn apply(&mut self, updates: &[ArcUpdate]) -> Result<()> {
         let net = self.net(updates)?;
         let kept = || net.iter().filter(|update| update.op != REMOVE).map(|update| update.arc);
-        let added = kept().filter(|arc| self.indices.get(&arc.id).is_none()).count();
         self.indices.reserve(kept().count())?;
         if self.tree.len() == 0 {
             let entries = Buf::collect(kept().map(Entry::new))?;
@@ -144,15 +145,17 @@ impl State {
             }
             return Ok(());
         }
-        self.tree.reserve(added)?;
+        let mut added = Buf::with_capacity(kept().count())?;
+        if let Err(oom) = kept().try_for_each(|arc| added.push(self.tree.insert(Entry::new(arc))?)) {
+            added.iter().rev().for_each(|&index| self.tree.remove(index));
+            return Err(oom.into());
+        }
         // Nothing from here on needs memory.
-        for update in net.iter() {
-            if let Some(index) = self.indices.remove(&update.arc.id) {
-                self.tree.remove(index);
-            }
-            if update.op != REMOVE {
-                self.indices.insert(update.arc.id, self.tree.insert(Entry::new(update.arc))?)?;
-            }
+        for index in net.iter().filter_map(|update| self.indices.remove(&update.arc.id)) {
+            self.tree.remove(index);
+        }
+        for &index in added.iter() {
+            self.indices.insert(self.tree.items()[index as usize].arc.id, index)?;
         }
         if self.tree.len() == 0 {
             *self = Self::default();

@@ -1,17 +1,19 @@
 //! A changing set of items with a bound on every subtree: a compressed quadtree in binary form,
-//! which is Morrison's PATRICIA trie (1968) over the interleaved bits of the items' keys.
-//!
-//! Keys are read as fixed-point numbers wide enough for any double, so no extent is declared and
-//! nothing is ever rebalanced. Items with equal keys are told apart by their indices.
+//! which is Morrison's PATRICIA trie (1968) over the interleaved bits of the items' keys. No extent is
+//! declared and nothing is ever rebalanced. Items with equal keys are told apart by their indices.
 //!
 //! Invariants:
-//! - An inner node's rank names the highest bit in which the items below it differ, and that bit
-//!   sends each of them to one of its two children.
-//! - An inner node's bound is the merge of its children's, and it is their parent.
-//! - Removing needs no memory, and nor does undoing a removal: insertions reuse the indices of
-//!   removed items, the latest first.
+//! - A subtree of at most `BUCKET` items is one bucket, which lists them in order of index.
+//! - A node's rank names the highest bit in which the items below it differ, and that bit sends each
+//!   of them to one of its two children.
+//! - A bound is the merge of those below it, and a node is the parent of the nodes just below it.
+//!
+//! So the shape depends on the items alone. Removing needs no memory, and nor does undoing a removal,
+//! which gives the item its old index back.
 
-use crate::memory::{Alloc, Buf, NONE, Oom};
+use super::bits::{INDEX_BITS, rank_between, side, split};
+use super::pool::{Pool, TAG};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::work;
 
 /// What a [`Tree`] holds.
@@ -25,58 +27,12 @@ pub(crate) trait Item: Copy {
     fn merge(a: &Self::Bound, b: &Self::Bound) -> Self::Bound;
 }
 
-/// Marks a link to an item rather than to a node.
-const LEAF: u32 = 1 << 31;
-/// Ranks below this are bits of the index; the rest are eight to a binary place of the key.
-const INDEX_BITS: u16 = 32;
-/// The place of the sign, above that of any digit.
-const SIGN: u16 = 2100;
+/// The most keys that [`Tree::prefetch`] takes.
+pub(crate) const PREFETCH: usize = 16;
+const BUCKET: usize = 15;
+/// Marks a link to a bucket rather than to a node.
+const LEAF: u32 = TAG;
 
-/// A double's digits, and the place of the last of them.
-#[inline]
-fn digits(value: f64) -> (u64, u16) {
-    let bits = value.to_bits();
-    let biased = (bits >> 52 & 0x7ff) as u16;
-    (bits & ((1 << 52) - 1) | u64::from(biased > 0) << 52, biased.max(1))
-}
-
-/// The highest bit in which two keys differ, or 0 if they are equal.
-#[inline]
-fn key_rank(a: &[f64], b: &[f64]) -> u16 {
-    let ranks = a.iter().zip(b).zip(0..).map(|((&a, &b), axis)| {
-        let ((a_digits, a_place), (b_digits, b_place)) = (digits(a), digits(b));
-        let place = if a.is_sign_negative() != b.is_sign_negative() {
-            SIGN
-        } else if a_place != b_place {
-            a_place.max(b_place) + 52
-        } else if a_digits != b_digits {
-            a_place + (a_digits ^ b_digits).ilog2() as u16
-        } else {
-            return 0;
-        };
-        INDEX_BITS + 8 * place + axis
-    });
-    ranks.max().unwrap_or(0)
-}
-
-#[inline]
-fn rank_between(a: &[f64], a_index: u32, b: &[f64], b_index: u32) -> u16 {
-    key_rank(a, b).max((a_index ^ b_index).ilog2() as u16)
-}
-
-/// The child that a node of this rank sends an item to.
-#[inline]
-fn side(key: &[f64], index: u32, rank: u16) -> usize {
-    let Some(rank) = rank.checked_sub(INDEX_BITS) else { return (index >> rank & 1) as usize };
-    let value = key[usize::from(rank % 8)];
-    if rank / 8 == SIGN {
-        return value.is_sign_negative().into();
-    }
-    let (digits, place) = digits(value);
-    (digits.checked_shr((rank / 8).wrapping_sub(place).into()).unwrap_or(0) & 1) as usize
-}
-
-/// An inner node. A free one keeps the next free one in `parent`.
 pub(crate) struct Node<B> {
     pub bound: B,
     pub children: [u32; 2],
@@ -91,67 +47,82 @@ impl<B> Node<B> {
     }
 }
 
+pub(crate) struct Bucket<T: Item> {
+    pub bound: T::Bound,
+    /// The key of one of its items, which saves an insertion a cache miss.
+    sample: T::Key,
+    len: u32,
+    indices: [u32; BUCKET],
+}
+
+impl<T: Item> Bucket<T> {
+    #[inline]
+    pub fn indices(&self) -> &[u32] {
+        &self.indices[..self.len as usize]
+    }
+}
+
 /// Where a link leads.
-pub(crate) enum Target<'a, B> {
-    Item(u32),
-    Node(&'a Node<B>),
+pub(crate) enum Target<'a, T: Item> {
+    Node(&'a Node<T::Bound>),
+    Bucket(&'a Bucket<T>),
 }
 
 pub(crate) struct Tree<T: Item> {
-    items: Buf<T>,
-    /// Has room for every item.
-    free_items: Buf<u32>,
-    nodes: Buf<Node<T::Bound>>,
-    free_node: u32,
+    items: Pool<T>,
+    nodes: Pool<Node<T::Bound>>,
+    buckets: Pool<Bucket<T>>,
     root: u32,
 }
 
 impl<T: Item> Default for Tree<T> {
     fn default() -> Self {
-        Self { items: Buf::new(), free_items: Buf::new(), nodes: Buf::new(), free_node: NONE, root: NONE }
+        Self { items: Pool::default(), nodes: Pool::default(), buckets: Pool::default(), root: NONE }
     }
 }
 
 impl<T: Item> Tree<T> {
     /// Builds a tree at once. `place` makes the item that will have a given index from one of the
     /// sources; indices follow the order of the leaves, so near items lie near in memory.
-    pub fn build<S>(
-        sources: &[S],
-        key: impl Fn(&S) -> T::Key,
-        mut place: impl FnMut(&S, u32) -> T,
-    ) -> Alloc<Self> {
+    pub fn build<S>(sources: &[S], key: impl Fn(&S) -> T::Key, place: impl Fn(&S, u32) -> T) -> Alloc<Self> {
         let mut tree = Self::default();
-        tree.reserve(sources.len())?;
+        let Some(first) = sources.first() else { return Ok(tree) };
+        // A node has this bound until its children are known.
+        let bound = place(first, 0).bound(0);
+        tree.items.reserve(sources.len())?;
         let mut order = Buf::collect(sources.iter().enumerate().map(|(i, source)| (key(source), i as u32)))?;
-        let mut ranges = Buf::collect((!order.is_empty()).then_some((0, order.len() as u32, NONE, 0)))?;
+        let mut ranges = Buf::collect([(0, order.len() as u32, NONE, 0)])?;
         while let Some((from, to, parent, parent_side)) = ranges.pop() {
             let run = &mut order[from as usize..to as usize];
             work::count(run.len());
-            if let [(_, source)] = run {
-                tree.items.push(place(&sources[*source as usize], from))?;
-                tree.attach(parent, parent_side, from | LEAF);
+            if run.len() <= BUCKET {
+                for (&(_, source), index) in run.iter().zip(from..) {
+                    tree.items.add(place(&sources[source as usize], index))?;
+                }
+                let bucket = tree.buckets.add(tree.bucket(from..to))?;
+                tree.attach(parent, parent_side, bucket | LEAF);
                 continue;
             }
-            let (rank, lower) = split::<T>(run, from);
-            let node = tree.nodes.len() as u32;
-            // The bound is a stand-in until the children are known.
-            let bound = match tree.nodes.last() {
-                Some(last) => last.bound,
-                None => place(&sources[run[0].1 as usize], 0).bound(0),
-            };
-            tree.nodes.push(Node { bound, children: [NONE; 2], parent, rank })?;
+            let bit = (from ^ (to - 1)).ilog2();
+            let by_index = (bit as u16, (to - 1) >> bit << bit);
+            let (rank, middle) = split(run).map_or(by_index, |(rank, lower)| (rank, from + lower as u32));
+            let node = tree.nodes.add(Node { bound, children: [NONE; 2], parent, rank })?;
             tree.attach(parent, parent_side, node);
-            ranges.push((from + lower, to, node, 1))?;
-            ranges.push((from, from + lower, node, 0))?;
+            ranges.extend_from_slice(&[(middle, to, node, 1), (from, middle, node, 0)])?;
         }
         for node in (0..tree.nodes.len()).rev() {
-            tree.nodes[node].bound = tree.merged(node as u32);
+            tree.nodes[node].bound = tree.merged(tree.nodes[node].children);
         }
         Ok(tree)
     }
 
+    /// All the buckets of a tree that is fresh from [`Self::build`].
+    pub fn buckets(&self) -> &[Bucket<T>] {
+        &self.buckets
+    }
+
     pub fn len(&self) -> usize {
-        self.items.len() - self.free_items.len()
+        self.items.used()
     }
 
     /// The items by index. A removed one stays readable until its index is reused.
@@ -161,7 +132,7 @@ impl<T: Item> Tree<T> {
 
     /// The index that the next insertion will get.
     pub fn next_index(&self) -> u32 {
-        self.free_items.last().copied().unwrap_or(self.items.len() as u32)
+        self.items.next_index()
     }
 
     pub fn root(&self) -> Option<u32> {
@@ -169,80 +140,106 @@ impl<T: Item> Tree<T> {
     }
 
     #[inline]
-    pub fn follow(&self, link: u32) -> Target<'_, T::Bound> {
-        if link & LEAF == 0 { Target::Node(&self.nodes[link as usize]) } else { Target::Item(link ^ LEAF) }
+    pub fn follow(&self, link: u32) -> Target<'_, T> {
+        match link & LEAF {
+            0 => Target::Node(&self.nodes[link as usize]),
+            _ => Target::Bucket(&self.buckets[(link ^ LEAF) as usize]),
+        }
     }
 
     /// Empties the tree and keeps its memory.
     pub fn clear(&mut self) {
         self.items.clear();
-        self.free_items.clear();
         self.nodes.clear();
-        (self.free_node, self.root) = (NONE, NONE);
-    }
-
-    /// After this, `extra` more items fit without a failure.
-    #[inline]
-    pub fn reserve(&mut self, extra: usize) -> Alloc {
-        let total = self.len() + extra;
-        if total <= self.items.len() {
-            return Ok(());
-        } else if total >= LEAF as usize {
-            return Err(Oom::System);
-        }
-        self.items.reserve(total - self.items.len())?;
-        self.free_items.reserve(total - self.free_items.len())?;
-        self.nodes.reserve(total - self.nodes.len())
+        self.buckets.clear();
+        self.root = NONE;
     }
 
     /// Returns the item's index. A failure changes nothing.
     pub fn insert(&mut self, item: T) -> Alloc<u32> {
-        self.reserve(1)?;
-        let index = self.next_index();
-        match self.free_items.pop() {
-            Some(_) => self.items[index as usize] = item,
-            None => self.items.push(item)?,
-        }
+        let index = self.items.add(item)?;
+        self.file(index).map(|()| index).inspect_err(|_| self.items.release(index))
+    }
+
+    fn file(&mut self, index: u32) -> Alloc {
         if self.root == NONE {
-            self.root = index | LEAF;
-            return Ok(index);
+            self.root = self.buckets.add(self.bucket([index]))? | LEAF;
+            return Ok(());
         }
-        let key = item.key();
-        let key = key.as_ref();
-        let (mut parent, nearest) = self.descend(key, index);
-        let rank = rank_between(key, index, self.items[nearest as usize].key().as_ref(), nearest);
-        let mut sibling = nearest | LEAF;
+        let (key, gained) = (self.items[index as usize].key(), self.items[index as usize].bound(index));
+        let (mut parent, leaf) = self.descend(key.as_ref(), index);
+        let Bucket { sample, indices: [first, ..], .. } = &self.buckets[leaf];
+        let mut rank = rank_between(key.as_ref(), index, sample.as_ref(), *first);
+        let mut link = leaf as u32 | LEAF;
         while parent != NONE && self.nodes[parent as usize].rank < rank {
-            (sibling, parent) = (parent, self.nodes[parent as usize].parent);
+            (link, parent) = (parent, self.nodes[parent as usize].parent);
         }
-        let mut children = [sibling; 2];
-        children[side(key, index, rank)] = index | LEAF;
-        let fresh =
-            Node { bound: T::merge(&item.bound(index), &self.bound(sibling)), children, parent, rank };
-        let mut node = self.free_node;
-        if node == NONE {
-            node = self.nodes.len() as u32;
-            self.nodes.push(fresh)?;
+        let bucket = &mut self.buckets[leaf];
+        if link & LEAF != 0 && (bucket.len as usize) < BUCKET {
+            let mut at = bucket.len as usize;
+            while at > 0 && bucket.indices[at - 1] > index {
+                bucket.indices[at] = bucket.indices[at - 1];
+                at -= 1;
+            }
+            (bucket.indices[at], bucket.len) = (index, bucket.len + 1);
+            bucket.bound = T::merge(&gained, &bucket.bound);
         } else {
-            self.free_node = std::mem::replace(&mut self.nodes[node as usize], fresh).parent;
+            let members = bucket.indices;
+            self.nodes.reserve(1)?;
+            self.buckets.reserve(1)?;
+            // The item starts a bucket beside a subtree, or takes its side of a full bucket along.
+            let members = members.map(|member| (self.items[member as usize].key(), member));
+            let movable = if link & LEAF != 0 { &members[..] } else { &[] };
+            for (other, member) in movable {
+                rank = rank.max(rank_between(key.as_ref(), index, other.as_ref(), *member));
+            }
+            let own = side(key.as_ref(), index, rank);
+            let on = |wanted| {
+                movable
+                    .iter()
+                    .filter(move |(key, member)| side(key.as_ref(), *member, rank) == wanted)
+                    .map(|m| m.1)
+            };
+            let fresh = self.bucket(on(own).chain([index]));
+            if link & LEAF != 0 {
+                self.buckets[leaf] = self.bucket(on(1 - own));
+            }
+            let mut children = [link; 2];
+            children[own] = self.buckets.add(fresh)? | LEAF;
+            let node = self.nodes.add(Node { bound: self.merged(children), children, parent, rank })?;
+            self.attach(node, 1 - own, link);
+            self.replace_child(parent, link, node);
         }
-        self.attach(node, 1 - side(key, index, rank), sibling);
-        self.replace_child(parent, sibling, node);
-        Ok(index)
+        self.refit(parent, |_, node| T::merge(&gained, &node.bound));
+        Ok(())
     }
 
     pub fn remove(&mut self, index: u32) {
-        let (node, found) = self.descend(self.items[index as usize].key().as_ref(), index);
-        assert_eq!(found, index, "the item is in the tree");
-        self.free_items.push(index).expect("room was reserved");
-        if node == NONE {
-            self.root = NONE;
-            return;
+        let (mut parent, leaf) = self.descend(self.items[index as usize].key().as_ref(), index);
+        let bucket = &self.buckets[leaf];
+        assert!(bucket.indices().contains(&index), "the item is in the tree");
+        self.items.release(index);
+        let rest = bucket.indices().iter().copied().filter(|&other| other != index);
+        let (link, left) = (leaf as u32 | LEAF, bucket.len as usize - 1);
+        let sibling = self.nodes.get(parent as usize).map(|node| node.children[0] ^ node.children[1] ^ link);
+        match sibling.map(|sibling| (sibling, self.follow(sibling))) {
+            _ if left == 0 => {}
+            Some((sibling, Target::Bucket(other))) if left + other.indices().len() <= BUCKET => {
+                self.buckets[(sibling ^ LEAF) as usize] =
+                    self.bucket(rest.chain(other.indices().iter().copied()));
+            }
+            _ => {
+                self.buckets[leaf] = self.bucket(rest);
+                return self.refit(parent, |tree, node| tree.merged(node.children));
+            }
         }
-        let [left, right] = self.nodes[node as usize].children;
-        let parent = std::mem::replace(&mut self.nodes[node as usize].parent, self.free_node);
-        self.free_node = node;
-        self.replace_child(parent, node, left ^ right ^ (index | LEAF));
+        self.buckets.release(leaf as u32);
+        let Some(sibling) = sibling else { return self.root = NONE };
+        let node = parent;
+        parent = self.nodes[node as usize].parent;
+        self.nodes.release(node);
+        self.replace_child(parent, node, sibling);
+        self.refit(parent, |tree, node| tree.merged(node.children));
     }
 
     /// Visits every item whose bound, like all those above it, is `near`. `stack` is scratch.
@@ -253,6 +250,17 @@ impl<T: Item> Tree<T> {
         near: impl Fn(&T::Bound) -> bool,
         mut visit: impl FnMut(u32, &T) -> Alloc,
     ) -> Alloc {
+        self.any(stack, near, |index, item| visit(index, item).map(|()| false)).map(drop)
+    }
+
+    /// Searches until an item passes the test.
+    #[inline]
+    pub fn any(
+        &self,
+        stack: &mut Buf<u32>,
+        near: impl Fn(&T::Bound) -> bool,
+        mut test: impl FnMut(u32, &T) -> Alloc<bool>,
+    ) -> Alloc<bool> {
         stack.clear();
         let mut next = self.root();
         while let Some(link) = next {
@@ -263,40 +271,72 @@ impl<T: Item> Tree<T> {
                     next = Some(node.children[0]);
                     continue;
                 }
-                Target::Item(index) if near(&self.bound(link)) => visit(index, &self.items[index as usize])?,
+                Target::Bucket(bucket) if near(&bucket.bound) => {
+                    work::count(bucket.indices().len());
+                    for &index in bucket.indices() {
+                        let item = &self.items[index as usize];
+                        if near(&item.bound(index)) && test(index, item)? {
+                            return Ok(true);
+                        }
+                    }
+                }
                 _ => {}
             }
             next = stack.pop();
         }
-        Ok(())
+        Ok(false)
     }
 
-    /// The item that a key's bits lead to, and the node above it.
+    /// Goes down to a few keys side by side, so that their cache misses overlap instead of queueing.
+    pub fn prefetch(&self, keys: &[T::Key]) {
+        let Some(root) = self.root() else { return };
+        let (mut links, mut busy) = ([root; PREFETCH], true);
+        while std::mem::take(&mut busy) {
+            for (link, key) in links.iter_mut().zip(keys) {
+                if let Target::Node(node) = self.follow(*link) {
+                    (*link, busy) = (node.children[side(key.as_ref(), 0, node.rank)], true);
+                }
+            }
+        }
+        for link in &links[..keys.len()] {
+            let bucket = &self.buckets[(link ^ LEAF) as usize];
+            std::hint::black_box((bucket.bound, bucket.sample, bucket.len, bucket.indices[BUCKET - 1]));
+        }
+    }
+
+    /// A bucket of one or more items.
+    fn bucket(&self, members: impl IntoIterator<Item = u32>) -> Bucket<T> {
+        let (mut indices, mut len) = ([0; BUCKET], 0);
+        for index in members {
+            indices[len] = index;
+            len += 1;
+        }
+        indices[..len].sort_unstable();
+        let bounds = indices[..len].iter().map(|&index| self.items[index as usize].bound(index));
+        let bound = bounds.reduce(|a, b| T::merge(&a, &b)).expect("a bucket is not empty");
+        Bucket { bound, sample: self.items[indices[0] as usize].key(), len: len as u32, indices }
+    }
+
+    /// The bucket that a key's bits lead to, after the node above it.
     #[inline]
-    fn descend(&self, key: &[f64], index: u32) -> (u32, u32) {
+    fn descend(&self, key: &[f64], index: u32) -> (u32, usize) {
         let (mut parent, mut link) = (NONE, self.root);
         while let Target::Node(node) = self.follow(link) {
             work::count(1);
             (parent, link) = (link, node.children[side(key, index, node.rank)]);
         }
-        (parent, link ^ LEAF)
+        (parent, (link ^ LEAF) as usize)
     }
 
     #[inline]
-    fn bound(&self, link: u32) -> T::Bound {
-        match self.follow(link) {
-            Target::Item(index) => self.items[index as usize].bound(index),
-            Target::Node(node) => node.bound,
-        }
+    fn merged(&self, links: [u32; 2]) -> T::Bound {
+        let [left, right] = links.map(|link| match self.follow(link) {
+            Target::Node(node) => &node.bound,
+            Target::Bucket(bucket) => &bucket.bound,
+        });
+        T::merge(left, right)
     }
 
-    #[inline]
-    fn merged(&self, node: u32) -> T::Bound {
-        let [left, right] = self.nodes[node as usize].children;
-        T::merge(&self.bound(left), &self.bound(right))
-    }
-
-    #[inline]
     fn attach(&mut self, parent: u32, side: usize, link: u32) {
         match parent {
             NONE => self.root = link,
@@ -307,73 +347,53 @@ impl<T: Item> Tree<T> {
         }
     }
 
-    /// Also mends the bounds above.
-    fn replace_child(&mut self, mut parent: u32, old: u32, new: u32) {
+    fn replace_child(&mut self, parent: u32, old: u32, new: u32) {
         let side = parent != NONE && self.nodes[parent as usize].children[1] == old;
         self.attach(parent, side.into(), new);
-        while parent != NONE {
-            let bound = self.merged(parent);
-            let node = &mut self.nodes[parent as usize];
-            if std::mem::replace(&mut node.bound, bound) == bound {
+    }
+
+    /// Mends the bounds from a node upwards, until one stays as it is.
+    #[inline]
+    fn refit(&mut self, mut at: u32, bound: impl Fn(&Self, &Node<T::Bound>) -> T::Bound) {
+        while let Some(node) = self.nodes.get(at as usize) {
+            let (bound, parent) = (bound(self, node), node.parent);
+            if std::mem::replace(&mut self.nodes[at as usize].bound, bound) == bound {
                 break;
             }
-            parent = node.parent;
+            at = parent;
         }
     }
 
     /// Panics unless the invariants hold.
     #[cfg(feature = "__testing")]
     pub fn validate(&self) {
-        let mut found = 0;
-        self.search(
-            &mut Buf::new(),
-            |_| true,
-            |index, item| {
-                found += 1;
-                let key = item.key();
-                let (mut parent, mut link) = (NONE, self.root);
-                while let Target::Node(node) = self.follow(link) {
-                    assert!(node.parent == parent && node.bound == self.merged(link));
-                    let side = side(key.as_ref(), index, node.rank);
-                    let mut cousin = node.children[1 - side];
-                    while let Target::Node(below) = self.follow(cousin) {
-                        cousin = below.children[0];
-                    }
-                    let other = self.items[(cousin ^ LEAF) as usize].key();
-                    assert_eq!(node.rank, rank_between(key.as_ref(), index, other.as_ref(), cousin ^ LEAF));
-                    (parent, link) = (link, node.children[side]);
+        fn below<T: Item>(tree: &Tree<T>, link: u32, parent: u32) -> Vec<u32> {
+            match tree.follow(link) {
+                Target::Bucket(bucket) => {
+                    let fresh = tree.bucket(bucket.indices().iter().copied());
+                    assert!(fresh.bound == bucket.bound && fresh.indices() == bucket.indices());
+                    bucket.indices().to_vec()
                 }
-                assert_eq!(link, index | LEAF);
-                Ok(())
-            },
-        )
-        .unwrap();
-        assert_eq!(found, self.len());
-        assert!(self.free_items.capacity() >= self.items.len() && self.nodes.capacity() >= self.items.len());
-    }
-}
-
-/// Orders a run of keys, whose indices start at `from`, by their highest differing bit.
-/// Returns its rank, and how many have it clear.
-fn split<T: Item>(run: &mut [(T::Key, u32)], from: u32) -> (u16, u32) {
-    let (mut least, mut greatest) = (run[0].0, run[0].0);
-    for (key, _) in &run[1..] {
-        for ((lo, hi), &value) in least.as_mut().iter_mut().zip(greatest.as_mut()).zip(key.as_ref()) {
-            *lo = if value < *lo { value } else { *lo };
-            *hi = if value > *hi { value } else { *hi };
+                Target::Node(node) => {
+                    assert!(node.parent == parent && node.bound == tree.merged(node.children));
+                    let halves = node.children.map(|child| below(tree, child, link));
+                    for (half, expected) in halves.iter().zip(0..) {
+                        let (key, other) =
+                            (|index: u32| tree.items[index as usize].key(), halves[1 - expected][0]);
+                        for &index in half {
+                            assert_eq!(side(key(index).as_ref(), index, node.rank), expected);
+                            assert_eq!(
+                                rank_between(key(index).as_ref(), index, key(other).as_ref(), other),
+                                node.rank
+                            );
+                        }
+                    }
+                    assert!(halves[0].len() + halves[1].len() > BUCKET);
+                    halves.concat()
+                }
+            }
         }
+
+        assert_eq!(self.root().map_or(0, |root| below(self, root, NONE).len()), self.len());
     }
-    let rank = key_rank(least.as_ref(), greatest.as_ref());
-    if rank == 0 {
-        let last = from + run.len() as u32 - 1;
-        let bit = (from ^ last).ilog2();
-        return (bit as u16, (last >> bit << bit) - from);
-    }
-    let mut lower = 0;
-    for i in 0..run.len() {
-        let upper = side(run[i].0.as_ref(), 0, rank);
-        run.swap(i, lower);
-        lower += 1 - upper;
-    }
-    (rank, lower as u32)
 }

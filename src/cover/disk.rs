@@ -1,12 +1,11 @@
-//! Disks as the cover keeps them, and the walk that finds those that matter among many.
+//! Disks as the cover keeps them, and a bound on many.
 
-use crate::arcs::tree::{Item, Target, Tree};
+use crate::arcs::tree::{Item, Tree};
 use crate::geometry::{Rect, Space};
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::NONE;
 use crate::shape::Shape;
-use crate::work;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Disk {
     pub x: f64,
     pub y: f64,
@@ -33,8 +32,10 @@ impl Disk {
         Space::default().touches(&Shape::disk(x, y, 0.0).into(), &Shape::disk(self.x, self.y, self.r))
     }
 
-    pub fn centre(&self) -> Hull {
-        Hull::of([self.x, self.y, 0.0], 0)
+    /// False only if the disks are apart.
+    #[inline]
+    pub fn may_touch(&self, other: &Self) -> bool {
+        may_reach(other.x - self.x, other.y - self.y, self.r + other.r)
     }
 
     /// The order of the infinitesimals that break ties.
@@ -92,7 +93,7 @@ pub(super) struct Hull {
     pub centres: Rect,
     pub reach: f64,
     /// The index of the first disk with that radius.
-    largest: u32,
+    pub largest: u32,
 }
 
 impl Hull {
@@ -113,75 +114,12 @@ impl Hull {
         let greater = |a: f64, b: f64| if a > b { a } else { b };
         let (a, b) = (&self.centres, &other.centres);
         let [dx, dy] = [0, 1].map(|i| greater(greater(a.lo[i] - b.hi[i], b.lo[i] - a.hi[i]), 0.0));
-        let reach = self.reach + other.reach;
-        dx * dx + dy * dy <= reach * reach * (1.0 + 16.0 * f64::EPSILON) + 1e-300
+        may_reach(dx, dy, self.reach + other.reach)
     }
 }
 
-/// Goes through a tree of disks level by level, and offers each subtree's largest disk on the way.
-///
-/// The early offers are large and well spread, so in a deep pile a few of them cover whatever the
-/// caller is asking about, and the rest of the pile is then pruned. Of copies, only the first is
-/// offered: it hides the others.
-#[derive(Default)]
-pub(super) struct Walk {
-    /// Links to visit, each with the disk that its parent offered.
-    queue: Buf<(u32, u32)>,
-    head: usize,
-}
-
-impl Walk {
-    pub fn start(&mut self, tree: &Tree<Disk>) -> Alloc {
-        self.queue.clear();
-        self.head = 0;
-        self.queue.extend(tree.root().map(|root| (root, NONE)))
-    }
-
-    /// The next disk that is `near`. What was not near once must stay so.
-    #[inline]
-    pub fn next<'a>(
-        &mut self,
-        tree: &'a Tree<Disk>,
-        mut near: impl FnMut(&Hull) -> Alloc<bool>,
-    ) -> Alloc<Option<&'a Disk>> {
-        while let Some(&(link, offered)) = self.queue.get(self.head) {
-            work::count(1);
-            self.head += 1;
-            let index = match tree.follow(link) {
-                Target::Item(index) => index,
-                Target::Node(node) if node.holds_copies() => node.bound.largest,
-                Target::Node(node) if near(&node.bound)? => {
-                    self.queue.extend_from_slice(&node.children.map(|child| (child, node.bound.largest)))?;
-                    node.bound.largest
-                }
-                Target::Node(_) => continue,
-            };
-            let disk = &tree.items()[index as usize];
-            if index != offered && near(&disk.bound(index))? {
-                return Ok(Some(disk));
-            }
-        }
-        Ok(None)
-    }
-
-    /// A disk that holds the point.
-    pub fn holder<'a>(&mut self, tree: &'a Tree<Disk>, x: f64, y: f64) -> Alloc<Option<&'a Disk>> {
-        self.find(tree, &Hull::of([x, y, 0.0], 0), |disk| disk.holds(x, y))
-    }
-
-    /// The first disk that meets the hull and passes the test.
-    pub fn find<'a>(
-        &mut self,
-        tree: &'a Tree<Disk>,
-        hull: &Hull,
-        test: impl Fn(&Disk) -> bool,
-    ) -> Alloc<Option<&'a Disk>> {
-        self.start(tree)?;
-        while let Some(disk) = self.next(tree, |other| Ok(other.meets(hull)))? {
-            if test(disk) {
-                return Ok(Some(disk));
-            }
-        }
-        Ok(None)
-    }
+/// False only if the vector is longer than `reach`, though all three numbers were rounded once.
+#[inline]
+pub(super) fn may_reach(dx: f64, dy: f64, reach: f64) -> bool {
+    dx * dx + dy * dy <= reach * reach * (1.0 + 16.0 * f64::EPSILON) + 1e-300
 }

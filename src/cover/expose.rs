@@ -1,7 +1,8 @@
 //! The two halves of adding a disk: what shows of its circle, and what it hides of others.
 
-use super::disk::{Disk, Disks, Walk};
+use super::disk::{Disk, Disks};
 use super::span::{Ball, Edge, Left, Span};
+use super::walk::Walk;
 use crate::arcs::tree::{Item, Tree};
 use crate::memory::{Alloc, Buf};
 use crate::work;
@@ -52,19 +53,16 @@ impl Exposer {
     /// Adds to `fresh` the parts of `span` that no disk of `tree` hides.
     pub fn expose(&mut self, span: Span, tree: &Tree<Disk>, disks: Disks) -> Alloc {
         let circle = disks.get(span.site);
-        let extent = circle.bound(0);
         self.waiting.clear();
         let mut next = Some(span);
         while let Some(span) = next {
             let from = self.fresh.len();
             self.fresh.push(span)?;
-            self.walk.start(tree)?;
+            self.walk.start(tree, circle)?;
             while self.fresh.len() > from
                 && let Some(other) = self.walk.next(tree, |hull| {
-                    Ok(hull.meets(&extent) && {
-                        let ball = Ball::round(hull);
-                        self.fresh[from..].iter().any(|span| span.nears(circle, &ball))
-                    })
+                    let ball = Ball::round(hull);
+                    Ok(self.fresh[from..].iter().any(|span| span.nears(circle, &ball)))
                 })?
             {
                 shade(&mut self.fresh, from, circle, other, disks)?;
@@ -97,4 +95,39 @@ impl Exposer {
             },
         )
     }
+}
+
+/// The whole boundary of a tree that was built at once.
+///
+/// Where disks are sparse, one search finds the neighbours of a whole bucket. Where they are piled
+/// deep that search is given up, and each circle takes a walk.
+pub(super) fn all_spans(tree: &Tree<Disk>) -> Alloc<Buf<Span>> {
+    const NEIGHBOURS: usize = 128;
+    let (disks, mut exposer) = (Disks::of(tree), Exposer::default());
+    let (mut neighbours, mut near) = (Buf::with_capacity(NEIGHBOURS)?, [0; NEIGHBOURS]);
+    exposer.fresh.reserve(tree.len())?;
+    for bucket in tree.buckets() {
+        neighbours.clear();
+        let gather = |_, disk: &Disk| neighbours.push(*disk).map(|()| neighbours.len() == NEIGHBOURS);
+        let crowded = tree.any(&mut exposer.stack, |hull| hull.meets(&bucket.bound), gather)?;
+        for circle in bucket.indices().iter().map(|&site| disks.get(site)).filter(|disk| disk.r > 0.0) {
+            if crowded {
+                exposer.expose(Span::whole(circle.site), tree, disks)?;
+                continue;
+            }
+            let (from, mut count) = (exposer.fresh.len(), 0);
+            for (i, other) in neighbours.iter().enumerate() {
+                near[count] = i;
+                count += usize::from(circle.may_touch(other) & (other.site != circle.site));
+            }
+            exposer.fresh.push(Span::whole(circle.site))?;
+            for &i in &near[..count] {
+                shade(&mut exposer.fresh, from, circle, &neighbours[i], disks)?;
+                if exposer.fresh.len() == from {
+                    break;
+                }
+            }
+        }
+    }
+    Ok(exposer.fresh)
 }

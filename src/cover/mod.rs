@@ -12,12 +12,14 @@ mod span;
 mod text;
 mod union;
 mod vertex;
+mod walk;
 
 pub use text::Format;
 
-use disk::{Disk, Disks, Walk};
+use disk::{Disk, Disks};
 use rings::Rings;
 use union::Union;
+use walk::Walk;
 
 use crate::arcs::{CircularArc, check_disk, check_options};
 use crate::error::Result;
@@ -76,7 +78,7 @@ impl State {
             self.union = Union::build(store)?;
             Ok(())
         } else {
-            self.union.edit(store.changes())
+            self.union.edit(store)
         }
     }
 
@@ -170,7 +172,7 @@ impl Cover {
     pub fn covers(&self, x: f64, y: f64) -> Result<bool> {
         self.0.read(|state| {
             Shape::disk(x, y, 0.0).check()?;
-            Ok(Walk::default().holder(&state.union.disks, x, y)?.is_some())
+            Ok(Walk::default().covers(&state.union.disks, x, y)?)
         })
     }
 
@@ -197,7 +199,7 @@ impl Cover {
     }
 
     /// The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
-    /// tangent do not join their rings. O(b) and at most a search for each disk.
+    /// tangent do not join their rings. O(b log b) and at most a search for each disk.
     pub fn rings(&self) -> Result<Vec<RingArc>> {
         self.0.read(|State { store, union }| {
             let (rings, disks) = (Rings::of(union)?, Disks::of(&union.disks));

@@ -4,12 +4,12 @@
 //! [`Walk`]. A subtree that cannot reach what is still bare is skipped, so a buried disk costs the
 //! few disks that it takes to cover it, however many overlap it.
 
-use super::disk::{Disk, Disks, Hull, Walk};
+use super::disk::{Disk, Disks, Hull};
 use super::expose::Exposer;
 use super::span::{Ball, Edge, Span};
-use crate::arcs::tree::{Item, Target, Tree};
+use super::walk::Walk;
+use crate::arcs::tree::{Item, Tree};
 use crate::memory::{Alloc, Buf, NONE};
-use crate::work;
 
 #[derive(Default)]
 pub(super) struct Patch {
@@ -67,20 +67,19 @@ impl Patch {
     }
 
     fn lay(&mut self, gone: &Disk, tree: &Tree<Disk>, exposer: &mut Exposer) -> Alloc {
-        let (disks, extent) = (Disks::of(tree), gone.bound(0));
+        let disks = Disks::of(tree);
         let Self { walk, laid, edges, .. } = self;
         laid.clear();
         edges.clear();
         edges.insert(Edge::new(Span::whole(gone.site), gone))?;
-        walk.start(tree)?;
+        walk.start(tree, gone)?;
         while edges.len() > 0
             && let Some(disk) = walk.next(tree, |hull| {
                 // A hull that the boundary misses is all bare or all covered: one point tells which.
                 let [x, y] = hull.centres.lo;
                 Ok(hull.reach > 0.0
-                    && hull.meets(&extent)
                     && (nears_any(edges, hull, disks, &mut exposer.stack)?
-                        || gone.holds(x, y) && exposer.walk.holder(laid, x, y)?.is_none()))
+                        || gone.holds(x, y) && !exposer.walk.covers(laid, x, y)?))
             })?
         {
             exposer.clear();
@@ -104,22 +103,11 @@ impl Patch {
 /// False only if no edge has a point in the hull.
 fn nears_any(edges: &Tree<Edge>, hull: &Hull, disks: Disks, stack: &mut Buf<u32>) -> Alloc<bool> {
     let ball = Ball::round(hull);
-    stack.clear();
-    stack.extend(edges.root())?;
-    while let Some(link) = stack.pop() {
-        work::count(1);
-        match edges.follow(link) {
-            Target::Node(node) if node.bound.meets(hull) => stack.extend_from_slice(&node.children)?,
-            Target::Node(_) => {}
-            Target::Item(index) => {
-                let edge = &edges.items()[index as usize];
-                if edge.bound(index).meets(hull) && edge.span.nears(disks.get(edge.span.site), &ball) {
-                    return Ok(true);
-                }
-            }
-        }
-    }
-    Ok(false)
+    edges.any(
+        stack,
+        |other| other.meets(hull),
+        |_, Edge { span, .. }| Ok(span.nears(disks.get(span.site), &ball)),
+    )
 }
 
 /// Joins the spans of one circle where it enters and leaves a disk. Those used up lose their site.

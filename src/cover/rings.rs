@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::disk::{Disk, Disks, Hull, Walk};
+use super::disk::{Disk, Disks};
 use super::span::Span;
 use super::union::Union;
+use super::walk::Walk;
 use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::shape::Shape;
 
 pub(super) struct Rings {
     /// Ring after ring, with the covered side on the left. None has length 0.
@@ -89,7 +91,7 @@ impl Rings {
                 let hides = |other: &Disk| {
                     other.site != disk.site && Span::inside(disk, other, disks).is_some_and(|bite| bite.wraps)
                 };
-                let hider = walk.find(&union.disks, &Hull::of([x, disk.y, remainder.abs()], 0), hides)?;
+                let hider = walk.find(&union.disks, Shape::disk(x, disk.y, remainder.abs()), hides)?;
                 disk = hider.expect("a point that does not show is hidden");
             }
             ring.outer = regions[disk.site as usize];

@@ -10,13 +10,17 @@
 //! - `measures` is the sum over `edges`, and `totals` is its value.
 
 use super::disk::{Disk, Disks};
-use super::expose::{Exposer, shade};
+use super::expose::{Exposer, all_spans};
 use super::measure::Measures;
 use super::patch::Patch;
 use super::span::{Edge, Span};
-use crate::arcs::tree::{Item, Tree};
+use crate::arcs::tree::{Item, PREFETCH, Tree};
 use crate::memory::{Alloc, Buf, NONE};
+use crate::shape::Shape;
 use crate::store::{Change, Store};
+
+/// A tree of up to this many disks is likely to stay in the cache.
+const CACHED: usize = 16_384;
 
 #[derive(Default)]
 pub(super) struct Union {
@@ -73,22 +77,26 @@ impl Union {
         })
     }
 
-    /// Makes all the changes or none.
-    pub fn edit(&mut self, mut changes: impl Iterator<Item = Change>) -> Alloc {
-        let mut measures = None;
-        let result = changes.try_for_each(|Change { slot, before, after }| {
-            let old = before.map(|_| self.sites[slot as usize]);
-            // The new disk comes first, so that a short move uncovers only a crescent.
-            if let Some(shape) = after {
-                self.add(Disk::new(shape, self.disks.next_index(), slot))?;
-                self.rewire(&mut measures)?;
-            }
-            if let Some(site) = old {
-                self.remove(site)?;
-                self.rewire(&mut measures)?;
-            }
-            Ok(())
-        });
+    /// Makes all the store's staged changes, or none.
+    pub fn edit(&mut self, store: &Store) -> Alloc {
+        let (mut measures, mut ahead) = (None, store.changes());
+        let result =
+            store.changes().enumerate().try_for_each(|(position, Change { slot, before, after })| {
+                if position % PREFETCH == 0 && store.change_count() > 2 && self.disks.len() > CACHED {
+                    self.prefetch(&mut ahead);
+                }
+                let old = before.map(|_| self.sites[slot as usize]);
+                // The new disk comes first, so that a short move uncovers only a crescent.
+                if let Some(shape) = after {
+                    self.add(Disk::new(shape, self.disks.next_index(), slot))?;
+                    self.rewire(&mut measures)?;
+                }
+                if let Some(site) = old {
+                    self.remove(site)?;
+                    self.rewire(&mut measures)?;
+                }
+                Ok(())
+            });
         if result.is_err() {
             self.undo();
         } else if let Some(measures) = measures {
@@ -100,6 +108,15 @@ impl Union {
         self.scratch.steps.clear();
         self.scratch.removed.clear();
         result
+    }
+
+    fn prefetch(&self, changes: impl Iterator<Item = Change>) {
+        let (mut keys, mut len) = ([[0.0; 3]; PREFETCH], 0);
+        for shape in changes.take(PREFETCH).filter_map(|change| change.after.or(change.before)) {
+            keys[len] = Disk::probe(shape).key();
+            len += 1;
+        }
+        self.disks.prefetch(&keys[..len]);
     }
 
     fn add(&mut self, disk: Disk) -> Alloc {
@@ -119,7 +136,7 @@ impl Union {
         let covers_centre = |other: &Disk| other.site != site && other.r > 0.0 && other.holds(disk.x, disk.y);
         if !exposer.stale.is_empty() {
             exposer.expose(Span::whole(site), &self.disks, disks)
-        } else if exposer.walk.find(&self.disks, &disk.centre(), covers_centre)?.is_none() {
+        } else if exposer.walk.find(&self.disks, Shape::disk(disk.x, disk.y, 0.0), covers_centre)?.is_none() {
             exposer.fresh.push(Span::whole(site))
         } else {
             Ok(())
@@ -177,7 +194,6 @@ impl Union {
         }
     }
 
-    /// Visits the boundary's spans, in an order that depends only on the history of successful batches.
     pub fn each_span(&self, mut visit: impl FnMut(&Span) -> Alloc) -> Alloc {
         self.edges.search(&mut Buf::new(), |_| true, |_, edge| visit(&edge.span))
     }
@@ -195,7 +211,7 @@ impl Union {
             assert_eq!(*circle, Disk::new(store.given(slot), self.sites[slot as usize], slot));
             let from = expected.len();
             expected.extend((circle.r > 0.0).then_some(Span::whole(circle.site))).unwrap();
-            all().for_each(|other| shade(&mut expected, from, circle, other, disks).unwrap());
+            all().for_each(|other| super::expose::shade(&mut expected, from, circle, other, disks).unwrap());
         }
         self.each_span(|span| found.push(*span)).unwrap();
         for spans in [&mut expected, &mut found] {
@@ -205,13 +221,4 @@ impl Union {
         found.iter().for_each(|span| measures.count(span, disks, 1.0));
         assert_eq!([self.measures.totals(), self.totals], [measures.totals(); 2]);
     }
-}
-
-/// The whole boundary of a tree that was built at once.
-fn all_spans(tree: &Tree<Disk>) -> Alloc<Buf<Span>> {
-    let (disks, mut exposer) = (Disks::of(tree), Exposer::default());
-    for circle in tree.items().iter().filter(|disk| disk.r > 0.0) {
-        exposer.expose(Span::whole(circle.site), tree, disks)?;
-    }
-    Ok(exposer.fresh)
 }

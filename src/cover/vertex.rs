@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use super::disk::{Disk, Disks};
+use super::disk::{Disk, Disks, may_reach};
 use super::exact::{self, Crossing, Line};
 use crate::memory::NONE;
 
@@ -44,15 +44,14 @@ pub(super) fn bearing([x, y]: [f64; 2]) -> f64 {
 
 #[inline]
 pub(super) fn relate(circle: &Disk, other: &Disk) -> Relation {
-    const SURE: f64 = 1.0 + 16.0 * f64::EPSILON;
     const WELL_POSED: f64 = 1.0 / 4096.0;
     let (dx, dy, sum, difference) =
         (other.x - circle.x, other.y - circle.y, circle.r + other.r, circle.r - other.r);
     let (squared, widest, narrowest) = (dx * dx + dy * dy, sum * sum, difference * difference);
     let (outer, inner) = (widest - squared, squared - narrowest);
-    if squared > widest * SURE + 1e-300 {
+    if !may_reach(dx, dy, sum) {
         Relation::Clear
-    } else if squared * SURE + 1e-300 < narrowest {
+    } else if squared * (1.0 + 16.0 * f64::EPSILON) + 1e-300 < narrowest {
         nested(circle, other)
     } else if outer > widest * WELL_POSED && inner > squared * WELL_POSED && squared.min(widest) > 1e-200 {
         let distance = squared.sqrt();
