@@ -87,7 +87,18 @@ impl Space {
     pub fn fold_axis(&self, value: f64, axis: usize) -> f64 {
         let period = self.period[axis];
         let near = if value.abs() <= period || period == 0.0 { value } else { value % period };
-        near - if 2.0 * near.abs() > period { period.copysign(near) } else { 0.0 }
+        fold_near(near, period)
+    }
+
+    /// [`Self::fold_axis`] for many, in a loop that vectorises when none is far out.
+    #[inline]
+    pub fn fold_all(&self, values: &mut [f64], axis: usize) {
+        let period = self.period[axis];
+        if values.iter().fold(true, |near, value| near & (value.abs() <= period)) {
+            values.iter_mut().for_each(|value| *value = fold_near(*value, period));
+        } else {
+            values.iter_mut().for_each(|value| *value = self.fold_axis(*value, axis));
+        }
     }
 
     #[inline]
@@ -118,6 +129,12 @@ impl Space {
     #[inline]
     pub fn reach(&self, probe: &Probe) -> Rect {
         Rect::point(probe.shape.x, probe.shape.y).swept(self.offset(probe.shift), probe.shape.r + self.gap)
+    }
+
+    /// Holds every point that is within the gap of a shifted rectangle.
+    #[inline]
+    pub fn around(&self, rect: &Rect, shift: Shift) -> Rect {
+        if shift == [0, 0] && self.gap == 0.0 { *rect } else { rect.swept(self.offset(shift), self.gap) }
     }
 
     /// Whether this image of the probe touches the folded `shape`. Exact.
@@ -177,6 +194,12 @@ impl Space {
             }
         }
     }
+}
+
+/// For a value within one period of zero, where the subtraction is exact.
+#[inline]
+fn fold_near(value: f64, period: f64) -> f64 {
+    value - std::hint::select_unpredictable(2.0 * value.abs() > period, period.copysign(value), 0.0)
 }
 
 /// The terms as multiples of one power of two, if each then fits 61 bits.

@@ -10,6 +10,8 @@ use crate::shape::Shape;
 pub(super) const SIGN: i32 = 333;
 /// A bit that is 0 in every point, for the root to branch on.
 pub(super) const ROOT_DEPTH: u16 = 1;
+/// Just under 1 / √2.
+pub(super) const CLIQUE_SIDE: f64 = 0.707;
 /// Every bit is known: the cell is one point.
 const POINT_DEPTH: u16 = depth_of(-1075, 1);
 
@@ -38,15 +40,34 @@ pub(super) fn power(level: i32) -> f64 {
     f64::from_bits(((level + 1023) as u64) << 52)
 }
 
-/// Which half of its cell at `depth` the point lies in.
+/// A point, taken apart once for reading many of its bits.
+pub(super) struct Path {
+    /// For y, then x.
+    parts: [(u64, i32); 2],
+    negative: [bool; 2],
+}
+
+impl Path {
+    #[inline]
+    pub fn of([x, y]: [f64; 2]) -> Self {
+        Self { parts: [split(y), split(x)], negative: [y < 0.0, x < 0.0] }
+    }
+
+    /// Which half of its cell at `depth` the point lies in.
+    #[inline]
+    pub fn half(&self, depth: u16) -> usize {
+        let (along_x, level) = (depth & 1 == 1, SIGN + 1 - i32::from(depth / 2));
+        if level == SIGN {
+            return self.negative[usize::from(along_x)].into();
+        }
+        let [y, x] = self.parts.map(|(mantissa, lowest)| mantissa >> ((level - lowest) as u32).min(63));
+        std::hint::select_unpredictable(along_x, x, y) as usize & 1
+    }
+}
+
 #[inline]
 pub(super) fn half(point: [f64; 2], depth: u16) -> usize {
-    let (value, level) = (point[usize::from(!depth & 1)], SIGN + 1 - i32::from(depth / 2));
-    if level == SIGN {
-        return usize::from(value < 0.0);
-    }
-    let (mantissa, lowest) = split(value);
-    (mantissa >> ((level - lowest) as u32).min(63) & 1) as usize
+    Path::of(point).half(depth)
 }
 
 /// The depth of the smallest cell that holds both points.
@@ -68,7 +89,7 @@ pub(super) fn shared_depth(a: [f64; 2], b: [f64; 2]) -> u16 {
 /// The highest level whose cells are cliques for shapes of this size: the diagonal is at most 2 r + gap.
 #[inline]
 pub(super) fn clique_level(r: f64, gap: f64) -> i32 {
-    exponent((2.0 * r + gap) * 0.707)
+    exponent((2.0 * r + gap) * CLIQUE_SIDE)
 }
 
 /// The depth of the shape's clique cell, below which it never goes.

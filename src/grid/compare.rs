@@ -1,6 +1,6 @@
 //! Exact answers about one tile: the filters first, then the store for the lanes left in doubt.
 
-use super::kernel::{Aim, Rows};
+use super::kernel::Aim;
 use super::{Grid, LANES, Tile, lanes};
 use crate::geometry::{Probe, Rect};
 use crate::store::Store;
@@ -56,28 +56,22 @@ impl Grid {
         self.kernel.near(&tile.columns.0, among, &tile.window(rect))
     }
 
-    /// For each used lane, the used lanes that touch it, with or without itself.
+    /// For each used lane, the used lanes that touch it. Its own bit and those of unused lanes mean nothing.
     #[inline]
     pub fn adjacency(&self, store: &Store, tile: &Tile) -> [u64; LANES] {
         let (len, aim) = (LANES - tile.used.leading_zeros() as usize, tile.aim_within(&store.space));
         work::count(len);
-        let mut rows = Rows { sure: [[0; LANES]; 2], maybe: [[0; LANES]; 2] };
-        if aim.slack < HOPELESS {
-            self.kernel.rows(&tile.columns.0, len, &aim, tile.squares, &mut rows);
+        let mut rows = [[0; LANES]; 2];
+        let hopeful = aim.slack < HOPELESS;
+        let doubtful = if hopeful {
+            self.kernel.rows(&tile.columns.0, len, &aim, tile.squares, &mut rows)
         } else {
-            rows.maybe = [[u32::MAX; LANES]; 2];
-        }
-        let whole = |halves: &[[u32; LANES]; 2], lane: usize| {
-            (u64::from(halves[0][lane]) | u64::from(halves[1][lane]) << 32) & tile.used
+            u64::MAX
         };
-        let mut adjacency = std::array::from_fn(|lane| whole(&rows.sure, lane));
-        if rows.sure != rows.maybe {
-            for lane in lanes(tile.used) {
-                let doubtful = whole(&rows.maybe, lane) & !adjacency[lane] & !(1 << lane);
-                if doubtful != 0 {
-                    adjacency[lane] |= decide(store, tile, doubtful, &store.shape(tile.slot(lane)).into());
-                }
-            }
+        let mut adjacency =
+            std::array::from_fn(|lane| u64::from(rows[0][lane]) | u64::from(rows[1][lane]) << 32);
+        for lane in lanes(doubtful & tile.used) {
+            adjacency[lane] = self.neighbours(store, tile, lane, tile.used & !(1 << lane));
         }
         adjacency
     }

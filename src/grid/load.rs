@@ -4,109 +4,22 @@
 //! shape is then written straight to its lane. A cell with too many shapes for a tile is loaded the
 //! same way in turn. Shapes too large for the cells, or outside them, go in one at a time.
 
-use super::cell::{ROOT_DEPTH, SIGN, clique_level, depth_of, exponent, power};
+use super::cell::ROOT_DEPTH;
+use super::nodes::{hook, unhook};
+use super::raster::{RUN, Raster, Run, SAMPLES};
 use super::tile::Frame;
-use super::trie::{hook, unhook};
-use super::{Grid, LANES, Link, prefetch};
+use super::{Grid, LANES, Link};
 use crate::crowd::Crowd;
-use crate::geometry::Rect;
-use crate::memory::{Alloc, Buf, NONE, Scratch};
+use crate::memory::{Alloc, Buf, NONE, Scratch, prefetch};
 use crate::random::Random;
 use crate::shape::Shape;
 use crate::store::Store;
 use crate::work;
 
-const SAMPLES: usize = 512;
 /// How often a heavy cell is counted again before its shapes go in one at a time.
 const ROUNDS: usize = 4;
 /// In a plan, marks a cell whose shapes wait for another round.
 const HEAVY: u32 = 1 << 31;
-
-/// A rectangle of cells at one level. Cell −1 mirrors cell 0, as in the trie.
-struct Raster {
-    level: i32,
-    scale: f64,
-    corner: [i64; 2],
-    size: [usize; 2],
-    gap: f64,
-}
-
-/// The cell along one axis. The conversion saturates far outside any raster.
-#[inline]
-fn cell_along(value: f64, scale: f64) -> i64 {
-    ((value * scale) as i64).wrapping_sub(i64::from(value < 0.0))
-}
-
-impl Raster {
-    /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell.
-    fn fitting(sample: impl Iterator<Item = Shape>, count: usize, gap: f64) -> Option<Self> {
-        let (mut rect, mut levels, mut len) = (Rect::EMPTY, [0; SAMPLES], 0);
-        for (shape, level) in sample.zip(&mut levels) {
-            rect = rect.union(&Rect::point(shape.x, shape.y));
-            (*level, len) = (clique_level(shape.r, gap), len + 1);
-        }
-        if len == 0 {
-            return None;
-        }
-        let common = *levels[..len].select_nth_unstable(len * 15 / 16).1;
-        let sides = [0, 1].map(|axis| rect.hi[axis] - rect.lo[axis]);
-        let margin = sides.map(|side| side * 6.0 / len as f64);
-        let lo = [0, 1].map(|axis| rect.lo[axis] - margin[axis]);
-        let hi = [0, 1].map(|axis| rect.hi[axis] + margin[axis]);
-        // Cell numbers must stay exact as doubles.
-        let farthest = lo.into_iter().chain(hi).map(exponent).fold(-950, i32::max);
-        let finest = common.max(farthest - 50).max(exponent(sides[0].max(sides[1]) / count as f64));
-        (finest..SIGN - 1).find_map(|level| {
-            let scale = power(-level);
-            let corner = lo.map(|value| cell_along(value, scale));
-            let size = [0, 1].map(|axis| (cell_along(hi[axis], scale) - corner[axis]) as usize + 1);
-            (size[0].saturating_mul(size[1]) <= count / 4 + 4).then_some(Self {
-                level,
-                scale,
-                corner,
-                size,
-                gap,
-            })
-        })
-    }
-
-    /// Cells are numbered in a table with a spare first row and column. Entry 0 stands for none.
-    fn index(&self, [x, y]: [usize; 2]) -> usize {
-        y * (self.size[0] + 1) + x
-    }
-
-    #[inline]
-    fn cell_of(&self, shape: &Shape) -> usize {
-        let x = cell_along(shape.x, self.scale).wrapping_sub(self.corner[0]) as usize;
-        let y = cell_along(shape.y, self.scale).wrapping_sub(self.corner[1]) as usize;
-        let inside =
-            (x < self.size[0]) & (y < self.size[1]) & (clique_level(shape.r, self.gap) <= self.level);
-        if inside { self.index([x + 1, y + 1]) } else { 0 }
-    }
-
-    fn centre(&self, cell: [usize; 2]) -> [f64; 2] {
-        [0, 1].map(|axis| ((self.corner[axis] + cell[axis] as i64) as f64 + 0.5) * power(self.level))
-    }
-
-    /// The trie's first branching among the cells `lo..hi`: its depth, its axis, the first cell past
-    /// it, and the branch that the cells before it take.
-    fn first_fork(&self, lo: [usize; 2], hi: [usize; 2]) -> Option<(u16, usize, usize, usize)> {
-        let along = |axis: usize| {
-            let (first, last) =
-                (self.corner[axis] + lo[axis] as i64, self.corner[axis] + hi[axis] as i64 - 1);
-            let bit = ((first ^ last) as u64).checked_ilog2()?;
-            let (level, boundary) =
-                if bit == 63 { (SIGN, 0) } else { (self.level + bit as i32, last >> bit << bit) };
-            Some((
-                depth_of(level, axis),
-                axis,
-                (boundary - self.corner[axis]) as usize,
-                usize::from(first < 0),
-            ))
-        };
-        along(0).into_iter().chain(along(1)).min()
-    }
-}
 
 /// Where the shapes of each cell go.
 struct Plan<'a> {
@@ -141,31 +54,52 @@ impl Plan<'_> {
     }
 }
 
-/// Some slots, of which a few may be empty.
-trait Slots: Copy {
-    fn bound(self) -> usize;
-    fn get(self, index: usize) -> Option<u32>;
+/// The slots to load: all of the store's, of which some may be empty, or a list.
+#[derive(Clone, Copy)]
+enum Slots<'a> {
+    All(usize),
+    Listed(&'a [u32]),
 }
 
-impl Slots for &Store {
-    fn bound(self) -> usize {
-        self.slot_count()
+impl Slots<'_> {
+    fn len(self) -> usize {
+        match self {
+            Self::All(len) => len,
+            Self::Listed(slots) => slots.len(),
+        }
     }
 
     #[inline]
-    fn get(self, index: usize) -> Option<u32> {
-        self.is_present(index as u32).then_some(index as u32)
-    }
-}
-
-impl Slots for &[u32] {
-    fn bound(self) -> usize {
-        self.len()
+    fn get(self, index: usize) -> u32 {
+        match self {
+            Self::All(_) => index as u32,
+            Self::Listed(slots) => slots[index],
+        }
     }
 
+    /// Fills a run from `start`, and returns its length. An empty slot is too large for any cell.
     #[inline]
-    fn get(self, index: usize) -> Option<u32> {
-        <[u32]>::get(self, index).copied()
+    fn read(self, store: &Store, start: usize, run: &mut Run) -> usize {
+        let len = RUN.min(self.len() - start);
+        let mut set = |index: usize, slot, shape: Option<Shape>| {
+            let Shape { x, y, r, kind } = shape.unwrap_or(Shape::disk(0.0, 0.0, f64::INFINITY));
+            (run.x[index % RUN], run.y[index % RUN], run.r[index % RUN]) = (x, y, r);
+            (run.kinds[index % RUN], run.slots[index % RUN]) = (kind, slot);
+        };
+        match self {
+            Self::All(_) => store
+                .run(start..start + len)
+                .enumerate()
+                .for_each(|(i, shape)| set(i, (start + i) as u32, shape)),
+            Self::Listed(slots) => {
+                (0..len).for_each(|i| set(i, slots[start + i], Some(store.given(slots[start + i]))))
+            }
+        }
+        if store.space.is_periodic() {
+            store.space.fold_all(&mut run.x[..len], 0);
+            store.space.fold_all(&mut run.y[..len], 1);
+        }
+        len
     }
 }
 
@@ -175,29 +109,34 @@ struct Loader<'a> {
     scratch: &'a Scratch,
     random: Random,
     one_at_a_time: Buf<u32>,
+    run: &'a mut Run,
 }
 
 impl Grid {
     /// Replaces the contents with the store's shapes, in the memory that is already here.
     pub fn load(&mut self, store: &Store) -> Alloc {
-        let tiles = std::mem::take(&mut self.tiles);
-        let (mut nodes, mut points) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.points));
+        let (tiles, mut nodes) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.nodes));
         let mut places = std::mem::take(&mut self.places);
         nodes.clear();
-        points.clear();
-        places.clear();
         places.resize(store.slot_count(), NONE)?;
-        *self = Self { tiles, nodes, points, places, ..self.emptied() };
-        self.new_node(ROOT_DEPTH, [0.0; 2])?;
+        *self = Self { tiles, nodes, places, ..self.emptied() };
+        self.nodes.add(ROOT_DEPTH, [0.0; 2])?;
 
         let (scratch, random) = (&Scratch::default(), Random::new(0));
-        let mut loader = Loader { grid: self, store, scratch, random, one_at_a_time: Buf::new() };
-        loader.load(store, store.len(), hook(0, 0), 0)?;
+        let mut loader = Loader {
+            grid: self,
+            store,
+            scratch,
+            random,
+            one_at_a_time: Buf::new(),
+            run: &mut Run::default(),
+        };
+        loader.load(Slots::All(store.slot_count()), store.len(), hook(0, 0), 0)?;
         let rest = loader.one_at_a_time;
         // A parent was made before its children.
-        for node in (1..self.nodes.len()).rev() {
-            let (parent, branch) = unhook(self.nodes[node].hook);
-            self.nodes[parent].bounds[branch] = self.nodes[node].whole();
+        for node in (1..self.nodes.forks.len()).rev() {
+            let (parent, branch) = unhook(self.nodes.rest[node].hook);
+            *self.nodes.bounds_mut(parent, branch) = self.nodes.whole(node);
         }
         for &slot in rest.iter() {
             let tile = self.make_room(store, slot)?;
@@ -207,7 +146,7 @@ impl Grid {
         self.tiles.truncate(self.tile_bound);
         self.tiles.trim();
         self.nodes.trim();
-        self.points.trim();
+
         self.places.trim();
         Ok(())
     }
@@ -215,24 +154,26 @@ impl Grid {
 
 impl Loader<'_> {
     /// Hangs `count` shapes under a branch.
-    fn load(&mut self, slots: impl Slots, count: usize, hook: u32, round: usize) -> Alloc {
-        let (store, bound) = (self.store, slots.bound());
+    fn load(&mut self, slots: Slots, count: usize, hook: u32, round: usize) -> Alloc {
+        let (store, bound) = (self.store, slots.len());
         work::count(bound);
-        let present = (0..bound).filter_map(|index| slots.get(index));
-        let sample = (0..(bound / 4).min(SAMPLES)).filter_map(|_| slots.get(self.random.below(bound)));
-        let raster = Raster::fitting(sample.map(|slot| store.shape(slot)), count, store.space.gap);
-        let Some(raster) = raster.filter(|raster| raster.size != [1, 1] && count > LANES && round < ROUNDS)
-        else {
-            return self.one_at_a_time.extend(present);
+        let sample = (0..(bound / 8).min(SAMPLES)).map(|_| slots.get(self.random.below(bound)));
+        let sample = sample.filter(|&slot| store.is_present(slot)).map(|slot| store.shape(slot));
+        let worthwhile = count > LANES && round < ROUNDS;
+        let raster = worthwhile.then(|| Raster::fitting(sample, count, store.space.gap)).flatten();
+        let Some(raster) = raster.filter(|raster| raster.size != [1, 1]) else {
+            return (0..bound).try_for_each(|index| self.defer(slots.get(index)));
         };
 
-        // Until a shape has its lane, its place holds its cell.
         let (width, size) = (raster.size[0] + 1, raster.size);
         let sums = self.scratch.filled(raster.index(size) + 1, 0u32)?;
-        for slot in present {
-            let cell = raster.cell_of(&store.shape(slot));
-            self.grid.places[slot as usize] = cell as u32;
-            sums[cell] += 1;
+        // Here and below, addresses are worked out a run at a time before they are used, because
+        // a processor may hold every load until it knows where the stores before it go.
+        let mut cells = [0; RUN];
+        for start in (0..bound).step_by(RUN) {
+            let len = slots.read(store, start, self.run);
+            self.grid.kernel.cells(&raster, self.run, &mut cells);
+            cells[..len].iter().for_each(|&cell| sums[cell as usize] += 1);
         }
         sums[0] = 0;
         for row in (width..sums.len()).step_by(width) {
@@ -257,14 +198,15 @@ impl Loader<'_> {
         let waiting = self.scratch.filled(plan.heavy_total, 0)?;
         self.scatter(slots, &mut plan, first, waiting)?;
         for (&Berth { origin, hook, len }, number) in plan.berths.iter().zip(first as u32..) {
+            self.grid.tiles.get(number as usize + 2).into_iter().for_each(prefetch);
             let tile = &mut self.grid.tiles[number as usize];
             tile.frame = Frame { origin, scale: plan.raster.scale };
-            tile.bounds = tile.transpose(len as usize);
+            tile.bounds = tile.transpose(self.grid.kernel, len as usize);
             self.grid.attach(hook, Link::to_tile(number));
         }
         let mut start = 0;
         for &(hook, end) in plan.heavy.iter() {
-            self.load(&waiting[start..end], end - start, hook, round + 1)?;
+            self.load(Slots::Listed(&waiting[start..end]), end - start, hook, round + 1)?;
             start = end;
         }
         Ok(())
@@ -289,7 +231,7 @@ impl Loader<'_> {
         let (mut first_hi, mut second_lo, mut hooks) = (hi, lo, [above; 2]);
         (first_hi[axis], second_lo[axis]) = (boundary, boundary);
         if (1..count).contains(&plan.count(lo, first_hi)) {
-            let node = self.grid.new_node(depth, plan.raster.centre(lo))?;
+            let node = self.grid.nodes.add(depth, plan.raster.centre(lo))?;
             self.grid.attach(above, Link::to_node(node));
             hooks = [hook(node, branch), hook(node, 1 - branch)];
         }
@@ -298,36 +240,49 @@ impl Loader<'_> {
     }
 
     /// Writes each shape to its tile, counted from `first`, or its slot to `waiting` if its cell is heavy.
-    fn scatter(&mut self, slots: impl Slots, plan: &mut Plan, first: usize, waiting: &mut [u32]) -> Alloc {
-        const RUN: usize = 64;
-        let (tiles, places, scale) =
-            (&mut self.grid.tiles[first..], &mut *self.grid.places, plan.raster.scale);
-        // In runs, so that the cache misses of each stage overlap.
-        for start in (0..slots.bound()).step_by(RUN) {
-            let (mut run, mut len) = ([(0, 0); RUN], 0);
-            for slot in (start..start + RUN).filter_map(|index| slots.get(index)) {
-                run[len % RUN] = (slot, plan.targets[places[slot as usize] as usize]);
-                len += 1;
-            }
-            for &(slot, target) in &run[..len] {
-                if let Some(berth) = plan.berths.get_mut(target as usize) {
-                    places[slot as usize] = (first as u32 + target) * LANES as u32 + berth.len;
-                    prefetch(&tiles[target as usize].entries()[berth.len as usize % LANES]);
-                    berth.len += 1;
-                } else if target == NONE {
-                    self.one_at_a_time.push(slot)?;
-                } else {
-                    let next = &mut plan.heavy[(target - HEAVY) as usize].1;
-                    (waiting[*next], *next) = (slot, *next + 1);
+    #[inline(never)]
+    fn scatter(&mut self, slots: Slots, plan: &mut Plan, first: usize, waiting: &mut [u32]) -> Alloc {
+        let (mut targets, mut lanes, scale) = ([0; RUN], [0; RUN], plan.raster.scale);
+        for start in (0..slots.len()).step_by(RUN) {
+            let len = slots.read(self.store, start, self.run);
+            self.grid.kernel.cells(&plan.raster, self.run, &mut targets);
+            let (run, berths) = (&*self.run, &mut *plan.berths);
+            let (tiles, places) = (&mut self.grid.tiles[first..], &mut *self.grid.places);
+            targets[..len].iter_mut().for_each(|cell| *cell = plan.targets[*cell as usize]);
+            let mut strays = false;
+            for (&target, lane) in targets[..len].iter().zip(&mut lanes) {
+                match berths.get_mut(target as usize) {
+                    Some(berth) => (*lane, berth.len) = (berth.len, berth.len + 1),
+                    None => strays = true,
                 }
             }
-            for &(slot, target) in &run[..len] {
-                if let Some(berth) = plan.berths.get(target as usize) {
-                    let entry = Frame { origin: berth.origin, scale }.encode(&self.store.shape(slot), slot);
-                    tiles[target as usize].entries()[places[slot as usize] as usize % LANES] = entry;
+            for (&target, &lane) in targets[..len].iter().zip(&lanes) {
+                tiles
+                    .get_mut(target as usize)
+                    .into_iter()
+                    .for_each(|tile| prefetch(&tile.entries()[lane as usize % LANES]));
+            }
+            for (index, (&target, &lane)) in targets[..len].iter().zip(&lanes).enumerate() {
+                if let Some(&Berth { origin, .. }) = berths.get(target as usize) {
+                    let shape =
+                        Shape { x: run.x[index], y: run.y[index], r: run.r[index], kind: run.kinds[index] };
+                    let entry = Frame { origin, scale }.encode(&shape, run.slots[index]);
+                    tiles[target as usize].entries()[lane as usize % LANES] = entry;
+                    places[run.slots[index] as usize] = (first as u32 + target) * LANES as u32 + lane;
+                }
+            }
+            for index in (0..if strays { len } else { 0 }).filter(|&index| targets[index] >= HEAVY) {
+                match plan.heavy.get_mut((targets[index] - HEAVY) as usize) {
+                    Some((_, next)) => (waiting[*next], *next) = (self.run.slots[index], *next + 1),
+                    None => self.defer(self.run.slots[index])?,
                 }
             }
         }
         Ok(())
+    }
+
+    fn defer(&mut self, slot: u32) -> Alloc {
+        self.grid.places[slot as usize] = NONE;
+        if self.store.is_present(slot) { self.one_at_a_time.push(slot) } else { Ok(()) }
     }
 }

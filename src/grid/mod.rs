@@ -15,7 +15,9 @@ mod cell;
 mod compare;
 mod kernel;
 mod load;
+mod nodes;
 mod probe;
+mod raster;
 mod tile;
 mod trie;
 #[cfg(feature = "__testing")]
@@ -23,14 +25,14 @@ mod validate;
 mod walk;
 
 use kernel::Kernel;
-pub(crate) use kernel::{LANES, prefetch};
+pub(crate) use kernel::LANES;
+pub(crate) use nodes::Link;
+use nodes::Nodes;
 pub(crate) use probe::Candidate;
 pub(crate) use tile::{Tile, lanes};
-pub(crate) use trie::Link;
-use trie::Node;
 
 use crate::crowd::Crowd;
-use crate::memory::{Alloc, Buf, NONE, Oom};
+use crate::memory::{Alloc, Buf, NONE, Oom, prefetch};
 use crate::store::Store;
 
 /// A shape's tile, and its lane there or its seat in the tile's crowd.
@@ -42,15 +44,12 @@ pub(crate) struct Seat {
 
 pub(crate) struct Grid {
     kernel: Kernel,
-    /// Node 0 is the root, once there is a shape.
-    nodes: Buf<Node>,
-    /// For each node, a point in its cell.
-    points: Buf<[f64; 2]>,
+    nodes: Nodes,
     /// Those from `tile_bound` on are spares from before the last load.
     tiles: Buf<Tile>,
     tile_bound: usize,
     crowds: Buf<Crowd>,
-    free_nodes: Buf<u32>,
+
     free_tiles: Buf<u32>,
     free_crowds: Buf<u32>,
     /// By slot: the tile, times 64, plus the lane; `NONE` for a shape that is not here.
@@ -67,12 +66,11 @@ impl Grid {
     fn with_kernel(kernel: Kernel) -> Self {
         Self {
             kernel,
-            nodes: Buf::new(),
-            points: Buf::new(),
+            nodes: Nodes::default(),
             tiles: Buf::new(),
             tile_bound: 0,
             crowds: Buf::new(),
-            free_nodes: Buf::new(),
+
             free_tiles: Buf::new(),
             free_crowds: Buf::new(),
             places: Buf::new(),
@@ -96,7 +94,7 @@ impl Grid {
     }
 
     pub fn node_bound(&self) -> usize {
-        self.nodes.len()
+        self.nodes.forks.len()
     }
 
     pub fn live_tiles(&self) -> impl Iterator<Item = u32> {
@@ -106,6 +104,12 @@ impl Grid {
     #[inline]
     pub fn crowd(&self, tile: u32) -> Option<&Crowd> {
         self.crowds.get(self.tile(tile).crowd as usize)
+    }
+
+    /// False only if there is none.
+    #[inline]
+    pub fn has_crowds(&self) -> bool {
+        !self.crowds.is_empty()
     }
 
     /// Lets a crowd that a batch has just queried change its method.

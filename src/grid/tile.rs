@@ -4,9 +4,9 @@
 //! gathers fewer than 8 of them. The slack is 16 of them, with a floor that outweighs underflow.
 
 use super::cell::{exponent, power};
-use super::kernel::{Aim, Columns, LANES, prefetch};
+use super::kernel::{Aim, Columns, Kernel, LANES, Span};
 use crate::geometry::{Probe, Rect, Shift, Space};
-use crate::memory::NONE;
+use crate::memory::{NONE, prefetch};
 use crate::shape::{Kind, Shape};
 use crate::store::Store;
 
@@ -139,7 +139,7 @@ impl Tile {
 
     /// Puts a shape in the lowest free lane. The caller extends the bounds.
     #[inline]
-    pub(super) fn put(&mut self, store: &Store, slot: u32, shape: &Shape) -> usize {
+    pub(super) fn put(&mut self, kernel: Kernel, store: &Store, slot: u32, shape: &Shape) -> usize {
         let (lane, was_empty) = (self.used.trailing_ones() as usize, self.used == 0);
         self.used |= 1 << lane;
         self.write(lane, self.frame.encode(shape, slot));
@@ -148,7 +148,7 @@ impl Tile {
         self.largest = self.largest.max(r.abs());
         self.squares |= shape.kind == Kind::Square;
         if was_empty || self.extent > FRAME_RANGE {
-            self.reframe(store);
+            self.reframe(kernel, store);
         }
         lane
     }
@@ -161,7 +161,12 @@ impl Tile {
     }
 
     /// Replaces the contents with 1 to 64 shapes, in a frame that suits them.
-    pub(super) fn fill(&mut self, shapes: impl Iterator<Item = (usize, u32, Shape)> + Clone, gap: f64) {
+    pub(super) fn fill(
+        &mut self,
+        kernel: Kernel,
+        shapes: impl Iterator<Item = (usize, u32, Shape)> + Clone,
+        gap: f64,
+    ) {
         let origin = shapes.clone().next().map_or([0.0; 2], |(_, _, shape)| [shape.x, shape.y]);
         let reach = |(_, _, shape): (_, _, Shape)| {
             (shape.x - origin[0]).abs() + (shape.y - origin[1]).abs() + shape.r
@@ -173,13 +178,14 @@ impl Tile {
             self.write(lane, self.frame.encode(&shape, slot));
             self.used |= 1 << lane;
         }
-        self.measure();
+        self.measure(kernel);
     }
 
     #[cold]
-    fn reframe(&mut self, store: &Store) {
+    fn reframe(&mut self, kernel: Kernel, store: &Store) {
         let slots = self.columns.0[3];
         self.fill(
+            kernel,
             lanes(self.used).map(|lane| (lane, slots[lane], store.shape(slots[lane]))),
             store.space.gap,
         );
@@ -192,38 +198,23 @@ impl Tile {
     }
 
     /// Turns the first `len` of [`Self::entries`] into lanes, and returns their bounds.
-    pub(super) fn transpose(&mut self, len: usize) -> Rect {
-        let mut columns = [[0; LANES]; 4];
-        for (lane, entry) in self.entries()[..len].iter().enumerate() {
-            for (column, &bits) in columns.iter_mut().zip(entry) {
-                column[lane] = bits;
-            }
+    pub(super) fn transpose(&mut self, kernel: Kernel, len: usize) -> Rect {
+        let entries: [[u32; 4]; LANES] = std::array::from_fn(|lane| self.entries()[lane]);
+        // All 64, stale ones too, so that the loop is a few shuffles.
+        for (lane, entry) in entries.into_iter().enumerate() {
+            self.write(lane, entry);
         }
-        (self.columns.0, self.used) = (columns, first_lanes(len));
-        self.measure()
-    }
-
-    /// `[−x_lo, −y_lo, x_hi, y_hi]` in the frame, and the largest r with the sign bits of all.
-    #[inline]
-    fn span(&self, among: u64) -> ([f32; 4], u32, u32) {
-        let (mut span, mut largest, mut signs) = ([f32::NEG_INFINITY; 4], 0, 0);
-        for lane in lanes(among) {
-            let [x, y, r] = self.numbers(lane);
-            for (side, value) in span.iter_mut().zip([-x, -y, x, y]) {
-                let value = value + r.abs();
-                *side = if *side > value { *side } else { value };
-            }
-            (largest, signs) = (largest.max(r.abs().to_bits()), signs | r.to_bits());
-        }
-        (span, largest, signs)
+        self.used = first_lanes(len);
+        self.measure(kernel)
     }
 
     /// Makes the extent, the largest r and the square flag tight, and returns tight bounds.
-    fn measure(&mut self) -> Rect {
-        let (span, largest, signs) = self.span(self.used);
-        self.extent = span[0].max(span[2]) + span[1].max(span[3]);
-        (self.largest, self.squares) = (f32::from_bits(largest), signs >> 31 == 1);
-        self.unframe(span)
+    #[inline]
+    fn measure(&mut self, kernel: Kernel) -> Rect {
+        let Span { sides, largest, squares } = kernel.span(&self.columns.0, self.used);
+        self.extent = sides[0].max(sides[2]) + sides[1].max(sides[3]);
+        (self.largest, self.squares) = (largest, squares);
+        self.unframe(sides)
     }
 
     #[inline]
@@ -232,11 +223,6 @@ impl Tile {
         let [left, down, right, up] = span.map(|side| f64::from(side) * unit);
         let margin = f64::from(self.extent * SLACK + SLACK_FLOOR) * unit;
         Rect { lo: [-left, -down], hi: [right, up] }.swept(self.frame.origin, margin)
-    }
-
-    /// Holds the shapes in some lanes.
-    pub fn bounds_of(&self, among: u64) -> Rect {
-        if among == self.used { self.bounds } else { self.unframe(self.span(among).0) }
     }
 
     /// Whether the shape that was in a lane may have held the bounds out.
@@ -249,13 +235,13 @@ impl Tile {
     }
 
     /// Tight bounds after a removal. A frame that suited only shapes now gone is replaced.
-    pub(super) fn refit(&mut self, store: &Store) -> Rect {
-        let bounds = self.measure();
+    pub(super) fn refit(&mut self, kernel: Kernel, store: &Store) -> Rect {
+        let bounds = self.measure(kernel);
         let size =
             (bounds.hi[0] - bounds.lo[0] + bounds.hi[1] - bounds.lo[1] + store.space.gap) * self.frame.scale;
         if f64::from(self.extent) > 32.0 * size || size * f64::from(FRAME_RANGE) < 1.0 {
-            self.reframe(store);
-            return self.measure();
+            self.reframe(kernel, store);
+            return self.measure(kernel);
         }
         bounds
     }

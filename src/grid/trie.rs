@@ -1,7 +1,8 @@
 //! Putting one shape into the trie and taking it out, with the splits and splices that follow.
 
 use super::cell::{ROOT_DEPTH, clique_depth, half, shared_depth};
-use super::{Grid, LANES, Seat, lanes};
+use super::nodes::{OWN, hook, unhook};
+use super::{Grid, LANES, Link, Seat, lanes};
 use crate::crowd::Crowd;
 use crate::geometry::Rect;
 use crate::memory::{Alloc, NONE};
@@ -9,80 +10,7 @@ use crate::shape::Shape;
 use crate::store::Store;
 use crate::work;
 
-/// The branch to the shapes whose clique cell is the node's.
-pub(super) const OWN: usize = 2;
-
-/// Where a branch leads: a node, a tile or nowhere.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Link(u32);
-
-impl Link {
-    pub(super) const EMPTY: Self = Self(NONE);
-    pub const ROOT: Self = Self(0);
-
-    pub(super) fn to_node(node: u32) -> Self {
-        Self(node << 1)
-    }
-
-    pub fn to_tile(tile: u32) -> Self {
-        Self(tile << 1 | 1)
-    }
-
-    /// True of the empty link too.
-    #[inline]
-    pub fn is_tile(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    #[inline]
-    pub fn number(self) -> u32 {
-        self.0 >> 1
-    }
-
-    /// Distinct for all tiles and nodes, and below twice the greater of their bounds.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone)]
-#[repr(C, align(64))]
-pub(super) struct Node {
-    pub bounds: [Rect; 3],
-    pub links: [Link; 3],
-    /// The parent node, times four, plus the branch; `NONE` at the root.
-    pub hook: u32,
-    pub depth: u16,
-    pub stale: bool,
-}
-
-impl Node {
-    #[inline]
-    pub fn whole(&self) -> Rect {
-        self.bounds[0].union(&self.bounds[1]).union(&self.bounds[OWN])
-    }
-}
-
-pub(super) fn hook(node: u32, branch: usize) -> u32 {
-    node << 2 | branch as u32
-}
-
-pub(super) fn unhook(hook: u32) -> (usize, usize) {
-    (hook as usize >> 2, hook as usize & 3)
-}
-
 impl Grid {
-    pub(super) fn new_node(&mut self, depth: u16, point: [f64; 2]) -> Alloc<u32> {
-        let node = Node { bounds: [Rect::EMPTY; 3], links: [Link::EMPTY; 3], hook: NONE, depth, stale: true };
-        if let Some(free) = self.free_nodes.pop() {
-            (self.nodes[free as usize], self.points[free as usize]) = (node, point);
-            return Ok(free);
-        }
-        self.nodes.push(node)?;
-        self.points.push(point)?;
-        Ok(self.nodes.len() as u32 - 1)
-    }
-
     /// Points a branch at a child. The bounds further up are the caller's to mend.
     pub(super) fn attach(&mut self, hook: u32, child: Link) {
         let bounds = if child == Link::EMPTY {
@@ -91,11 +19,12 @@ impl Grid {
             self.tiles[child.number() as usize].hook = hook;
             self.tile(child.number()).bounds
         } else {
-            self.nodes[child.number() as usize].hook = hook;
-            self.nodes[child.number() as usize].whole()
+            self.nodes.rest[child.number() as usize].hook = hook;
+            self.nodes.whole(child.number() as usize)
         };
         let (node, branch) = unhook(hook);
-        (self.nodes[node].links[branch], self.nodes[node].bounds[branch]) = (child, bounds);
+        self.nodes.forks[node].links[branch] = child;
+        *self.nodes.bounds_mut(node, branch) = bounds;
         self.mark_node(node as u32);
     }
 
@@ -104,12 +33,10 @@ impl Grid {
         while hook != NONE {
             work::count(1);
             let (node, branch) = unhook(hook);
-            let node = &mut self.nodes[node];
-            if node.bounds[branch] == bounds {
+            if std::mem::replace(self.nodes.bounds_mut(node, branch), bounds) == bounds {
                 break;
             }
-            node.bounds[branch] = bounds;
-            (hook, bounds) = (node.hook, node.whole());
+            (hook, bounds) = (self.nodes.rest[node].hook, self.nodes.whole(node));
         }
     }
 
@@ -119,48 +46,44 @@ impl Grid {
     }
 
     fn mend_above(&mut self, node: usize) {
-        self.set_bounds(self.nodes[node].hook, self.nodes[node].whole());
-    }
-
-    /// The last node on the way of a point that stops at `floor`. Skipped bits are not checked.
-    #[inline]
-    fn descend(&self, point: [f64; 2], floor: u16) -> (usize, usize) {
-        let mut node = 0;
-        loop {
-            work::count(1);
-            let Node { depth, links, .. } = &self.nodes[node];
-            let branch = if *depth >= floor { OWN } else { half(point, *depth) };
-            if links[branch].is_tile() {
-                return (node, branch);
-            }
-            node = links[branch].number() as usize;
-        }
+        self.set_bounds(self.nodes.rest[node].hook, self.nodes.whole(node));
     }
 
     /// The tile where a shape belongs, made if there is none. A full one must be divided, and asked for again.
     #[inline]
     pub fn home(&mut self, store: &Store, shape: &Shape) -> Alloc<u32> {
         let (point, floor) = ([shape.x, shape.y], clique_depth(shape, store.space.gap));
-        if self.nodes.is_empty() {
-            self.new_node(ROOT_DEPTH, point)?;
+        if self.nodes.forks.is_empty() {
+            self.nodes.add(ROOT_DEPTH, point)?;
         }
-        let (mut node, mut branch) = self.descend(point, floor);
-        let depth = shared_depth(point, self.points[node]).min(floor);
-        if depth < self.nodes[node].depth {
+        let (mut node, mut branch) = self.nodes.descend(point, floor);
+        if let Some(tile) = self.tiles.get(self.nodes.forks[node].links[branch].number() as usize) {
+            tile.prefetch();
+        }
+        let depth = shared_depth(point, self.nodes.rest[node].point).min(floor);
+        if depth < self.nodes.forks[node].depth {
             // The shape leaves the trie within a skipped run of bits, so a node goes there.
-            while self.nodes[unhook(self.nodes[node].hook).0].depth > depth {
-                node = unhook(self.nodes[node].hook).0;
+            while self.nodes.forks[unhook(self.nodes.rest[node].hook).0].depth > depth {
+                node = unhook(self.nodes.rest[node].hook).0;
             }
-            let (fork, above) = (self.new_node(depth, point)?, self.nodes[node].hook);
-            self.attach(hook(fork, half(self.points[node], depth)), Link::to_node(node as u32));
+            let (fork, above) = (self.nodes.add(depth, point)?, self.nodes.rest[node].hook);
+            self.attach(hook(fork, half(self.nodes.rest[node].point, depth)), Link::to_node(node as u32));
             self.attach(above, Link::to_node(fork));
             (node, branch) = (fork as usize, if depth == floor { OWN } else { half(point, depth) });
         }
-        if self.nodes[node].links[branch] == Link::EMPTY {
+        if self.nodes.forks[node].links[branch] == Link::EMPTY {
             let tile = self.new_tile()?;
             self.attach(hook(node as u32, branch), Link::to_tile(tile));
         }
-        Ok(self.nodes[node].links[branch].number())
+        Ok(self.nodes.forks[node].links[branch].number())
+    }
+
+    /// Asks for what a search near a shape will read first, and returns the tile that it is likely to join.
+    #[inline]
+    pub fn foresee(&self, store: &Store, shape: &Shape) -> Option<u32> {
+        self.nodes.forks.first()?;
+        let (node, branch) = self.nodes.descend([shape.x, shape.y], clique_depth(shape, store.space.gap));
+        Some(self.nodes.forks[node].links[branch]).filter(|&link| link != Link::EMPTY).map(Link::number)
     }
 
     /// [`Self::home`], dividing tiles until there is room.
@@ -190,7 +113,7 @@ impl Grid {
         let seat = if self.tile(tile).is_crowd() {
             self.join_crowd(store, tile, slot, shape, join)?
         } else {
-            let lane = self.tiles[tile as usize].put(store, slot, &shape) as u32;
+            let lane = self.tiles[tile as usize].put(self.kernel, store, slot, &shape) as u32;
             self.places[slot as usize] = tile * LANES as u32 + lane;
             lane
         };
@@ -238,7 +161,7 @@ impl Grid {
             groups[if clique_depth(shape, gap) == depth { OWN } else { half([shape.x, shape.y], depth) }] |=
                 1 << lane;
         }
-        let node = self.new_node(depth, point)?;
+        let node = self.nodes.add(depth, point)?;
         self.free_tiles.push(tile)?;
         let mut parts = [NONE; 3];
         for (branch, group) in groups.into_iter().enumerate().filter(|(_, group)| *group != 0) {
@@ -248,7 +171,7 @@ impl Grid {
                 self.places[slot as usize] = part * LANES as u32 + lane as u32;
                 self.tiles[part as usize].bounds = self.tile(part).bounds.union(&Rect::around(&shape));
             }
-            self.tiles[part as usize].fill(members, gap);
+            self.tiles[part as usize].fill(self.kernel, members, gap);
             self.attach(hook(node, branch), Link::to_tile(part));
             parts[branch] = part;
         }
@@ -280,7 +203,7 @@ impl Grid {
                 if !lanes(vacated).any(|lane| self.tile(tile).was_outermost(lane)) {
                     return Ok(());
                 }
-                self.tiles[tile as usize].refit(store)
+                self.tiles[tile as usize].refit(self.kernel, store)
             }
             _ => return self.free_tile(tile),
         };
@@ -301,15 +224,15 @@ impl Grid {
             self.attach(hook, heir);
             let node = unhook(hook).0;
             // A node earns its place by a fork or by an own tile.
-            heir = match self.nodes[node].links {
+            heir = match self.nodes.forks[node].links {
                 [Link::EMPTY, only, Link::EMPTY] | [only, Link::EMPTY, Link::EMPTY] if node != 0 => only,
                 _ => {
                     self.mend_above(node);
                     return Ok(());
                 }
             };
-            hook = self.nodes[node].hook;
-            self.free_nodes.push(node as u32)?;
+            hook = self.nodes.rest[node].hook;
+            self.nodes.remove(node)?;
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Checks the invariants at the top of this layer.
 
 use super::cell::{clique_depth, half, shared_depth};
-use super::trie::{OWN, hook, unhook};
+use super::nodes::{OWN, hook, unhook};
 use super::{Grid, Link, Seat, lanes};
 use crate::geometry::{Exact, Rect};
 use crate::memory::NONE;
@@ -22,9 +22,9 @@ impl Grid {
     /// Returns the number of shapes here.
     pub fn validate(&self, store: &Store) -> usize {
         let (mut shapes, mut tiles) = (0, 0);
-        let mut stack = if self.nodes.is_empty() { vec![] } else { vec![0] };
+        let mut stack = if self.nodes.forks.is_empty() { vec![] } else { vec![0] };
         while let Some(number) = stack.pop() {
-            let (node, point) = (&self.nodes[number as usize], self.points[number as usize]);
+            let (node, point) = (&self.nodes.forks[number as usize], self.nodes.rest[number as usize].point);
             for (branch, &link) in node.links.iter().enumerate() {
                 let (bounds, above) = if link == Link::EMPTY {
                     (Rect::EMPTY, hook(number, branch))
@@ -32,14 +32,19 @@ impl Grid {
                     (shapes, tiles) = (shapes + self.validate_tile(store, link.number()), tiles + 1);
                     (self.tile(link.number()).bounds, self.tile(link.number()).hook)
                 } else {
-                    let (child, inside) =
-                        (&self.nodes[link.number() as usize], self.points[link.number() as usize]);
+                    let (child, inside) = (
+                        &self.nodes.forks[link.number() as usize],
+                        self.nodes.rest[link.number() as usize].point,
+                    );
                     assert!(child.depth > node.depth && shared_depth(point, inside) >= node.depth);
                     assert_eq!(half(inside, node.depth), branch);
                     stack.push(link.number());
-                    (child.whole(), child.hook)
+                    (self.nodes.whole(link.number() as usize), self.nodes.rest[link.number() as usize].hook)
                 };
-                assert_eq!((node.bounds[branch], above), (bounds, hook(number, branch)));
+                assert_eq!(
+                    (*self.nodes.bounds(number as usize, branch), above),
+                    (bounds, hook(number, branch))
+                );
                 assert!(
                     link == Link::EMPTY || node.stale || !self.is_stale(link),
                     "a stale link under a fresh node"
@@ -53,7 +58,7 @@ impl Grid {
 
     fn validate_tile(&self, store: &Store, tile: u32) -> usize {
         let (node, branch) = unhook(self.tile(tile).hook);
-        let (depth, occupants) = (self.nodes[node].depth, self.occupants(tile));
+        let (depth, occupants) = (self.nodes.forks[node].depth, self.occupants(tile));
         assert!(!occupants.is_empty(), "an empty tile");
         if let Some(crowd) = self.crowd(tile) {
             assert_eq!(branch, OWN);
@@ -63,7 +68,7 @@ impl Grid {
             let shape = store.shape(slot);
             let (point, floor) = ([shape.x, shape.y], clique_depth(&shape, store.space.gap));
             assert!(store.is_present(slot) && self.seat(slot) == Seat { tile, seat });
-            assert!(floor >= depth && shared_depth(point, self.points[node]) >= depth);
+            assert!(floor >= depth && shared_depth(point, self.nodes.rest[node].point) >= depth);
             assert_eq!(branch, if floor == depth { OWN } else { half(point, depth) });
             assert!(holds_exactly(&self.tile(tile).bounds, &shape), "{shape:?} sticks out of its tile");
         }

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::trie::{OWN, unhook};
+use super::nodes::{OWN, unhook};
 use super::{Grid, Link};
-use crate::geometry::Rect;
-use crate::memory::{Alloc, Buf, NONE};
+use crate::geometry::{Rect, Shift, Space};
+use crate::memory::{Alloc, Buf};
 use crate::work;
 
 const STACK: usize = 64;
@@ -18,7 +18,7 @@ impl Grid {
         mut enter: impl FnMut(&Rect, Link) -> bool,
         mut visit: impl FnMut(u32) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        if self.nodes.is_empty() {
+        if self.nodes.forks.is_empty() {
             return Continue(());
         }
         self.walk_from(Link::ROOT, &mut enter, &mut visit)
@@ -36,17 +36,23 @@ impl Grid {
             work::count(1);
             if link.is_tile() {
                 visit(link.number())?;
-            } else if top + 3 > STACK {
+            } else if top + 2 > STACK {
                 self.walk_from(link, enter, visit)?;
             } else {
-                let node = &self.nodes[link.number() as usize];
-                for branch in [1, 0] {
-                    stack[top % STACK] = node.links[branch];
-                    top += usize::from(enter(&node.bounds[branch], node.links[branch]));
+                let node = link.number() as usize;
+                let (links, halves) = (&self.nodes.forks[node].links, &self.nodes.halves[node].0);
+                let (first, second) = (enter(&halves[0], links[0]), enter(&halves[1], links[1]));
+                let own = links[OWN] != Link::EMPTY && enter(&self.nodes.rest[node].own, links[OWN]);
+                // Most steps have one way on, and which it is cannot be predicted.
+                for (wanted, later) in [(own, links[OWN]), (first & second, links[1])] {
+                    if wanted {
+                        stack[top % STACK] = later;
+                        top += 1;
+                    }
                 }
-                if node.links[OWN] != Link::EMPTY {
-                    stack[top % STACK] = node.links[OWN];
-                    top += usize::from(enter(&node.bounds[OWN], node.links[OWN]));
+                if first | second {
+                    link = std::hint::select_unpredictable(first, links[0], links[1]);
+                    continue;
                 }
             }
             if top == 0 {
@@ -88,13 +94,17 @@ impl Grid {
     /// Holds every shape.
     #[inline]
     pub fn bounds(&self) -> Rect {
-        self.nodes.first().map_or(Rect::EMPTY, |root| root.bounds[0])
+        self.nodes.halves.first().map_or(Rect::EMPTY, |root| root.0[0])
     }
 
     /// The children of a node, with their bounds.
+    #[inline]
     pub fn children(&self, node: Link) -> impl Iterator<Item = (Link, &Rect)> {
-        let node = &self.nodes[node.number() as usize];
-        node.links.into_iter().zip(&node.bounds).filter(|(link, _)| *link != Link::EMPTY)
+        let node = node.number() as usize;
+        let children = self.nodes.forks[node].links.into_iter().enumerate();
+        children
+            .filter(|(_, link)| *link != Link::EMPTY)
+            .map(move |(branch, link)| (link, self.nodes.bounds(node, branch)))
     }
 
     /// Whether anything under the link has changed since [`Self::freshen`].
@@ -103,14 +113,15 @@ impl Grid {
         if link.is_tile() {
             self.tiles[number].stale
         } else {
-            self.nodes.get(number).is_some_and(|node| node.stale)
+            self.nodes.forks.get(number).is_some_and(|node| node.stale)
         }
     }
 
     /// The link's children must be fresh already.
     pub fn freshen(&mut self, link: Link) {
         let number = link.number() as usize;
-        *if link.is_tile() { &mut self.tiles[number].stale } else { &mut self.nodes[number].stale } = false;
+        *if link.is_tile() { &mut self.tiles[number].stale } else { &mut self.nodes.forks[number].stale } =
+            false;
     }
 
     /// Makes a link stale, and all above it.
@@ -125,10 +136,47 @@ impl Grid {
     }
 
     pub(super) fn mark_node(&mut self, node: u32) {
-        let mut node = &mut self.nodes[node as usize];
-        while !std::mem::replace(&mut node.stale, true) && node.hook != NONE {
-            let parent = unhook(node.hook).0;
-            node = &mut self.nodes[parent];
+        let mut node = node as usize;
+        while !std::mem::replace(&mut self.nodes.forks[node].stale, true) && node != 0 {
+            node = unhook(self.nodes.rest[node].hook).0;
         }
+    }
+
+    /// Appends the pairs of tiles whose bounds come within the gap when the first is shifted. With no
+    /// shift, each pair of different tiles comes once.
+    pub fn tile_pairs(&self, space: &Space, shift: Shift, pairs: &mut Buf<[u32; 2]>) -> Alloc {
+        let moved = |bounds: &Rect| space.around(bounds, shift);
+        let size = |Rect { lo, hi }: &Rect| hi[0] - lo[0] + hi[1] - lo[1];
+        let (whole, mut stack) = (self.bounds(), Buf::new());
+        if moved(&whole).meets(&whole) {
+            stack.push([(Link::ROOT, &whole); 2])?;
+        }
+        while let Some([a, b]) = stack.pop() {
+            work::count(1);
+            if a.0 == b.0 && shift == [0, 0] {
+                if !a.0.is_tile() {
+                    for (index, first) in self.children(a.0).enumerate() {
+                        stack.push([first; 2])?;
+                        for second in
+                            self.children(a.0).take(index).filter(|second| moved(first.1).meets(second.1))
+                        {
+                            stack.push([first, second])?;
+                        }
+                    }
+                }
+            } else if a.0.is_tile() && b.0.is_tile() {
+                pairs.push([a.0.number(), b.0.number()])?;
+            } else if b.0.is_tile() || (!a.0.is_tile() && size(a.1) > size(b.1)) {
+                self.children(a.0)
+                    .filter(|child| moved(child.1).meets(b.1))
+                    .try_for_each(|child| stack.push([child, b]))?;
+            } else {
+                let reach = moved(a.1);
+                self.children(b.0)
+                    .filter(|child| reach.meets(child.1))
+                    .try_for_each(|child| stack.push([a, child]))?;
+            }
+        }
+        Ok(())
     }
 }

@@ -24,6 +24,8 @@ impl Numbering {
 impl State {
     #[inline]
     fn connected(&self, a: u64, b: u64) -> Result<bool> {
+        // Dense ids are their own slots, and a hint for another slot is harmless.
+        [a, b].into_iter().for_each(|id| self.proxy.grid.prefetch_place(id as u32));
         let (a, b) = (self.store.slot(a)?, self.store.slot(b)?);
         Ok(self.proxy.root(&self.store, a) == self.proxy.root(&self.store, b))
     }

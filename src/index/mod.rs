@@ -81,7 +81,10 @@ impl Index {
     ///
     /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
-        self.state.write(|state| state.apply(updates.iter().map(Update::decode)))
+        self.state.write(|state| {
+            state.foresee(updates);
+            state.apply(updates.iter().map(Update::decode))
+        })
     }
 
     /// One batch that inserts each absent id and replaces each present one, at the cost of [`Self::apply`].

@@ -7,13 +7,15 @@ use crate::grid::Grid;
 use crate::memory::{Alloc, Buf, Map, NONE, unlimited};
 use crate::options::Options;
 use crate::proxy::{Proxy, anchor};
-use crate::shape::Op;
+use crate::shape::{Op, Update};
 use crate::store::Store;
 
 /// One edit costs about as much as rebuilding this many shapes.
 const EDIT_COST: usize = 28;
 /// A rebuild's fixed cost, in shapes.
 const REBUILD_OVERHEAD: usize = 100;
+/// Longer batches are worth putting in the order of their tiles.
+const SORTED_FROM: usize = 256;
 /// What a tile typically holds after a load.
 const TYPICAL_TILE: usize = 40;
 
@@ -41,6 +43,16 @@ pub(super) struct State {
     /// Scratch: the slots that the staged batch takes out and puts in.
     leaving: Buf<u32>,
     coming: Buf<u32>,
+}
+
+#[inline]
+fn insert_all(proxy: &mut Proxy, store: &Store, slots: &[u32]) -> Alloc {
+    for (index, &slot) in slots.iter().enumerate() {
+        slots.get(index + 6).inspect(|&&later| store.prefetch(later));
+        slots.get(index + 2).inspect(|&&later| proxy.foresee(store, later));
+        proxy.insert(store, slot)?;
+    }
+    Ok(())
 }
 
 impl State {
@@ -107,6 +119,14 @@ impl State {
         }
     }
 
+    /// Starts the cache misses of a short batch side by side.
+    #[inline]
+    pub fn foresee(&self, updates: &[Update]) {
+        for update in updates.iter().take(8) {
+            self.store.foresee(update.decode().0).inspect(|&slot| self.proxy.grid.prefetch_place(slot));
+        }
+    }
+
     pub fn apply(&mut self, batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
         if self.lost {
             self.prepare(Need::Graph)?;
@@ -156,11 +176,27 @@ impl State {
             }
         }
         self.wear += self.leaving.len();
+        if self.leaving.len() > SORTED_FROM {
+            self.sort_by_place()?;
+        }
         if self.ledger.is_some() {
             return self.follow_and_track();
         }
         self.proxy.remove(&self.store, &self.leaving)?;
-        self.coming.iter().try_for_each(|&slot| self.proxy.insert(&self.store, slot))
+        insert_all(&mut self.proxy, &self.store, &self.coming)
+    }
+
+    /// Tiles and vertices lie in memory much as they do in the plane, and a move seldom goes far.
+    fn sort_by_place(&mut self) -> Alloc {
+        let grid = &self.proxy.grid;
+        let keyed =
+            |&slot: &u32| u64::from(grid.place(slot).map_or(NONE, |seat| seat.tile)) << 32 | u64::from(slot);
+        let mut order = Buf::with_capacity(self.leaving.len())?;
+        order.extend(self.leaving.iter().map(keyed))?;
+        order.sort_unstable();
+        self.leaving.iter_mut().zip(order.iter()).for_each(|(slot, &key)| *slot = key as u32);
+        self.coming.retain(|&mut slot| grid.place(slot).is_none());
+        self.coming.extend(self.leaving.iter().copied().filter(|&slot| self.store.is_present(slot)))
     }
 
     /// Removals only split and insertions only merge. So between the two, each component of the graph
@@ -186,8 +222,8 @@ impl State {
         }
         for &slot in coming.iter() {
             parts.or_insert(slot, (NONE, 1))?;
-            proxy.insert(store, slot)?;
         }
+        insert_all(proxy, store, coming)?;
         // A merged component's anchor is that of a part, so a new anchor is a component met untouched.
         for &summary in proxy.journal.replace(Default::default()).unwrap_or_default().met.iter() {
             parts.or_insert(anchor(summary), (anchor(summary), summary.weight))?;

@@ -138,6 +138,7 @@ impl<T: Clone> Buf<T> {
         Ok(())
     }
 
+    #[inline]
     pub fn extend_from_slice(&mut self, items: &[T]) -> Alloc {
         self.reserve(items.len())?;
         self.0.extend_from_slice(items);

@@ -12,6 +12,7 @@ mod scratch;
 pub(crate) use buf::Buf;
 pub(crate) use map::Map;
 pub(crate) use meter::{Meter, unlimited};
+pub(crate) use pages::prefetch;
 pub(crate) use scratch::Scratch;
 
 /// Who refused an allocation.

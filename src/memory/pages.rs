@@ -1,4 +1,4 @@
-//! Hints to the kernel about large arrays.
+//! Hints to the kernel and the processor about memory that is about to be used.
 
 /// Asks for huge pages under a large array: first touches and TLB misses dominate a bulk load.
 #[cfg(target_os = "linux")]
@@ -18,3 +18,15 @@ pub(super) fn advise_huge(start: *const u8, bytes: usize) {
 
 #[cfg(not(target_os = "linux"))]
 pub(super) fn advise_huge(_start: *const u8, _bytes: usize) {}
+
+/// Starts to load the cache lines of a value that will be read soon.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch<T>(_value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of::<T>()).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast::<i8>().wrapping_add(offset)) };
+    }
+}

@@ -1,7 +1,8 @@
 //! Making the whole proxy graph from the store.
 
-use super::contact::fresh_cursors;
+use super::contact::{Contact, fresh_cursors};
 use super::{Piece, Pieces, Proxy};
+use crate::geometry::Shift;
 use crate::grid::{Grid, LANES};
 use crate::memory::{Alloc, Buf, Map, NONE};
 use crate::store::Store;
@@ -16,20 +17,22 @@ impl Pieces {
             (self.of, self.numbers, self.vertices[0]) = ([0; LANES], tile.is_crowd().into(), NONE);
             return;
         }
-        // One flood after another, in a single loop that has no branch to mispredict.
-        let adjacency = grid.adjacency(store, tile);
-        let (mut rest, mut frontier, mut count) = (tile.used, 0u64, 0u8);
-        for _ in 0..tile.used.count_ones() {
+        // One flood after another, in a single loop that has no branch to mispredict. It only notes
+        // the order, as a store to the lane that it has just found would hold up the next load.
+        let (adjacency, len) = (grid.adjacency(store, tile), tile.used.count_ones() as usize);
+        let (mut rest, mut frontier, mut count, mut order) = (tile.used, 0u64, 0u8, [[0; 2]; LANES]);
+        for step in &mut order[..len] {
             count += u8::from(frontier == 0);
-            let lane = std::hint::select_unpredictable(frontier == 0, rest, frontier).trailing_zeros()
-                as usize
-                % LANES;
-            self.of[lane] = count - 1;
-            rest &= !(1 << lane);
+            let pool = std::hint::select_unpredictable(frontier == 0, rest, frontier);
+            let lane = pool.trailing_zeros() as usize % LANES;
+            *step = [lane as u8, count - 1];
+            rest ^= pool & pool.wrapping_neg();
             frontier = (frontier | adjacency[lane]) & rest;
         }
+        order[..len].iter().for_each(|&[lane, number]| self.of[usize::from(lane) % LANES] = number);
         self.numbers = u64::MAX >> (LANES - usize::from(count));
-        self.vertices = [NONE; LANES];
+        self.vertices[..8].fill(NONE);
+        self.vertices[8..usize::from(count).max(8)].fill(NONE);
     }
 }
 
@@ -42,15 +45,19 @@ impl Proxy {
         self.pieces.resize(self.grid.tile_bound(), Pieces::EMPTY)?;
         self.loose = 0;
         for (pieces, tile) in self.pieces.iter_mut().zip(0..) {
+            self.grid.tile((tile + 2).min(self.grid.tile_bound() as u32 - 1)).prefetch();
             pieces.form(store, &self.grid, tile);
             self.loose += pieces.numbers.count_ones() as usize;
         }
         self.find_giants(store)?;
 
-        let (mut contacts, mut nearby) = (std::mem::take(&mut self.contacts), Buf::new());
+        let (mut contacts, mut pairs) =
+            (std::mem::take(&mut self.contacts), Buf::with_capacity(5 * self.pieces.len())?);
         contacts.clear();
-        for tile in self.grid.live_tiles() {
-            self.tile_contacts(store, tile, |other| other < tile, &mut nearby, &mut contacts)?;
+        for &shift in store.space.shifts().iter().filter(|&&shift| shift >= [0, 0]) {
+            pairs.clear();
+            self.grid.tile_pairs(&store.space, shift, &mut pairs)?;
+            self.contacts_among(store, &pairs, shift, &mut contacts)?;
         }
         for slot in self.giants.slots() {
             self.rim_contacts(store, slot, &mut contacts)?;
@@ -63,7 +70,29 @@ impl Proxy {
         if self.journal.is_some() || !self.giants.is_empty() { self.measure() } else { Ok(()) }
     }
 
+    #[inline(never)]
+    fn contacts_among(
+        &self,
+        store: &Store,
+        pairs: &[[u32; 2]],
+        shift: Shift,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        // Pairs come in the trie's order, so most of their tiles have just been read.
+        let mut recent = [NONE; 128];
+        for (index, &pair) in pairs.iter().enumerate() {
+            for &tile in pairs.get(index + 6).into_iter().flatten() {
+                if std::mem::replace(&mut recent[tile as usize % 128], tile) != tile {
+                    self.prefetch_tile(tile);
+                }
+            }
+            self.pair_contacts(store, pair, shift, found)?;
+        }
+        Ok(())
+    }
+
     /// Makes each contact an edge, and each piece that has one a vertex.
+    #[inline(never)]
     fn raise_graph(&mut self) -> Alloc {
         let mut edges = Buf::with_capacity(self.contacts.len())?;
         self.homes.clear();
@@ -80,7 +109,9 @@ impl Proxy {
                 *end = pieces.vertices[number];
             }
             edges.push(ends)?;
-            if let [Some(a), Some(b)] = contact.seats.map(|seat| self.grid.crowd(seat.tile)) {
+            if self.grid.has_crowds()
+                && let [Some(a), Some(b)] = contact.seats.map(|seat| self.grid.crowd(seat.tile))
+            {
                 self.cursors.insert(edge, fresh_cursors(a, b))?;
             }
         }

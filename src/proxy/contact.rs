@@ -3,7 +3,7 @@
 use super::Proxy;
 use super::giants::Giant;
 use crate::crowd::Crowd;
-use crate::geometry::{Probe, Rect, Shift};
+use crate::geometry::{Probe, Shift};
 use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::store::Store;
@@ -92,7 +92,7 @@ impl Proxy {
     /// The lanes of a group that, shifted, come near a tile.
     #[inline]
     fn facing(&self, store: &Store, (tile, among): Group, other: u32, shift: Shift) -> u64 {
-        let window = self.grid.tile(other).bounds.swept(store.space.offset(opposite(shift)), store.space.gap);
+        let window = store.space.around(&self.grid.tile(other).bounds, opposite(shift));
         self.grid.lanes_near(self.grid.tile(tile), &window, among)
     }
 
@@ -205,6 +205,20 @@ impl Proxy {
         })
     }
 
+    /// The contacts between two tiles, giants aside.
+    #[inline]
+    pub(super) fn pair_contacts(
+        &self,
+        store: &Store,
+        tiles: [u32; 2],
+        shift: Shift,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        let giants = |tile: u32| if self.has_giants() { self.pieces[tile as usize].giants } else { 0 };
+        let [a, b] = tiles.map(|tile| (tile, self.grid.tile(tile).used & !giants(tile)));
+        self.between(store, a, b, shift, |contact| found.push(contact))
+    }
+
     /// The contacts of a tile's shapes, giants aside, with those of the tiles that `wanted` accepts
     /// and with its own across a seam.
     #[inline]
@@ -216,20 +230,15 @@ impl Proxy {
         nearby: &mut Buf<u32>,
         found: &mut Buf<Contact>,
     ) -> Alloc {
-        let plain = |tile: u32| (tile, self.grid.tile(tile).used & !self.pieces[tile as usize].giants);
-        let (group, whole): (Group, Rect) = (plain(tile), self.grid.bounds());
-        if group.1 == 0 && !self.grid.tile(tile).is_crowd() {
-            return Ok(());
-        }
-        let bounds = self.grid.tile(tile).bounds_of(group.1);
+        let (bounds, whole) = (self.grid.tile(tile).bounds, self.grid.bounds());
         for &shift in store.space.shifts() {
-            let reach = bounds.swept(store.space.offset(shift), store.space.gap);
+            let reach = store.space.around(&bounds, shift);
             if reach.meets(&whole) {
                 self.grid.tiles_meeting(&reach, nearby)?;
                 for &other in
                     nearby.iter().filter(|&&other| if other == tile { shift > [0, 0] } else { wanted(other) })
                 {
-                    self.between(store, group, plain(other), shift, |contact| found.push(contact))?;
+                    self.pair_contacts(store, [tile, other], shift, found)?;
                 }
             }
         }

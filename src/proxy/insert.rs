@@ -10,13 +10,19 @@ use crate::shape::Shape;
 use crate::store::Store;
 
 impl Proxy {
+    /// Asks for the tile that a shape is about to join.
+    #[inline]
+    pub fn foresee(&self, store: &Store, slot: u32) {
+        self.grid.foresee(store, &store.shape(slot)).into_iter().for_each(|tile| self.prefetch_tile(tile));
+    }
+
     /// Adds the store's shape in `slot`.
     pub fn insert(&mut self, store: &Store, slot: u32) -> Alloc {
         let (mut nearby, mut found) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.found));
         let shape = store.shape(slot);
         let mut tile = self.grid.home(store, &shape)?;
         self.cover_tiles()?;
-        self.prefetch_tile(tile);
+        self.prefetch_pieces(tile);
         while self.grid.tile(tile).is_full() {
             self.divide(store, tile, &mut nearby, &mut found)?;
             tile = self.grid.home(store, &shape)?;

@@ -29,7 +29,7 @@ pub(crate) use traverse::Offset;
 
 use crate::graph::{Graph, Summary};
 use crate::grid::{Grid, LANES, Seat, lanes};
-use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::memory::{Alloc, Buf, Map, NONE, prefetch};
 use crate::store::Store;
 
 /// A tile, times 64, plus a number within it.
@@ -147,7 +147,10 @@ impl Proxy {
     /// The piece of a shape that is in the grid.
     #[inline]
     fn piece(&self, slot: u32) -> Piece {
-        self.piece_at(self.grid.place(slot).expect("every present shape has a place"))
+        let seat = self.grid.place(slot).expect("every present shape has a place");
+        // The first vertices share this line, and are wanted next.
+        prefetch(&self.pieces[seat.tile as usize].numbers);
+        self.piece_at(seat)
     }
 
     /// No lanes, for a crowd.

@@ -2,8 +2,8 @@
 
 use super::contact::{Contact, Group};
 use super::{Piece, Proxy, anchor};
-use crate::grid::{LANES, Seat, lanes, prefetch};
-use crate::memory::{Alloc, NONE};
+use crate::grid::{LANES, Seat, lanes};
+use crate::memory::{Alloc, NONE, prefetch};
 use crate::store::Store;
 
 /// How many steps ahead memory is asked for.
@@ -25,7 +25,9 @@ impl Proxy {
                 prefetch(&self.grid.tile(tile).used);
                 prefetch(&self.pieces[tile as usize].numbers);
             }
-            if let Some(Seat { tile, .. }) = self.grid.place(slot).filter(|_| index < AHEAD) {
+            if index < AHEAD / 2
+                && let Some(Seat { tile, .. }) = self.grid.place(slot)
+            {
                 self.prefetch_tile(tile);
             }
             let Seat { tile, seat } = self.grid.vacate(slot)?;
@@ -61,6 +63,11 @@ impl Proxy {
     #[inline]
     pub(super) fn prefetch_tile(&self, tile: u32) {
         self.grid.tile(tile).prefetch();
+        self.prefetch_pieces(tile);
+    }
+
+    #[inline]
+    pub(super) fn prefetch_pieces(&self, tile: u32) {
         prefetch(&self.pieces[tile as usize].of);
         prefetch(&self.pieces[tile as usize].numbers);
     }

@@ -5,12 +5,13 @@
 //! or rolled back. Neither of those two can fail.
 
 mod ids;
+mod sweep;
 
 use ids::Ids;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Space;
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, prefetch};
 use crate::shape::{Kind, MAX_BATCH, MAX_SHAPES, Op, Shape};
 
 const PRESENT: u8 = 1;
@@ -44,11 +45,24 @@ pub(crate) struct Store {
     /// Slots from here on are new in the staged batch, and need no log.
     settled_slots: usize,
     settled_len: usize,
+    /// The arrays that a sweep replaced, and whether the staged batch is one.
+    spare: (Buf<[f64; 3]>, Buf<u8>),
+    swept: bool,
 }
 
 #[inline]
 fn unpack([x, y, r]: [f64; 3], flags: u8) -> Shape {
     Shape { x, y, r, kind: if flags & SQUARE == 0 { Kind::Disk } else { Kind::Square } }
+}
+
+#[inline]
+fn present(numbers: [f64; 3], flags: u8) -> Option<Shape> {
+    (flags & PRESENT != 0).then(|| unpack(numbers, flags))
+}
+
+#[inline]
+fn pack(shape: &Shape) -> ([f64; 3], u8) {
+    ([shape.x, shape.y, shape.r], PRESENT | (shape.kind as u8 * SQUARE))
 }
 
 impl Store {
@@ -92,6 +106,30 @@ impl Store {
         unpack(self.numbers[slot as usize], self.flags[slot as usize])
     }
 
+    /// The shapes as given in some slots, if present.
+    #[inline]
+    pub fn run(&self, slots: std::ops::Range<usize>) -> impl Iterator<Item = Option<Shape>> {
+        self.numbers[slots.clone()]
+            .iter()
+            .zip(&self.flags[slots])
+            .map(|(&numbers, &flags)| present(numbers, flags))
+    }
+
+    /// Asks for what an update of this id will read. Returns its slot, if that takes no search.
+    #[inline]
+    pub fn foresee(&self, id: u64) -> Option<u32> {
+        let slot = u32::try_from(id).ok().filter(|_| !self.ids.is_sparse())?;
+        prefetch(self.numbers.get(slot as usize)?);
+        prefetch(self.flags.get(slot as usize)?);
+        Some(slot)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, slot: u32) {
+        prefetch(&self.numbers[slot as usize]);
+        prefetch(&self.flags[slot as usize]);
+    }
+
     /// The shape folded into the periodic box, as geometry needs it.
     #[inline]
     pub fn shape(&self, slot: u32) -> Shape {
@@ -100,18 +138,21 @@ impl Store {
 
     /// Applies a batch, such as `updates.iter().map(Update::decode)`, pending [`Self::commit`] or
     /// [`Self::rollback`]. A batch that is refused has been rolled back already.
-    pub fn stage(&mut self, batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
+    pub fn stage(&mut self, mut batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
         let count = batch.len();
         if count > MAX_BATCH {
             return Err(Error::new(ErrorKind::LimitExceeded, "a batch holds at most 1,000,000,000 updates"));
         }
-        for (position, (id, op)) in batch.enumerate() {
-            if let Err(error) = op.and_then(|op| self.stage_one(id, op, count - position)) {
-                self.rollback();
-                return Err(error.at(position).with_id(id));
-            }
-        }
-        Ok(())
+        let start = if self.may_sweep(count) { self.sweep(&mut batch, count)? } else { 0 };
+        batch.zip(start..count).try_for_each(|(update, position)| self.stage_at(update, position, count))
+    }
+
+    #[inline(always)]
+    fn stage_at(&mut self, (id, op): (u64, Result<Op>), position: usize, count: usize) -> Result<()> {
+        op.and_then(|op| self.stage_one(id, op, count - position)).map_err(|error| {
+            self.rollback();
+            error.at(position).with_id(id)
+        })
     }
 
     /// `left` counts this update and those after it, so that arrays grow once for a whole batch.
@@ -133,9 +174,7 @@ impl Store {
                     "a handle holds at most 1,000,000,000 shapes",
                 ));
             }
-            Op::Insert(s) | Op::Replace(s) | Op::Put(s) => {
-                ([s.x, s.y, s.r], PRESENT | (s.kind as u8 * SQUARE))
-            }
+            Op::Insert(s) | Op::Replace(s) | Op::Put(s) => pack(&s),
             Op::Remove => ([0.0; 3], 0),
         };
         if self.log.len() == self.log.capacity() && self.settled_slots > 0 {
@@ -181,18 +220,18 @@ impl Store {
 
     /// A bound on the length of [`Self::changes`].
     pub fn change_count(&self) -> usize {
-        self.log.len() + self.flags.len() - self.settled_slots
+        if self.swept { self.flags.len() } else { self.log.len() + self.flags.len() - self.settled_slots }
     }
 
     /// What the staged batch comes to, each slot once. A shape that ends as it began is left out.
     pub fn changes(&self) -> impl Iterator<Item = Change> {
-        let logged = self
-            .log
-            .iter()
-            .map(|old| (old.slot, (old.flags & PRESENT != 0).then(|| unpack(old.numbers, old.flags))));
-        let fresh = (self.settled_slots as u32..self.flags.len() as u32).map(|slot| (slot, None));
+        let logged = self.log.iter().map(|old| (old.slot, present(old.numbers, old.flags)));
+        let unlogged = if self.swept { 0 } else { self.settled_slots }..self.flags.len();
+        let before = |slot: usize| {
+            (slot < self.settled_slots).then(|| present(self.spare.0[slot], self.spare.1[slot]))
+        };
         logged
-            .chain(fresh)
+            .chain(unlogged.map(move |slot| (slot as u32, before(slot).flatten())))
             .map(|(slot, before)| Change {
                 slot,
                 before,
@@ -218,10 +257,17 @@ impl Store {
             self.log = Buf::new();
         }
         self.log.clear();
+        if !std::mem::take(&mut self.swept) && self.spare.0.capacity() > 0 {
+            self.spare = Default::default();
+        }
         (self.settled_slots, self.settled_len) = (self.flags.len(), self.len);
     }
 
     pub fn rollback(&mut self) {
+        let spare = std::mem::take(&mut self.spare);
+        if std::mem::take(&mut self.swept) {
+            (self.numbers, self.flags) = spare;
+        }
         // In reverse, so that free slots are handed out again in the same order.
         for old in self.log.iter().rev() {
             (self.numbers[old.slot as usize], self.flags[old.slot as usize]) = (old.numbers, old.flags);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Aim, Columns, LANES, Rows, Vector};
+use super::{Aim, Columns, LANES, RUN, Raster, Rows, Run, Span, Vector};
 
 /// Eight shapes, each a box of half side `half` grown by `radius`.
 #[derive(Clone, Copy)]
@@ -92,7 +92,13 @@ pub(super) fn near<V: Vector>(columns: &Columns, among: u64, window: &[f32; 4]) 
 }
 
 #[inline(always)]
-pub(super) fn rows<V: Vector>(columns: &Columns, len: usize, aim: &Aim, squares: bool, rows: &mut Rows) {
+pub(super) fn rows<V: Vector>(
+    columns: &Columns,
+    len: usize,
+    aim: &Aim,
+    squares: bool,
+    rows: &mut Rows,
+) -> u64 {
     if squares {
         rows_of::<V, true>(columns, len, aim, rows)
     } else {
@@ -101,14 +107,21 @@ pub(super) fn rows<V: Vector>(columns: &Columns, len: usize, aim: &Aim, squares:
 }
 
 #[inline(always)]
-fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &Aim, rows: &mut Rows) {
+fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &Aim, rows: &mut Rows) -> u64 {
     // (ρ ± slack)² lies within this of ρ², for every ρ up to 2 r + gap.
     let band = aim.slack * (2.0 * (2.0 * aim.r + aim.gap) + 2.0 * aim.slack);
-    for block in 0..len.div_ceil(8).min(8) {
-        let lanes = Eight::<V>::load::<SQUARES>(columns, block);
-        let reach = lanes.radius.add(V::splat(aim.gap));
-        for part in 0..2 {
-            let (mut sure, mut maybe) = (V::splat(0.0), V::splat(0.0));
+    let (zero, mut doubtful) = (V::splat(0.0), 0);
+    // Two blocks at a time share the loads of the other shape.
+    for pair in 0..len.div_ceil(16).min(4) {
+        let lanes = [
+            Eight::<V>::load::<SQUARES>(columns, 2 * pair),
+            Eight::<V>::load::<SQUARES>(columns, 2 * pair + 1),
+        ];
+        let reach = [lanes[0].radius.add(V::splat(aim.gap)), lanes[1].radius.add(V::splat(aim.gap))];
+        // The least excess that is not negative: as unsigned integers, negative numbers are larger.
+        let mut closest = [V::splat(f32::INFINITY); 2];
+        for (part, row) in rows.iter_mut().enumerate() {
+            let mut sure = [zero; 2];
             for lane in (32 * part..len.min(32 * part + 32)).rev() {
                 let (x, y) = (f32::from_bits(columns[0][lane]), f32::from_bits(columns[1][lane]));
                 let other = Eight::new::<SQUARES>(
@@ -116,15 +129,50 @@ fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &
                     V::splat(y),
                     V::splat(f32::from_bits(columns[2][lane])),
                 );
-                let (dx, dy, overlap) = lanes.offsets::<SQUARES>(&other, aim.slack);
-                let radius = reach.add(other.radius);
-                let excess = dx.mul_add(dx, dy.mul(dy)).sub(radius.mul(radius));
-                sure = sure.shift_in(excess.below(V::splat(-band)).or(overlap));
-                maybe = maybe.shift_in(excess.below(V::splat(band)));
+                for block in 0..2 {
+                    let (dx, dy, overlap) = lanes[block].offsets::<SQUARES>(&other, aim.slack);
+                    let radius = reach[block].add(other.radius);
+                    let excess =
+                        dx.mul_add(dx, dy.mul_add(dy, radius.square_from(V::splat(band)))).or(overlap);
+                    sure[block] = sure[block].shift_in(excess);
+                    closest[block] = closest[block].least_bits(excess);
+                }
             }
-            sure.store(&mut rows.sure[part].as_chunks_mut().0[block]);
-            maybe.store(&mut rows.maybe[part].as_chunks_mut().0[block]);
+            sure[0].store(&mut row.as_chunks_mut().0[2 * pair]);
+            sure[1].store(&mut row.as_chunks_mut().0[2 * pair + 1]);
         }
+        let limit = V::splat(2.0 * band);
+        doubtful |=
+            u64::from(u16::from_le_bytes([closest[0].below(limit).mask(), closest[1].below(limit).mask()]))
+                << (16 * pair);
+    }
+    doubtful
+}
+
+#[inline(always)]
+pub(super) fn span<V: Vector>(columns: &Columns, among: u64) -> Span {
+    let lowest = V::splat(f32::NEG_INFINITY);
+    let (mut most, mut signs) = ([lowest; 5], 0);
+    for block in blocks(among) {
+        let (x, y, signed) =
+            (load::<V>(&columns[0], block), load::<V>(&columns[1], block), load::<V>(&columns[2], block));
+        let (r, mask) = (signed.abs(), (among >> (8 * block)) as u8);
+        let values = [r.sub(x), r.sub(y), r.add(x), r.add(y), r];
+        for index in 0..5 {
+            most[index] = most[index].max(values[index].keep(mask, lowest));
+        }
+        signs |= signed.mask() & mask;
+    }
+    let sides = [most[0].greatest(), most[1].greatest(), most[2].greatest(), most[3].greatest()];
+    Span { sides, largest: most[4].greatest(), squares: signs != 0 }
+}
+
+/// Plain arithmetic, which the compiler widens.
+#[inline(always)]
+#[allow(clippy::extra_unused_type_parameters)] // The dispatcher names an instruction set.
+pub(super) fn cells<V: Vector>(raster: &Raster, run: &Run, cells: &mut [u32; RUN]) {
+    for (index, cell) in cells.iter_mut().enumerate() {
+        *cell = raster.cell_of(run.x[index], run.y[index], run.r[index]);
     }
 }
 

@@ -11,6 +11,8 @@ mod portable;
 
 use portable::Portable;
 
+use super::raster::{RUN, Raster, Run};
+
 /// The most shapes in a tile: one for each bit of a mask.
 pub(crate) const LANES: usize = 64;
 
@@ -29,10 +31,17 @@ pub(crate) struct Aim {
     pub slack: f32,
 }
 
-/// For each lane, the lanes that surely touch it and those that may, as two halves of a mask.
-pub(crate) struct Rows {
-    pub sure: [[u32; LANES]; 2],
-    pub maybe: [[u32; LANES]; 2],
+/// For each lane, a mask of lanes in two halves.
+pub(crate) type Rows = [[u32; LANES]; 2];
+
+/// What holds some lanes.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    /// `[−x_lo, −y_lo, x_hi, y_hi]`.
+    pub sides: [f32; 4],
+    /// The greatest |r|.
+    pub largest: f32,
+    pub squares: bool,
 }
 
 /// Eight 32-bit lanes. A comparison gives all ones or all zeros in each.
@@ -44,13 +53,21 @@ trait Vector: Copy {
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
     fn mul_add(self, factor: Self, term: Self) -> Self;
+    /// `term − self²`.
+    fn square_from(self, term: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
     fn below(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
-    /// Shifts each lane's bits up by one, and takes in the comparison's result.
+    /// Shifts each lane's bits up by one, and takes in the other's sign bit.
     fn shift_in(self, comparison: Self) -> Self;
+    /// The sign bits.
     fn mask(self) -> u8;
+    /// The lanes in the mask, and `other`'s elsewhere.
+    fn keep(self, mask: u8, other: Self) -> Self;
+    /// Compares the bits as unsigned integers.
+    fn least_bits(self, other: Self) -> Self;
+    fn greatest(self) -> f32;
     fn equal_bytes(bytes: &[u8; LANES], value: u8) -> u64;
 }
 
@@ -91,8 +108,13 @@ dispatch! {
     fn hits(columns: &Columns, among: u64, aim: &Aim, squares: bool) -> (u64, u64);
     /// Of the lanes `among`, those whose bounding box meets `[x_lo, y_lo, x_hi, y_hi]`.
     fn near(columns: &Columns, among: u64, window: &[f32; 4]) -> u64;
-    /// Compares the first `len` lanes with each other. `aim` gives the gap, the slack and the largest r.
-    fn rows(columns: &Columns, len: usize, aim: &Aim, squares: bool, rows: &mut Rows) -> ();
+    /// For each of the first `len` lanes, those among them that surely touch it. Returns the lanes for
+    /// which that may not be all. `aim` gives the gap, the slack and the largest r.
+    fn rows(columns: &Columns, len: usize, aim: &Aim, squares: bool, rows: &mut Rows) -> u64;
+    /// Of the lanes `among`, which must be some.
+    fn span(columns: &Columns, among: u64) -> Span;
+    /// The cell of each shape of a run.
+    fn cells(raster: &Raster, run: &Run, cells: &mut [u32; RUN]) -> ();
     /// The lanes whose byte is `value`.
     fn equal(bytes: &[u8; LANES], value: u8) -> u64;
 }
@@ -110,16 +132,5 @@ impl Kernel {
         #[cfg(feature = "__testing")]
         let avx2 = avx2 && !crate::testing::PORTABLE.get();
         Self { avx2 }
-    }
-}
-
-/// Starts to load the cache lines of a value that will be read soon.
-#[inline(always)]
-pub(crate) fn prefetch<T>(_value: &T) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of::<T>()).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast::<i8>().wrapping_add(offset)) };
     }
 }

@@ -56,6 +56,11 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
+    fn square_from(self, term: Self) -> Self {
+        term.sub(self.mul(self))
+    }
+
+    #[inline(always)]
     fn max(self, other: Self) -> Self {
         self.float(other, |a, b| if a > b { a } else { b })
     }
@@ -77,12 +82,27 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn shift_in(self, comparison: Self) -> Self {
-        self.bitwise(comparison, |bits, result| (bits << 1).wrapping_sub(result))
+        self.bitwise(comparison, |bits, result| bits << 1 | result >> 31)
     }
 
     #[inline(always)]
     fn mask(self) -> u8 {
-        (0..8).fold(0, |mask, i| mask | self.0[i] & 1 << i) as u8
+        (0..8).fold(0, |mask, i| mask | self.0[i] >> 31 << i) as u8
+    }
+
+    #[inline(always)]
+    fn keep(self, mask: u8, other: Self) -> Self {
+        Self(from_fn(|i| if mask >> i & 1 == 1 { self.0[i] } else { other.0[i] }))
+    }
+
+    #[inline(always)]
+    fn least_bits(self, other: Self) -> Self {
+        self.bitwise(other, u32::min)
+    }
+
+    #[inline(always)]
+    fn greatest(self) -> f32 {
+        self.0.into_iter().map(f32::from_bits).fold(f32::NEG_INFINITY, f32::max)
     }
 
     #[inline(always)]

@@ -1,0 +1,151 @@
+//! The trie's nodes, in three arrays by how often each part is read, so that the way down stays in cache.
+
+use super::cell::Path;
+use crate::geometry::Rect;
+use crate::memory::{Alloc, Buf, NONE, prefetch};
+use crate::work;
+
+/// The branch to the shapes whose clique cell is the node's.
+pub(super) const OWN: usize = 2;
+
+/// Where a branch leads: a node, a tile or nowhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Link(u32);
+
+impl Link {
+    pub(super) const EMPTY: Self = Self(NONE);
+    pub const ROOT: Self = Self(0);
+
+    pub(super) fn to_node(node: u32) -> Self {
+        Self(node << 1)
+    }
+
+    pub fn to_tile(tile: u32) -> Self {
+        Self(tile << 1 | 1)
+    }
+
+    /// True of the empty link too.
+    #[inline]
+    pub fn is_tile(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    pub fn number(self) -> u32 {
+        self.0 >> 1
+    }
+
+    /// Distinct for all tiles and nodes, and below twice the greater of their bounds.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Names one branch of one node.
+pub(super) fn hook(node: u32, branch: usize) -> u32 {
+    node << 2 | branch as u32
+}
+
+pub(super) fn unhook(hook: u32) -> (usize, usize) {
+    (hook as usize >> 2, hook as usize & 3)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fork {
+    pub links: [Link; 3],
+    pub depth: u16,
+    pub stale: bool,
+}
+
+/// The bounds of branches 0 and 1.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Halves(pub [Rect; 2]);
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Rest {
+    /// The bounds of the own branch.
+    pub own: Rect,
+    /// Some point in the node's cell.
+    pub point: [f64; 2],
+    /// The branch that leads here; `NONE` at the root.
+    pub hook: u32,
+}
+
+/// Node 0 is the root, once there is one.
+#[derive(Default)]
+pub(super) struct Nodes {
+    pub forks: Buf<Fork>,
+    pub halves: Buf<Halves>,
+    pub rest: Buf<Rest>,
+    free: Buf<u32>,
+}
+
+impl Nodes {
+    pub fn add(&mut self, depth: u16, point: [f64; 2]) -> Alloc<u32> {
+        let (fork, halves) = (Fork { links: [Link::EMPTY; 3], depth, stale: true }, Halves([Rect::EMPTY; 2]));
+        let rest = Rest { own: Rect::EMPTY, point, hook: NONE };
+        if let Some(free) = self.free.pop() {
+            let node = free as usize;
+            (self.forks[node], self.halves[node], self.rest[node]) = (fork, halves, rest);
+            return Ok(free);
+        }
+        self.forks.push(fork)?;
+        self.halves.push(halves)?;
+        self.rest.push(rest)?;
+        Ok(self.forks.len() as u32 - 1)
+    }
+
+    pub fn remove(&mut self, node: usize) -> Alloc {
+        self.free.push(node as u32)
+    }
+
+    pub fn clear(&mut self) {
+        self.forks.clear();
+        self.halves.clear();
+        self.rest.clear();
+        self.free = Buf::new();
+    }
+
+    pub fn trim(&mut self) {
+        self.forks.trim();
+        self.halves.trim();
+        self.rest.trim();
+    }
+
+    #[inline]
+    pub fn bounds(&self, node: usize, branch: usize) -> &Rect {
+        if branch == OWN { &self.rest[node].own } else { &self.halves[node].0[branch] }
+    }
+
+    #[inline]
+    pub fn bounds_mut(&mut self, node: usize, branch: usize) -> &mut Rect {
+        if branch == OWN { &mut self.rest[node].own } else { &mut self.halves[node].0[branch] }
+    }
+
+    /// The bounds of all three branches.
+    #[inline]
+    pub fn whole(&self, node: usize) -> Rect {
+        let [first, second] = &self.halves[node].0;
+        first.union(second).union(&self.rest[node].own)
+    }
+
+    /// The last node and branch on the way of a point that stops at depth `floor`. Skipped bits are
+    /// not checked. The bounds along the way are asked for, since a search usually follows.
+    #[inline]
+    pub fn descend(&self, point: [f64; 2], floor: u16) -> (usize, usize) {
+        let (path, mut node) = (Path::of(point), 0);
+        loop {
+            work::count(1);
+            let Fork { links, depth, .. } = &self.forks[node];
+            prefetch(&self.halves[node]);
+            let branch = if *depth >= floor { OWN } else { path.half(*depth) };
+            if links[branch].is_tile() {
+                prefetch(&self.rest[node]);
+                return (node, branch);
+            }
+            node = links[branch].number() as usize;
+        }
+    }
+}

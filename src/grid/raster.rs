@@ -1,0 +1,111 @@
+//! A rectangle of equal cells, numbered in rows, for counting shapes in a bulk load.
+
+use super::cell::{CLIQUE_SIDE, SIGN, clique_level, depth_of, exponent, power};
+use crate::geometry::Rect;
+use crate::shape::{Kind, Shape};
+
+/// The most shapes that a raster is fitted to.
+pub(super) const SAMPLES: usize = 512;
+/// Shapes are read this many at a time.
+pub(crate) const RUN: usize = 64;
+
+/// Folded shapes, in columns.
+pub(crate) struct Run {
+    pub x: [f64; RUN],
+    pub y: [f64; RUN],
+    pub r: [f64; RUN],
+    pub kinds: [Kind; RUN],
+    pub slots: [u32; RUN],
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self { x: [0.0; RUN], y: [0.0; RUN], r: [0.0; RUN], kinds: [Kind::Disk; RUN], slots: [0; RUN] }
+    }
+}
+
+/// Cell −1 mirrors cell 0, as in the trie. Cell numbers stay below 2^52, so doubles hold them exactly.
+pub(crate) struct Raster {
+    level: i32,
+    /// Cells to a unit of length.
+    pub scale: f64,
+    corner: [f64; 2],
+    pub size: [usize; 2],
+    gap: f64,
+}
+
+#[inline(always)]
+fn cell_along(value: f64, scale: f64) -> f64 {
+    (value * scale).trunc() - if value < 0.0 { 1.0 } else { 0.0 }
+}
+
+impl Raster {
+    /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell.
+    pub fn fitting(sample: impl Iterator<Item = Shape>, count: usize, gap: f64) -> Option<Self> {
+        let (mut rect, mut levels, mut len) = (Rect::EMPTY, [0; SAMPLES], 0);
+        for (shape, level) in sample.zip(&mut levels) {
+            rect = rect.union(&Rect::point(shape.x, shape.y));
+            (*level, len) = (clique_level(shape.r, gap), len + 1);
+        }
+        if len == 0 {
+            return None;
+        }
+        let common = *levels[..len].select_nth_unstable(len * 15 / 16).1;
+        let sides = [0, 1].map(|axis| rect.hi[axis] - rect.lo[axis]);
+        let margin = sides.map(|side| side * 5.0 / len as f64);
+        let lo = [0, 1].map(|axis| rect.lo[axis] - margin[axis]);
+        let hi = [0, 1].map(|axis| rect.hi[axis] + margin[axis]);
+        let farthest = lo.into_iter().chain(hi).map(exponent).fold(-950, i32::max);
+        let finest = common.max(farthest - 50).max(exponent(sides[0].max(sides[1]) / count as f64));
+        // Large tables would not stay in cache, and small ones can afford to be finer.
+        let budget = (count / 6).max(count.min(1 << 16)) as f64;
+        (finest..SIGN - 1).find_map(|level| {
+            let scale = power(-level);
+            let corner = lo.map(|value| cell_along(value, scale));
+            let size = [0, 1].map(|axis| cell_along(hi[axis], scale) - corner[axis] + 1.0);
+            (size[0] * size[1] <= budget).then(|| Self {
+                level,
+                scale,
+                corner,
+                size: size.map(|n| n as usize),
+                gap,
+            })
+        })
+    }
+
+    /// Cells are numbered in a table with a spare first row and column. Entry 0 stands for none.
+    #[inline]
+    pub fn index(&self, [x, y]: [usize; 2]) -> usize {
+        y * (self.size[0] + 1) + x
+    }
+
+    /// The entry of a shape's cell; 0 if it lies outside, or belongs above cells this small.
+    #[inline(always)]
+    pub fn cell_of(&self, x: f64, y: f64, r: f64) -> u32 {
+        let (width, height) = (self.size[0] as f64, self.size[1] as f64);
+        let (x, y) = (cell_along(x, self.scale) - self.corner[0], cell_along(y, self.scale) - self.corner[1]);
+        let small = (2.0 * r + self.gap) * CLIQUE_SIDE < power(self.level + 1);
+        let inside = (x >= 0.0) & (x < width) & (y >= 0.0) & (y < height) & small;
+        let entry = if inside { (y + 1.0) * (width + 1.0) + x + 1.0 } else { 0.0 };
+        // Adding 2^52 leaves a whole number in the low bits, which vectorises where a cast does not.
+        (entry + power(52)).to_bits() as u32
+    }
+
+    pub fn centre(&self, cell: [usize; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| (self.corner[axis] + cell[axis] as f64 + 0.5) * power(self.level))
+    }
+
+    /// The trie's first branching among the cells `lo..hi`: its depth, its axis, the first cell past
+    /// it, and the branch that the cells before it take.
+    pub fn first_fork(&self, lo: [usize; 2], hi: [usize; 2]) -> Option<(u16, usize, usize, usize)> {
+        let along = |axis: usize| {
+            let corner = self.corner[axis] as i64;
+            let (first, last) = (corner + lo[axis] as i64, corner + hi[axis] as i64 - 1);
+            let bit = ((first ^ last) as u64).checked_ilog2()?;
+            let (level, boundary) =
+                if bit == 63 { (SIGN, 0) } else { (self.level + bit as i32, last >> bit << bit) };
+            Some((depth_of(level, axis), axis, (boundary - corner) as usize, usize::from(first < 0)))
+        };
+        along(0).into_iter().chain(along(1)).min()
+    }
+}
