@@ -135,7 +135,7 @@ impl Grid {
         let rest = loader.one_at_a_time;
         // A parent was made before its children.
         for node in (1..self.nodes.forks.len()).rev() {
-            let (parent, branch) = unhook(self.nodes.rest[node].hook);
+            let (parent, branch) = unhook(self.nodes.forks[node].hook);
             *self.nodes.bounds_mut(parent, branch) = self.nodes.whole(node);
         }
         for &slot in rest.iter() {

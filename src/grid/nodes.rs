@@ -53,6 +53,8 @@ pub(super) fn unhook(hook: u32) -> (usize, usize) {
 #[derive(Clone, Copy)]
 pub(super) struct Fork {
     pub links: [Link; 3],
+    /// The branch that leads here; `NONE` at the root.
+    pub hook: u32,
     pub depth: u16,
     pub stale: bool,
 }
@@ -63,14 +65,11 @@ pub(super) struct Fork {
 pub(super) struct Halves(pub [Rect; 2]);
 
 #[derive(Clone, Copy)]
-#[repr(align(64))]
 pub(super) struct Rest {
     /// The bounds of the own branch.
     pub own: Rect,
     /// Some point in the node's cell.
     pub point: [f64; 2],
-    /// The branch that leads here; `NONE` at the root.
-    pub hook: u32,
 }
 
 /// Node 0 is the root, once there is one.
@@ -84,8 +83,9 @@ pub(super) struct Nodes {
 
 impl Nodes {
     pub fn add(&mut self, depth: u16, point: [f64; 2]) -> Alloc<u32> {
-        let (fork, halves) = (Fork { links: [Link::EMPTY; 3], depth, stale: true }, Halves([Rect::EMPTY; 2]));
-        let rest = Rest { own: Rect::EMPTY, point, hook: NONE };
+        let (fork, halves) =
+            (Fork { links: [Link::EMPTY; 3], hook: NONE, depth, stale: true }, Halves([Rect::EMPTY; 2]));
+        let rest = Rest { own: Rect::EMPTY, point };
         if let Some(free) = self.free.pop() {
             let node = free as usize;
             (self.forks[node], self.halves[node], self.rest[node]) = (fork, halves, rest);
@@ -128,22 +128,24 @@ impl Nodes {
     #[inline]
     pub fn whole(&self, node: usize) -> Rect {
         let [first, second] = &self.halves[node].0;
-        first.union(second).union(&self.rest[node].own)
+        let halves = first.union(second);
+        if self.forks[node].links[OWN] == Link::EMPTY { halves } else { halves.union(&self.rest[node].own) }
     }
 
-    /// The last node and branch on the way of a point that stops at depth `floor`. Skipped bits are
-    /// not checked. The bounds along the way are asked for, since a search usually follows.
+    /// The last node and branch on the way of a point that stops at depth `floor`, and the last node
+    /// before which bits were skipped unchecked. The bounds along the way are asked for, since a search
+    /// usually follows.
     #[inline]
-    pub fn descend(&self, point: [f64; 2], floor: u16) -> (usize, usize) {
-        let (path, mut node) = (Path::of(point), 0);
+    pub fn descend(&self, point: [f64; 2], floor: u16) -> (usize, usize, usize) {
+        let (path, mut node, mut above, mut unchecked) = (Path::of(point), 0, 0, 0);
         loop {
             work::count(1);
             let Fork { links, depth, .. } = &self.forks[node];
             prefetch(&self.halves[node]);
+            (above, unchecked) = (*depth, if *depth == above + 1 { unchecked } else { node });
             let branch = if *depth >= floor { OWN } else { path.half(*depth) };
             if links[branch].is_tile() {
-                prefetch(&self.rest[node]);
-                return (node, branch);
+                return (node, branch, unchecked);
             }
             node = links[branch].number() as usize;
         }

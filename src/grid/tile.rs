@@ -132,6 +132,11 @@ impl Tile {
         f64::from(self.largest + self.extent * SLACK + SLACK_FLOOR) / self.frame.scale
     }
 
+    /// At least the diameter or diagonal of every shape.
+    pub fn greatest_width(&self) -> f64 {
+        self.largest_r() * if self.squares { 2.83 } else { 2.0 }
+    }
+
     /// The lane of about the largest shape among some.
     pub fn largest_lane(&self, among: u64) -> Option<usize> {
         lanes(among).max_by_key(|&lane| self.columns.0[2][lane] << 1)

@@ -19,7 +19,7 @@ impl Grid {
             self.tiles[child.number() as usize].hook = hook;
             self.tile(child.number()).bounds
         } else {
-            self.nodes.rest[child.number() as usize].hook = hook;
+            self.nodes.forks[child.number() as usize].hook = hook;
             self.nodes.whole(child.number() as usize)
         };
         let (node, branch) = unhook(hook);
@@ -36,7 +36,7 @@ impl Grid {
             if std::mem::replace(self.nodes.bounds_mut(node, branch), bounds) == bounds {
                 break;
             }
-            (hook, bounds) = (self.nodes.rest[node].hook, self.nodes.whole(node));
+            (hook, bounds) = (self.nodes.forks[node].hook, self.nodes.whole(node));
         }
     }
 
@@ -46,7 +46,7 @@ impl Grid {
     }
 
     fn mend_above(&mut self, node: usize) {
-        self.set_bounds(self.nodes.rest[node].hook, self.nodes.whole(node));
+        self.set_bounds(self.nodes.forks[node].hook, self.nodes.whole(node));
     }
 
     /// The tile where a shape belongs, made if there is none. A full one must be divided, and asked for again.
@@ -56,17 +56,17 @@ impl Grid {
         if self.nodes.forks.is_empty() {
             self.nodes.add(ROOT_DEPTH, point)?;
         }
-        let (mut node, mut branch) = self.nodes.descend(point, floor);
+        let (mut node, mut branch, unchecked) = self.nodes.descend(point, floor);
         if let Some(tile) = self.tiles.get(self.nodes.forks[node].links[branch].number() as usize) {
             tile.prefetch();
         }
-        let depth = shared_depth(point, self.nodes.rest[node].point).min(floor);
-        if depth < self.nodes.forks[node].depth {
+        let depth = shared_depth(point, self.nodes.rest[unchecked].point).min(floor);
+        if depth < self.nodes.forks[unchecked].depth {
             // The shape leaves the trie within a skipped run of bits, so a node goes there.
-            while self.nodes.forks[unhook(self.nodes.rest[node].hook).0].depth > depth {
-                node = unhook(self.nodes.rest[node].hook).0;
+            while self.nodes.forks[unhook(self.nodes.forks[node].hook).0].depth > depth {
+                node = unhook(self.nodes.forks[node].hook).0;
             }
-            let (fork, above) = (self.nodes.add(depth, point)?, self.nodes.rest[node].hook);
+            let (fork, above) = (self.nodes.add(depth, point)?, self.nodes.forks[node].hook);
             self.attach(hook(fork, half(self.nodes.rest[node].point, depth)), Link::to_node(node as u32));
             self.attach(above, Link::to_node(fork));
             (node, branch) = (fork as usize, if depth == floor { OWN } else { half(point, depth) });
@@ -82,7 +82,7 @@ impl Grid {
     #[inline]
     pub fn foresee(&self, store: &Store, shape: &Shape) -> Option<u32> {
         self.nodes.forks.first()?;
-        let (node, branch) = self.nodes.descend([shape.x, shape.y], clique_depth(shape, store.space.gap));
+        let (node, branch, _) = self.nodes.descend([shape.x, shape.y], clique_depth(shape, store.space.gap));
         Some(self.nodes.forks[node].links[branch]).filter(|&link| link != Link::EMPTY).map(Link::number)
     }
 
@@ -138,6 +138,10 @@ impl Grid {
     pub fn divide(&mut self, store: &Store, tile: u32) -> Alloc<[u32; 3]> {
         work::count(LANES);
         let slots = self.tile(tile).columns.0[3];
+        for slot in slots {
+            store.prefetch(slot);
+            self.prefetch_place(slot);
+        }
         let shapes = slots.map(|slot| store.shape(slot));
         let above = self.tile(tile).hook;
         self.mark(Link::to_tile(tile));
@@ -231,7 +235,7 @@ impl Grid {
                     return Ok(());
                 }
             };
-            hook = self.nodes.rest[node].hook;
+            hook = self.nodes.forks[node].hook;
             self.nodes.remove(node)?;
         }
     }

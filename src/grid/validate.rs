@@ -39,7 +39,7 @@ impl Grid {
                     assert!(child.depth > node.depth && shared_depth(point, inside) >= node.depth);
                     assert_eq!(half(inside, node.depth), branch);
                     stack.push(link.number());
-                    (self.nodes.whole(link.number() as usize), self.nodes.rest[link.number() as usize].hook)
+                    (self.nodes.whole(link.number() as usize), self.nodes.forks[link.number() as usize].hook)
                 };
                 assert_eq!(
                     (*self.nodes.bounds(number as usize, branch), above),

@@ -135,10 +135,15 @@ impl Grid {
         }
     }
 
+    pub fn mark_all(&mut self) {
+        self.tiles.iter_mut().for_each(|tile| tile.stale = true);
+        self.nodes.forks.iter_mut().for_each(|fork| fork.stale = true);
+    }
+
     pub(super) fn mark_node(&mut self, node: u32) {
         let mut node = node as usize;
         while !std::mem::replace(&mut self.nodes.forks[node].stale, true) && node != 0 {
-            node = unhook(self.nodes.rest[node].hook).0;
+            node = unhook(self.nodes.forks[node].hook).0;
         }
     }
 

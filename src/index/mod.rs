@@ -14,7 +14,7 @@ use state::{Need, State};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::handle::Handle;
-use crate::memory::{Buf, unlimited};
+use crate::memory::{Buf, prefetch, unlimited};
 use crate::options::Options;
 use crate::shape::{Op, Shape, Update};
 
@@ -83,7 +83,11 @@ impl Index {
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
         self.state.write(|state| {
             state.foresee(updates);
-            state.apply(updates.iter().map(Update::decode))
+            // The processor's own prefetching stops at each page.
+            state.apply(updates.iter().enumerate().map(|(index, update)| {
+                updates.get(index + 64).inspect(|&later| prefetch(later));
+                update.decode()
+            }))
         })
     }
 

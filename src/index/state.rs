@@ -76,10 +76,10 @@ impl State {
         !self.lost
             && match need {
                 Need::Graph => true,
-                Need::Count | Need::Sizes if self.proxy.has_giants() => self.proxy.census_is_current(),
-                Need::Count => true,
+                Need::Count => !self.proxy.has_giants() || self.proxy.count_is_current(),
+                Need::Sizes if self.proxy.has_giants() => self.proxy.sizes_are_current(),
                 Need::Anchors | Need::Sizes => self.proxy.is_measured(),
-                Need::Census => self.proxy.census_is_current(),
+                Need::Census => self.proxy.sizes_are_current(),
             }
     }
 
@@ -90,7 +90,7 @@ impl State {
             match need {
                 _ if self.is_ready(need) => Ok(()),
                 Need::Anchors | Need::Sizes if !self.proxy.has_giants() => self.proxy.measure(),
-                _ => self.proxy.take_census(&self.store),
+                _ => self.proxy.take_census(&self.store, !matches!(need, Need::Count)),
             }
         });
         outcome.inspect_err(|_| self.start_again())

@@ -63,6 +63,13 @@ impl<T> Buf<T> {
         Ok(())
     }
 
+    /// Asks for the room of `len` items, `skip` items past the end.
+    #[inline]
+    pub fn prefetch_spare(&mut self, skip: usize, len: usize) {
+        let room = self.0.spare_capacity_mut().get(skip..skip + len).unwrap_or_default();
+        room.iter().step_by((64 / size_of::<T>()).max(1)).for_each(pages::prefetch);
+    }
+
     pub fn insert(&mut self, index: usize, item: T) -> Alloc {
         self.reserve(1)?;
         self.0.insert(index, item);

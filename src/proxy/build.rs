@@ -11,7 +11,7 @@ impl Pieces {
     /// Finds the pieces of a tile, none of which is a vertex yet.
     #[inline]
     pub(super) fn form(&mut self, store: &Store, grid: &Grid, tile: u32) {
-        (self.witnesses, self.giants, self.lost) = (0, 0, 0);
+        (self.known, self.witnesses, self.giants, self.lost) = (Self::EMPTY.known, 0, 0, 0);
         let tile = grid.tile(tile);
         if tile.used == 0 {
             (self.of, self.numbers, self.vertices[0]) = ([0; LANES], tile.is_crowd().into(), NONE);

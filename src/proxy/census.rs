@@ -1,11 +1,14 @@
 //! Sums over the trie of the components anchored in each part of it: for the count when there are
 //! giants, and for sizes. They are made when first asked for; after that only stale ones are redone.
+//!
+//! While the giants stay as they are, the count moves by the change in the tiles that were touched,
+//! and the nodes above those stay stale.
 
 use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
 use super::giants::{Giant, rank_of};
-use super::{Proxy, anchor};
+use super::{Piece, Proxy, anchor};
 use crate::geometry::Rect;
 use crate::graph::Summary;
 use crate::grid::{Link, lanes};
@@ -17,7 +20,7 @@ use crate::work;
 struct Sums {
     /// Components that no giant swallows, leaving out giants that hold this whole part of the trie.
     free: u32,
-    /// The shapes in all components, swallowed or not.
+    /// The shapes in all components, swallowed or not. This and the next wait until sizes are asked for.
     mass: u32,
     /// The size and the anchor of the largest, ties going to the least anchor.
     largest: (u32, Reverse<u32>),
@@ -36,24 +39,69 @@ impl Sums {
 /// A stale link, the giants that cross it as a range of `Census::crossing`, and whether its children are done.
 type Task = (Link, Range<usize>, bool);
 
+/// What the census last found in a tile.
+#[derive(Clone, Copy)]
+struct Tally {
+    bounds: Rect,
+    /// By number, the pieces that hold their component's anchor, and those for which that is in doubt.
+    anchored: u64,
+    doubtful: u64,
+}
+
+impl Tally {
+    const NEW: Self = Self { bounds: Rect::EMPTY, anchored: 0, doubtful: 0 };
+}
+
 #[derive(Default)]
 pub(super) struct Census {
     /// By link. Empty until the first census.
     sums: Buf<Sums>,
+    /// By tile.
+    tallies: Buf<Tally>,
+    /// The tiles with pieces in doubt.
+    queue: Buf<u32>,
+    /// The true components, not counting the queue; `None` when a giant has come or gone.
+    count: Option<u32>,
+    with_sizes: bool,
     tasks: Buf<Task>,
     crossing: Buf<u32>,
     links: Buf<Link>,
 }
 
 impl Proxy {
-    /// Marks the anchor of a vertex's component, whose size or place is changing.
+    /// What the census depends on in a vertex's component, if there is a census.
     #[inline]
-    pub(super) fn note(&mut self, vertex: u32) {
-        if !self.census.sums.is_empty()
-            && let Some(seat) = self.grid.place(anchor(self.graph.summary(vertex)))
-        {
-            self.grid.mark(Link::to_tile(seat.tile));
+    pub(super) fn watch(&self, vertex: u32) -> Option<Summary> {
+        let summary = (!self.census.sums.is_empty()).then(|| self.graph.summary(vertex))?;
+        Some(Summary { weight: if self.census.with_sizes { summary.weight } else { 0 }, ..summary })
+    }
+
+    /// Puts in doubt the anchors of components that have changed.
+    #[inline]
+    pub(super) fn note(&mut self, watched: [Option<Summary>; 2]) -> Alloc {
+        for summary in watched.into_iter().flatten() {
+            if let Some(seat) = self.grid.place(anchor(summary)) {
+                self.doubt(self.piece_at(seat))?;
+            }
         }
+        Ok(())
+    }
+
+    /// Has the next census look at a piece again, and at its tile.
+    #[inline]
+    pub(super) fn doubt(&mut self, piece: Piece) -> Alloc {
+        let Census { sums, tallies, queue, .. } = &mut self.census;
+        if sums.is_empty() {
+            return Ok(());
+        }
+        tallies.resize(self.grid.tile_bound(), Tally::NEW)?;
+        let doubtful = &mut tallies[piece.tile() as usize].doubtful;
+        if *doubtful == 0 {
+            queue.push(piece.tile())?;
+        }
+        *doubtful |= 1 << piece.number();
+        self.grid.mark(Link::to_tile(piece.tile()));
+        Ok(())
     }
 
     /// Marks all whose sums depend on a giant that is coming or going.
@@ -61,6 +109,7 @@ impl Proxy {
         if self.census.sums.is_empty() {
             return Ok(());
         }
+        self.census.count = None;
         let (links, mut outcome) = (&mut self.census.links, Ok(()));
         links.clear();
         links.push(Link::ROOT)?;
@@ -75,15 +124,67 @@ impl Proxy {
         outcome
     }
 
-    pub fn census_is_current(&self) -> bool {
-        !self.census.sums.is_empty() && !self.grid.is_stale(Link::ROOT)
+    pub fn count_is_current(&self) -> bool {
+        self.census.count.is_some() && self.census.queue.is_empty()
     }
 
-    pub fn take_census(&mut self, store: &Store) -> Alloc {
+    pub fn sizes_are_current(&self) -> bool {
+        self.census.with_sizes && self.count_is_current() && !self.grid.is_stale(Link::ROOT)
+    }
+
+    /// Brings the count up to date, and the sizes too if they are wanted.
+    pub fn take_census(&mut self, store: &Store, sizes: bool) -> Alloc {
         self.measure()?;
         let mut census = std::mem::take(&mut self.census);
-        let Census { sums, tasks, crossing, .. } = &mut census;
-        sums.resize(2 * self.grid.tile_bound().max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
+        if census.sums.is_empty() {
+            census.tallies = Buf::filled(self.grid.tile_bound(), Tally::NEW)?;
+            self.grid.live_tiles().for_each(|tile| census.tallies[tile as usize].doubtful = u64::MAX);
+        }
+        census.sums.resize(2 * self.grid.tile_bound().max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
+        if sizes && !std::mem::replace(&mut census.with_sizes, true) {
+            self.grid.mark_all();
+        }
+        if sizes {
+            census.count = None;
+        }
+        while let Some(tile) = census.queue.pop() {
+            let (bounds, live) = (self.grid.tile(tile).bounds, self.grid.tile(tile).is_live());
+            let (tally, sums) =
+                (&mut census.tallies[tile as usize], &mut census.sums[Link::to_tile(tile).index()]);
+            let giants = self.giants.images().iter();
+            let share =
+                |free, bounds| if giants.clone().any(|giant| giant.holds(&bounds)) { 0 } else { free };
+            if let Some(count) = &mut census.count {
+                work::count(giants.len());
+                *count -= share(sums.free, tally.bounds);
+                sums.free = if live {
+                    self.tally(
+                        store,
+                        tile,
+                        tally,
+                        giants.clone().filter(|giant| giant.crosses(&bounds)),
+                        false,
+                    )
+                    .free
+                } else {
+                    0
+                };
+                *count += share(sums.free, bounds);
+            }
+            if !live {
+                (*tally, *sums) = (Tally::NEW, Sums::NOTHING);
+            }
+        }
+        if census.count.is_none() {
+            self.sum_stale(store, &mut census)?;
+            census.count = Some(census.sums[Link::ROOT.index()].free);
+        }
+        self.census = census;
+        Ok(())
+    }
+
+    fn sum_stale(&mut self, store: &Store, census: &mut Census) -> Alloc {
+        let Census { sums, tallies, tasks, crossing, with_sizes, .. } = census;
         crossing.extend(0..self.giants.images().len() as u32)?;
         if self.grid.is_stale(Link::ROOT) {
             tasks.push((Link::ROOT, 0..crossing.len(), false))?;
@@ -109,10 +210,13 @@ impl Proxy {
             let (giants, mut total) =
                 (crossing[range.clone()].iter().map(|&index| giant(index)), Sums::NOTHING);
             if link.is_tile() {
-                self.each_anchor(store, link.number(), giants, |summary, swallowed| {
-                    let largest = (summary.weight, Reverse(anchor(summary)));
-                    total.add(Sums { free: 1, mass: summary.weight, largest }, swallowed);
-                });
+                total = self.tally(
+                    store,
+                    link.number(),
+                    &mut tallies[link.number() as usize],
+                    giants,
+                    *with_sizes,
+                );
             } else {
                 for (child, bounds) in self.grid.children(link) {
                     total.add(sums[child.index()], giants.clone().any(|giant| giant.holds(bounds)));
@@ -123,45 +227,71 @@ impl Proxy {
             self.grid.freshen(link);
         }
         crossing.clear();
-        self.census = census;
         Ok(())
     }
 
-    /// Visits the graph's components that are anchored in a tile, and says if one of `giants` swallows each.
-    fn each_anchor<'a>(
+    fn is_anchored(&self, piece: Piece) -> bool {
+        let holds = |slot| self.grid.place(slot).is_some_and(|seat| self.piece_at(seat) == piece);
+        self.vertex(piece).is_none_or(|vertex| holds(anchor(self.graph.summary(vertex))))
+    }
+
+    /// Settles a tile's doubts, and sums the components anchored in it.
+    fn tally<'a>(
+        &self,
+        store: &Store,
+        tile: u32,
+        tally: &mut Tally,
+        giants: impl Iterator<Item = &'a Giant> + Clone,
+        with_sizes: bool,
+    ) -> Sums {
+        let (numbers, doubtful) = (self.pieces[tile as usize].numbers, std::mem::take(&mut tally.doubtful));
+        let settled = lanes(numbers & doubtful).filter(|&number| self.is_anchored(Piece::new(tile, number)));
+        tally.anchored =
+            settled.fold(tally.anchored & numbers & !doubtful, |mask, number| mask | 1 << number);
+        tally.bounds = self.grid.tile(tile).bounds;
+        let free = (tally.anchored & !self.swallowed(store, tile, tally.anchored, giants)).count_ones();
+        let mut sums = Sums { free, ..Sums::NOTHING };
+        for number in lanes(if with_sizes { tally.anchored } else { 0 }) {
+            let summary = self.piece_summary(Piece::new(tile, number));
+            sums.add(
+                Sums { free: 0, mass: summary.weight, largest: (summary.weight, Reverse(anchor(summary))) },
+                false,
+            );
+        }
+        sums
+    }
+
+    /// Of a tile's anchored pieces, by number, those whose component one of `giants` swallows.
+    fn swallowed<'a>(
         &self,
         store: &Store,
         number: u32,
+        anchored: u64,
         giants: impl Iterator<Item = &'a Giant> + Clone,
-        mut visit: impl FnMut(Summary, bool),
-    ) {
-        let tile = self.grid.tile(number);
+    ) -> u64 {
+        let (tile, pieces) = (self.grid.tile(number), &self.pieces[number as usize]);
+        let numbers = |among| lanes(among).fold(0u64, |mask, lane| mask | 1 << (pieces.of[lane] % 64));
+        // With no giant of its own, a component is swallowed if any of its shapes touches one.
         let touched =
             |lanes, giant: &Giant| lanes | self.grid.lanes_touching(store, tile, &giant.probe, tile.used);
-        let touched = giants.clone().fold(0, touched);
-        for piece in self.pieces_in(number) {
-            let (summary, members) = (self.piece_summary(piece), self.lanes_of(piece));
-            let anchored = match self.grid.crowd(number) {
-                Some(crowd) => crowd.least_slot() == anchor(summary),
-                None => lanes(members).any(|lane| tile.slot(lane) == anchor(summary)),
+        let ranked = numbers(pieces.giants) | u64::from(tile.is_crowd());
+        let outranked = |&piece: &usize| {
+            let summary = self.piece_summary(Piece::new(number, piece));
+            let swallows = |giant: &Giant| {
+                giant.rank > rank_of(summary.key)
+                    && store.space.touches(&giant.probe, &store.shape(anchor(summary)))
             };
-            if anchored && rank_of(summary.key) == 0 && !tile.is_crowd() {
-                visit(summary, members & touched != 0);
-            } else if anchored {
-                let shape = store.shape(anchor(summary));
-                let swallows = |giant: &Giant| {
-                    giant.rank > rank_of(summary.key) && store.space.touches(&giant.probe, &shape)
-                };
-                visit(summary, giants.clone().any(swallows));
-            }
-        }
+            giants.clone().any(swallows)
+        };
+        let plain = numbers(giants.clone().fold(0, touched)) & !ranked & anchored;
+        lanes(ranked & anchored).filter(outranked).fold(plain, |mask, piece| mask | 1 << piece)
     }
 
     /// With giants, the census must be current.
     #[inline]
     pub fn component_count(&self) -> usize {
         if self.has_giants() {
-            self.census.sums[Link::ROOT.index()].free as usize
+            self.census.count.expect("the census is current") as usize
         } else {
             self.loose + self.graph.component_count()
         }
@@ -184,9 +314,11 @@ impl Proxy {
             let _: ControlFlow<()> = self.grid.walk(enter, |tile| {
                 let near =
                     giants.iter().copied().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
-                self.each_anchor(store, tile, near, |part, swallowed| {
-                    rim += if swallowed { part.weight } else { 0 }
-                });
+                let swallowed =
+                    self.swallowed(store, tile, self.census.tallies[tile as usize].anchored, near);
+                rim += lanes(swallowed)
+                    .map(|number| self.piece_summary(Piece::new(tile, number)).weight)
+                    .sum::<u32>();
                 ControlFlow::Continue(())
             });
             summary.weight += whole + rim;
@@ -207,18 +339,20 @@ impl Proxy {
 
     /// The size and the anchor of every true component. With giants, the census must be current.
     pub fn each_component(&self, store: &Store, mut visit: impl FnMut(Summary) -> Alloc) -> Alloc {
-        let mut outcome = Ok(());
         for tile in self.grid.live_tiles() {
             let near =
                 self.giants.images().iter().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
-            self.each_anchor(store, tile, near, |summary, swallowed| {
-                if !swallowed && outcome.is_ok() {
-                    let giant = rank_of(summary.key) > 0;
-                    outcome = if giant { self.true_summary(store, anchor(summary)) } else { Ok(summary) }
-                        .and_then(&mut visit);
-                }
-            });
+            let anchored = self.pieces_in(tile).filter(|&piece| self.is_anchored(piece));
+            let anchored = anchored.fold(0, |mask, piece| mask | 1 << piece.number());
+            for number in lanes(anchored & !self.swallowed(store, tile, anchored, near)) {
+                let summary = self.piece_summary(Piece::new(tile, number));
+                visit(if rank_of(summary.key) > 0 {
+                    self.true_summary(store, anchor(summary))?
+                } else {
+                    summary
+                })?;
+            }
         }
-        outcome
+        Ok(())
     }
 }

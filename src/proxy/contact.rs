@@ -192,7 +192,7 @@ impl Proxy {
         if from.tile == tile && giant.probe.shift == [0, 0] {
             return Ok(());
         }
-        let core = giant.core(onto.largest_r()).map(|core| onto.aim(&store.space.without_gap(), &core));
+        let core = giant.core(onto.greatest_width()).map(|core| onto.aim(&store.space.without_gap(), &core));
         let held = core.map_or(0, |aim| self.grid.filter(onto, &aim, onto.used).0);
         self.onto_group(store, (from, &giant.probe), (tile, onto.used & !held), found)
     }
@@ -235,6 +235,7 @@ impl Proxy {
             let reach = store.space.around(&bounds, shift);
             if reach.meets(&whole) {
                 self.grid.tiles_meeting(&reach, nearby)?;
+                nearby.iter().for_each(|&other| self.prefetch_tile(other));
                 for &other in
                     nearby.iter().filter(|&&other| if other == tile { shift > [0, 0] } else { wanted(other) })
                 {

@@ -1,10 +1,10 @@
 //! The changes to the graph that every edit is made of, with the books that go with them.
 
 use super::contact::{Contact, opposite};
-use super::{Piece, Proxy};
+use super::{KNOWN, Piece, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{LANES, lanes};
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::{Alloc, Buf, NONE, prefetch};
 use crate::work;
 
 /// Sets an entry of an array that grows beside one of the graph's arenas.
@@ -69,17 +69,21 @@ impl Proxy {
         Ok(())
     }
 
-    /// Brings a vertex's summary up to date with its piece.
+    /// Brings the books up to date with a piece whose shapes have changed.
     #[inline]
-    pub(super) fn reweigh(&mut self, piece: Piece) {
-        if self.measured
-            && let Some(vertex) = self.vertex(piece)
-        {
-            // A new anchor is in this piece, whose tile is stale already, or was the runner-up.
-            self.note(vertex);
-            self.graph.set_own(vertex, self.own_summary(piece));
-            self.note(vertex);
+    pub(super) fn reweigh(&mut self, piece: Piece) -> Alloc {
+        if !self.measured {
+            return Ok(());
         }
+        if let Some(vertex) = self.vertex(piece) {
+            let before = self.watch(vertex);
+            self.graph.set_own(vertex, self.own_summary(piece));
+            let after = self.watch(vertex);
+            if before != after {
+                self.note([before, after])?;
+            }
+        }
+        self.doubt(piece)
     }
 
     fn has_edge(&self, [u, v]: [u32; 2], shift: Shift) -> bool {
@@ -98,11 +102,23 @@ impl Proxy {
     pub(super) fn join(&mut self, contact: Contact) -> Alloc<Option<u32>> {
         let [a, b] = contact.seats.map(|seat| self.piece_at(seat));
         let ends = [self.make_vertex(a)?, self.make_vertex(b)?];
+        if let Some(key) =
+            ends[1].checked_mul(LANES as u32).filter(|&key| key < !63 && contact.shift == [0, 0])
+        {
+            let (key, known) = (key + a.number() as u32, &mut self.pieces[a.tile() as usize].known);
+            if known.iter().fold(false, |found, &entry| found | (entry == key)) {
+                return Ok(None);
+            }
+            known[(key.wrapping_mul(0x9e37_79b1) >> 16) as usize % KNOWN] = key;
+        }
         if self.has_edge(ends, contact.shift) {
             return Ok(None);
         }
-        ends.into_iter().for_each(|vertex| self.note(vertex));
+        let (before, components) = (ends.map(|vertex| self.watch(vertex)), self.graph.component_count());
         let edge = self.graph.link(ends[0], ends[1])?;
+        if self.graph.component_count() != components {
+            self.note(before)?;
+        }
         set(&mut self.contacts, edge, contact)?;
         self.witness(edge, contact);
         Ok(Some(edge))
@@ -118,9 +134,17 @@ impl Proxy {
 
     #[inline]
     pub(super) fn cut(&mut self, edge: u32) -> Alloc {
-        let ends = self.graph.ends(edge);
+        let (ends, components) = (self.graph.ends(edge), self.graph.component_count());
+        let tiles = self.contacts[edge as usize].seats.map(|seat| seat.tile as usize);
+        tiles.into_iter().for_each(|tile| prefetch(&self.pieces[tile].known));
         self.graph.cut(edge)?;
-        ends.into_iter().for_each(|vertex| self.note(vertex));
+        if self.graph.component_count() != components {
+            self.note(ends.map(|vertex| self.watch(vertex)))?;
+        }
+        for (tile, far) in tiles.into_iter().zip([ends[1], ends[0]]) {
+            let known = &mut self.pieces[tile].known;
+            *known = known.map(|key| if key / LANES as u32 == far { NONE } else { key });
+        }
         if self.cursors.len() > 0 {
             self.cursors.remove(&edge);
         }

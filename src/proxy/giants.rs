@@ -18,10 +18,14 @@ use crate::shape::{Kind, Shape};
 use crate::store::Store;
 use crate::work;
 
+/// Giants cost every query a little, so they are kept few. Test builds make them of much less.
+const SCALE: usize = if cfg!(feature = "__testing") { 1 } else { 16 };
 /// A shape that holds this many whole tiles is a giant.
-pub(super) const TILES_HELD: usize = 32;
-/// So is one that holds a newcomer when its piece has this many edges.
-pub(super) const DEGREE: usize = 256;
+pub(super) const TILES_HELD: usize = 8 * SCALE;
+/// So is one that holds a newcomer when its piece has this many edges,
+pub(super) const DEGREE: usize = 64 * SCALE;
+/// or when the newcomer touches this many pieces.
+pub(super) const DEPTH: usize = 16 + 2 * SCALE;
 
 /// One periodic image of a giant.
 #[derive(Clone, Copy)]
@@ -81,9 +85,9 @@ impl Giant {
         near && self.reach.meets(rect) && !self.holds(rect)
     }
 
-    /// A shape of size up to `r` that touches this, gap aside, is held.
-    pub fn core(&self, r: f64) -> Option<Probe> {
-        let r = self.inner - 2.9 * r;
+    /// A shape that touches this, gap aside, is held if no two of its points are over `width` apart.
+    pub fn core(&self, width: f64) -> Option<Probe> {
+        let r = self.inner - width;
         (r > 0.0).then_some(Probe { shape: Shape { r, ..self.probe.shape }, ..self.probe })
     }
 }

@@ -1,7 +1,7 @@
 //! Adding one shape.
 
 use super::contact::{Contact, fresh_cursors};
-use super::giants::{DEGREE, TILES_HELD};
+use super::giants::{DEGREE, DEPTH, TILES_HELD};
 use super::{Piece, Pieces, Proxy};
 use crate::geometry::{Probe, Rect};
 use crate::grid::{LANES, Seat, lanes};
@@ -34,7 +34,7 @@ impl Proxy {
         self.cover_tiles()?;
         let piece = self.join_own_tile(store, seat, shape)?;
         self.seat_contacts(store, (seat, slot), shape, &mut nearby, &mut found)?;
-        self.reweigh(piece);
+        self.reweigh(piece)?;
         for &contact in found.iter() {
             let [own, other] = contact.seats.map(|seat| seat.tile);
             self.meet(self.piece_at(contact.seats[1]))?;
@@ -44,8 +44,8 @@ impl Proxy {
                 // With no edge until now, no older member touches the other crowd.
                 self.cursors.insert(edge, [a.clock() - 1, b.clock()])?;
             }
-            self.promote_if_busy(store, contact.seats[1], &shape)?;
         }
+        self.promote_holders(store, &found, &shape)?;
         (self.tiles, self.found) = (nearby, found);
         if self.giants.is_empty() { Ok(()) } else { self.measure() }
     }
@@ -152,16 +152,21 @@ impl Proxy {
         lanes(self.pieces[tile as usize].giants).filter(holds).fold(0, |mask, lane| mask | 1 << lane)
     }
 
-    /// A shape that came before what it holds becomes a giant once it has gathered many edges.
+    /// Shapes that came before what they hold become giants once they have gathered many edges, or
+    /// once many of them lie over one newcomer.
     #[inline]
-    fn promote_if_busy(&mut self, store: &Store, seat: Seat, newcomer: &Shape) -> Alloc {
-        let piece = self.piece_at(seat);
-        if self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE)
-            && self.may_promote(seat)
-            && self.would_hold(store, seat, &Rect::around(newcomer))
-        {
-            self.promote(store, seat)?;
-            self.reweigh(piece);
+    fn promote_holders(&mut self, store: &Store, contacts: &[Contact], newcomer: &Shape) -> Alloc {
+        for seat in contacts.iter().map(|contact| contact.seats[1]) {
+            let (piece, tile) = (self.piece_at(seat), self.grid.tile(seat.tile));
+            let busy = || self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE);
+            if tile.largest_r() > 4.0 * newcomer.r
+                && (contacts.len() > DEPTH || busy())
+                && self.may_promote(seat)
+                && self.would_hold(store, seat, &Rect::around(newcomer))
+            {
+                self.promote(store, seat)?;
+                self.reweigh(piece)?;
+            }
         }
         Ok(())
     }
@@ -182,6 +187,7 @@ impl Proxy {
         for part in new_tiles.clone() {
             self.pieces[part as usize].form(store, &self.grid, part);
             self.loose += self.pieces[part as usize].numbers.count_ones() as usize;
+            self.pieces_in(part).try_for_each(|piece| self.doubt(piece))?;
         }
         found.clear();
         let giants = giants.into_iter().filter(|&slot| slot != NONE);

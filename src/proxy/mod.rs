@@ -50,12 +50,17 @@ impl Piece {
     }
 }
 
+/// One cache line of edges, which spares most insertions a look at the graph.
+const KNOWN: usize = 16;
+
 /// What this layer adds to a tile.
 #[derive(Clone)]
 #[repr(C, align(64))]
 struct Pieces {
     /// By lane, the piece's number; all 0 in a crowd.
     of: [u8; LANES],
+    /// Some edges with no shift that are known to exist: the far vertex, times 64, plus the number.
+    known: [u32; KNOWN],
     /// The numbers in use.
     numbers: u64,
     /// At least the lanes that witness an edge.
@@ -68,8 +73,15 @@ struct Pieces {
 }
 
 impl Pieces {
-    const EMPTY: Self =
-        Self { of: [0; LANES], numbers: 0, witnesses: 0, giants: 0, lost: 0, vertices: [NONE; LANES] };
+    const EMPTY: Self = Self {
+        of: [0; LANES],
+        known: [NONE; KNOWN],
+        numbers: 0,
+        witnesses: 0,
+        giants: 0,
+        lost: 0,
+        vertices: [NONE; LANES],
+    };
 }
 
 /// What single edits did to the components, for lasting ids.

@@ -69,6 +69,7 @@ impl Proxy {
     #[inline]
     pub(super) fn prefetch_pieces(&self, tile: u32) {
         prefetch(&self.pieces[tile as usize].of);
+        prefetch(&self.pieces[tile as usize].known);
         prefetch(&self.pieces[tile as usize].numbers);
     }
 
@@ -101,8 +102,10 @@ impl Proxy {
         // The numbers of the pieces that it has become.
         let parts =
             1 << piece.number() | if crowd.is_none() { self.split(store, piece, members, lost) } else { 0 };
-        self.reweigh(piece);
-        lanes(parts).try_for_each(|number| self.note_remains(Piece::new(tile, number), origin))?;
+        for part in lanes(parts).map(|number| Piece::new(tile, number)) {
+            self.reweigh(part)?;
+            self.note_remains(part, origin)?;
+        }
         match self.vertex(piece) {
             Some(vertex) if witnessed || !parts.is_power_of_two() => {
                 self.recheck(store, (piece, vertex), parts, origin)
@@ -112,6 +115,7 @@ impl Proxy {
     }
 
     fn dissolve(&mut self, piece: Piece, origin: u32) -> Alloc {
+        self.doubt(piece)?;
         let Some(vertex) = self.retire(piece) else { return Ok(()) };
         if self.journal.is_some() {
             loop {

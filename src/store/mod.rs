@@ -109,6 +109,8 @@ impl Store {
     /// The shapes as given in some slots, if present.
     #[inline]
     pub fn run(&self, slots: std::ops::Range<usize>) -> impl Iterator<Item = Option<Shape>> {
+        let ahead = self.numbers.get(slots.start + 256..slots.end + 256).unwrap_or_default();
+        ahead.as_chunks::<8>().0.iter().for_each(prefetch);
         self.numbers[slots.clone()]
             .iter()
             .zip(&self.flags[slots])

@@ -49,6 +49,7 @@ impl Store {
                 numbers.reserve(count)?;
                 flags.reserve(count)?;
             }
+            numbers.prefetch_spare(4 * RUN, RUN);
             numbers.extend_from_slice(&run_numbers[..len])?;
             flags.extend_from_slice(&run_flags[..len])?;
         }

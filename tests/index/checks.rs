@@ -47,9 +47,11 @@ pub fn one_component(index: &Index, truth: &Truth, history: &mut History, option
     }
     let extent = index.extent(a).unwrap();
     let mut squares = 0.0;
-    let unit = (extent.max[0] - extent.min[0] + extent.max[1] - extent.min[1]).max(1e-300);
-    let tolerance =
-        1e-9 * (unit + extent.centre[0].abs() + extent.centre[1].abs() + options.period_x + options.period_y);
+    let unit = extent.min.into_iter().chain(extent.max).map(f64::abs).sum::<f64>()
+        + options.period_x
+        + options.period_y
+        + 1e-300;
+    let tolerance = 1e-12 * unit;
     for (axis, period) in [options.period_x, options.period_y].into_iter().enumerate() {
         let along = || members.iter().map(|id| (truth.unwrapped[truth.position[id]][axis], scene[id].r));
         let mean = along().map(|(at, _)| at).sum::<f64>() / members.len() as f64;

@@ -30,6 +30,8 @@ fn follow(style: Style, seed: u64, rounds: usize) {
             index.apply(&batch).unwrap();
             if curious && history.dice.below(4) == 0 {
                 index.largest().unwrap();
+            } else if history.dice.below(2) == 0 {
+                index.component_count().unwrap();
             }
         }
         let truth = Truth::of(&history.scene, &options);
