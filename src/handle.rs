@@ -2,14 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use parking_lot::RwLock;
-
 use crate::error::{Error, ErrorKind, Result};
+use crate::lock::Lock;
 use crate::memory::{Meter, unlimited};
 use crate::shape::{Op, Update};
 
 pub(crate) struct Handle<T> {
-    inner: RwLock<(Meter, T)>,
+    inner: Lock<(Meter, T)>,
     /// parking_lot does not poison, so a panic is recorded here.
     broken: AtomicBool,
 }
@@ -28,7 +27,7 @@ impl<T> Handle<T> {
     pub fn new(memory_limit: u64, make: impl FnOnce() -> Result<T>) -> Result<Self> {
         let mut meter = Meter::new(memory_limit);
         let state = meter.run(make)?;
-        Ok(Self { inner: RwLock::new((meter, state)), broken: AtomicBool::new(false) })
+        Ok(Self { inner: Lock::new((meter, state)), broken: AtomicBool::new(false) })
     }
 
     /// Runs beside other readers. Scratch memory is not charged, so a full structure still answers.

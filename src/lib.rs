@@ -13,6 +13,7 @@ mod graph;
 mod grid;
 mod handle;
 mod index;
+mod lock;
 mod memory;
 mod options;
 mod proxy;
