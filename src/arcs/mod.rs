@@ -18,7 +18,7 @@ use tree::{Item, Tree};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Space;
 use crate::handle::Handle;
-use crate::memory::{Buf, Map};
+use crate::memory::{Buf, Map, unlimited};
 use crate::options::Options;
 use crate::shape::{Kind, MAX_BATCH, MAX_SHAPES, Shape};
 
@@ -174,7 +174,11 @@ impl ArcSet {
     /// Applies the updates as if in order, all or none. Each costs the depth of a spatial tree, which is
     /// O(log n) for arcs that are spread with any regularity.
     pub fn apply(&self, updates: &[ArcUpdate]) -> Result<()> {
-        self.0.write(|state| state.apply(updates))
+        // Removals are not held to the limit, so that a full set can be shrunk.
+        let only_removes = updates.iter().all(|update| update.op == REMOVE);
+        self.0.write(
+            |state| if only_removes { unlimited(|| state.apply(updates)) } else { state.apply(updates) },
+        )
     }
 
     /// The number of arcs. O(1).

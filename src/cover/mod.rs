@@ -106,7 +106,7 @@ impl Cover {
             Op::Insert(shape) | Op::Replace(shape) | Op::Put(shape) => check_disk(&shape).map(|()| op),
             Op::Remove => Ok(op),
         };
-        self.0.write(|state| {
+        self.0.apply(updates, |state| {
             state
                 .store
                 .stage(updates.iter().map(Update::decode).map(|(id, op)| (id, op.and_then(disks_only))))?;
