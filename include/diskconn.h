@@ -557,7 +557,7 @@ diskconn_status diskconn_cover_boundary_touching(const struct diskconn_cover *co
 
 /**
  * The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
- * tangent do not join their rings. O(b) and at most a search for each disk.
+ * tangent do not join their rings. O(b log b) and at most a search for each disk.
  */
 diskconn_status diskconn_cover_rings(const struct diskconn_cover *cover,
                                      struct diskconn_ring_arc *out,

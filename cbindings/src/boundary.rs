@@ -1,27 +1,18 @@
-//! The panic wrapper, and all handling of the caller's pointers.
+//! The wrapper round every call, and all handling of the caller's pointers.
 
 use std::alloc::{Layout, alloc};
-use std::panic::{self, AssertUnwindSafe};
 
 use diskconn_core::MAX_BATCH;
 
-use crate::float_mode;
 use crate::status::*;
+use crate::{float_mode, panics};
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 /// The body of every exported function that returns a status.
 #[inline]
 pub(crate) fn call(body: impl FnOnce() -> Outcome) -> diskconn_status {
-    float_mode::with_default(|| match panic::catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(())) => DISKCONN_OK,
-        Ok(Err(failure)) => failure.0,
-        Err(payload) => {
-            let text =
-                payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(|s| &**s));
-            Failure::new(DISKCONN_INTERNAL, format_args!("internal error: {}", text.unwrap_or("a panic"))).0
-        }
-    })
+    float_mode::with_default(|| panics::catch(body).map_or_else(|failure| failure.0, |()| DISKCONN_OK))
 }
 
 #[inline]

@@ -86,10 +86,22 @@ impl From<Shape> for diskconn_shape {
     }
 }
 
+// A batch is read in place, so the two kinds of update must agree on their layout and their codes.
+const _: () = {
+    const fn as_c(update: Update) -> diskconn_update {
+        // SAFETY: the sizes are equal or this would not compile, and neither type has padding.
+        unsafe { std::mem::transmute(update) }
+    }
+    let square = Shape::square(2.0, 3.0, 4.0);
+    let diskconn_update { id, x, y, r, kind, op } = as_c(Update::insert(1, square));
+    assert!(id == 1 && x == 2.0 && y == 3.0 && r == 4.0 && kind == DISKCONN_SQUARE && op == DISKCONN_INSERT);
+    assert!(as_c(Update::replace(1, square)).op == DISKCONN_REPLACE);
+    assert!(as_c(Update::remove(1)).op == DISKCONN_REMOVE);
+};
+
 /// The caller's batch, in place. `updates` must be as [`boundary::array`] requires.
 #[inline]
 pub(crate) unsafe fn batch<'a>(updates: *const diskconn_update, count: usize) -> Outcome<&'a [Update]> {
-    const { assert!(size_of::<Update>() == size_of::<diskconn_update>()) };
     // SAFETY: `Update` is documented to have this layout and to allow any bit pattern.
     unsafe { boundary::array(updates.cast(), count, "updates") }
 }
