@@ -1,0 +1,310 @@
+//! Each allocation of each call fails in turn: once, and from then on until the call returns.
+
+use std::fmt::Debug;
+use std::ops::Range;
+use std::sync::Barrier;
+use std::thread::sleep;
+use std::time::Duration;
+
+use diskconn::envelope::{Arcs, Envelope};
+use diskconn::{
+    ArcSet, Cover, ErrorKind, Format, Index, Motion, Options, Result, Reveal, Shape, Side, Update,
+    bottleneck_forest, bottleneck_tree,
+};
+
+use crate::allocator::{Fault, held, requests, with_fault};
+use crate::scenes::Dice;
+use crate::subjects::{Subject, digest};
+
+/// Calls `attempt` with each fault in turn, until it says that one did not strike. Counts those that did.
+fn each_fault(mut attempt: impl FnMut(Fault) -> bool) -> usize {
+    let struck = |lasting| (0..).take_while(|&after| attempt(Fault { after, lasting })).count();
+    [false, true].map(struck).iter().sum()
+}
+
+type Call<T> = Box<dyn Fn(&T) -> Result<u64>>;
+
+/// Calls to make one after another on a new structure.
+struct Script<T> {
+    options: Options,
+    calls: Vec<Call<T>>,
+}
+
+impl<T: Subject> Script<T> {
+    fn new(options: Options) -> Self {
+        Self { options, calls: vec![] }
+    }
+
+    fn call<R: Debug>(&mut self, call: impl Fn(&T) -> Result<R> + 'static) -> &mut Self {
+        self.calls.push(Box::new(move |subject| call(subject).map(digest)));
+        self
+    }
+
+    fn batch(&mut self, batch: impl IntoIterator<Item = T::Update>) -> &mut Self {
+        let batch = Vec::from_iter(batch);
+        self.call(move |subject| subject.update(&batch))
+    }
+
+    /// A batch for each `size` updates.
+    fn batches(&mut self, size: usize, updates: impl IntoIterator<Item = T::Update>) -> &mut Self {
+        let mut updates = updates.into_iter().peekable();
+        while updates.peek().is_some() {
+            self.batch(updates.by_ref().take(size));
+        }
+        self
+    }
+
+    fn replay(&self, calls: usize) -> T {
+        let subject = T::create(&self.options).unwrap();
+        self.calls[..calls].iter().for_each(|call| _ = call(&subject).unwrap());
+        subject
+    }
+
+    fn inject(&self, name: &str) {
+        let mut count = each_fault(|fault| {
+            let (made, struck) = with_fault(fault, || T::create(&self.options).map(drop));
+            assert_eq!(made.map_err(|error| error.kind()).err(), struck.then_some(ErrorKind::OutOfMemory));
+            struck
+        });
+        // A twin that never fails shows cheaply which calls allocate at all.
+        let twin = self.replay(0);
+        for (number, call) in self.calls.iter().enumerate() {
+            let before = requests();
+            call(&twin).unwrap();
+            if requests() > before {
+                count += self.inject_into(number, name);
+            }
+        }
+        println!("{name}: {count} allocation failures injected");
+        assert!(count > 20);
+    }
+
+    fn inject_into(&self, number: usize, name: &str) -> usize {
+        let (call, [seen, unseen]) = (&self.calls[number], [number; 2].map(|calls| self.replay(calls)));
+        let (before, answer, after) = (seen.view(), call(&unseen).unwrap(), unseen.view());
+        call(&seen).unwrap();
+        let retried = seen.view();
+        each_fault(|fault| {
+            let (case, start) = (format!("{name}, call {number}, {fault:?}"), held());
+            let subject = self.replay(number);
+            let (result, struck) = with_fault(fault, || call(&subject));
+            let bytes = held() - start + size_of::<T>() as isize;
+            // The handle itself is counted too, all but a copy of the options.
+            assert!(subject.bytes().is_none_or(|used| (0..=64).contains(&(bytes - used as isize))), "{case}");
+            match result {
+                // Some allocations only save time or memory.
+                Ok(got) => assert!(got == answer && subject.view().facts == after.facts, "{case}"),
+                Err(error) => {
+                    assert!(struck && error.kind() == ErrorKind::OutOfMemory, "{case}: {error}");
+                    assert!(subject.view() == before, "{case}: the failed call left a trace");
+                    call(&subject).unwrap();
+                    assert!(subject.view().facts == retried.facts, "{case}: the second try went wrong");
+                }
+            }
+            drop(subject);
+            assert_eq!(held(), start, "{case}: a leak");
+            struck
+        })
+    }
+}
+
+/// Inserts disks of radius 0.5 all over a square.
+fn strewn<T: Subject>(ids: Range<u64>, side: f64) -> impl Iterator<Item = T::Update> {
+    let mut dice = Dice::new(ids.start);
+    ids.map(move |id| T::insertion(id, Shape::disk(dice.between(0.0, side), dice.between(0.0, side), 0.5)))
+}
+
+fn removals<T: Subject>(ids: Range<u64>) -> impl Iterator<Item = T::Update> {
+    ids.map(T::removal)
+}
+
+fn index_script(tracked: bool, period: f64) -> Script<Index> {
+    let mut options = Options::default();
+    (options.track_components, options.period_x) = (tracked, period);
+    Script::new(options)
+}
+
+const PROBE: Shape = Shape::disk(5.0, 5.0, 2.0);
+
+fn ask_everything(script: &mut Script<Index>, id: u64) {
+    script
+        .call(Index::component_count)
+        .call(move |index| index.component_size(id))
+        .call(Index::components)
+        .call(Index::largest)
+        .call(Index::shapes)
+        .call(move |index| index.get([id]))
+        .call(move |index| index.members(id))
+        .call(move |index| index.labels([id, id + 1]))
+        .call(move |index| index.connected_pairs([(id, id + 1)]))
+        .call(move |index| index.path(id, index.members(id)?.into_iter().max().unwrap()))
+        .call(move |index| if index.wraps(id)?[0] { Ok(None) } else { index.extent(id).map(Some) })
+        .call(|index| index.touching(&PROBE))
+        .call(|index| index.sample_touching(&PROBE, 1))
+        .call(|index| index.spanning(Side::WallX(1.0), Side::WallY(8.0)));
+}
+
+#[test]
+fn index_in_bulk_and_by_edits() {
+    for (tracked, period) in [(false, 0.0), (true, 12.0)] {
+        let mut script = index_script(tracked, period);
+        script.batches(1, strewn::<Index>(0..70, 12.0)).batch(strewn::<Index>(70..200, 12.0));
+        script.batches(2, removals::<Index>(0..40)).batches(1, strewn::<Index>(1 << 40..(1 << 40) + 3, 12.0));
+        ask_everything(&mut script, 50);
+        script.call(|index| index.put([(50, PROBE), (0, PROBE)])).batch(removals::<Index>(100..200));
+        script.call(|index| index.try_clone()?.component_count()).call(Index::clear);
+        script.inject(&format!("index, tracked: {tracked}"));
+    }
+}
+
+#[test]
+fn index_with_crowds() {
+    let mut dice = Dice::new(1);
+    // Two piles that only a few of their members join, and a third that grows into a crowd.
+    let mut pile = |ids: Range<u64>, x: f64| -> Vec<_> {
+        let shape = |dice: &mut Dice| Shape::disk(x + dice.between(0.0, 0.05), dice.between(5.1, 5.15), 0.5);
+        ids.map(|id| Update::insert(id, shape(&mut dice))).collect()
+    };
+    let mut script = index_script(true, 0.0);
+    script.batch([pile(0..90, 4.1), pile(90..180, 5.14), pile(180..240, 6.15)].concat());
+    script.batches(4, pile(240..260, 6.15)).batches(6, removals::<Index>(0..120));
+    ask_everything(&mut script, 130);
+    script.inject("index with crowds");
+}
+
+#[test]
+fn index_with_huge_shapes() {
+    for tracked in [false, true] {
+        let mut script = index_script(tracked, 0.0);
+        let huge = |x| Shape::disk(x, 20.0, 24.0);
+        script.batch(strewn::<Index>(0..700, 40.0)).batch([Update::insert(700, huge(20.0))]);
+        ask_everything(&mut script, 699);
+        script.batch([Update::replace(700, huge(21.0))]).batch(removals::<Index>(0..5));
+        script.call(Index::component_count).batch([Update::remove(700)]);
+        script.inject(&format!("index with huge shapes, tracked: {tracked}"));
+    }
+}
+
+#[test]
+fn index_giving_memory_back() {
+    let mut script = index_script(true, 0.0);
+    script.batch(strewn::<Index>(0..700, 22.0)).batch(removals::<Index>(0..680));
+    script.inject("index giving memory back");
+}
+
+#[test]
+fn reveal() {
+    let mut script = Script::<Reveal>::new(Options::default());
+    let guards = |script: &mut Script<Reveal>, size, updates: Vec<Update>| {
+        for batch in updates.chunks(size).map(<[_]>::to_vec) {
+            script.call(move |reveal| reveal.apply_guards(&batch));
+        }
+    };
+    // A crowd and many tiles on each side.
+    let scene = |first| {
+        strewn::<Reveal>(first..first + 80, 0.1).chain(strewn::<Reveal>(first + 80..first + 200, 14.0))
+    };
+    script.batch(scene(0)).call(Reveal::poll);
+    guards(
+        &mut script,
+        8,
+        strewn::<Reveal>(1080..1200, 14.0).chain(strewn::<Reveal>(1000..1080, 0.1)).collect(),
+    );
+    script.call(Reveal::poll_covered).batches(20, removals::<Reveal>(100..160)).batch(scene(200));
+    guards(&mut script, 10, removals::<Reveal>(1000..1100).collect());
+    script.call(Reveal::poll).batch([Update::replace(0, PROBE), Update::remove(1)]);
+    guards(&mut script, 1, vec![Update::replace(1150, PROBE), Update::insert(u64::MAX, PROBE)]);
+    guards(&mut script, 2500, strewn::<Reveal>(2000..4500, 90.0).collect());
+    guards(&mut script, 2500, removals::<Reveal>(2000..4500).collect());
+    script.inject("reveal");
+}
+
+/// Grows by a bulk load and by edits, and shrinks both ways.
+fn life_cycle<T: Subject>(count: u64, queries: impl FnOnce(&mut Script<T>)) -> Script<T> {
+    let mut script = Script::new(Options::default());
+    script.batch(strewn::<T>(0..count, 8.0)).batches(3, strewn::<T>(300..330, 8.0));
+    queries(&mut script);
+    script.batches(3, removals::<T>(0..30)).batch(strewn::<T>(1 << 40..(1 << 40) + 20, 8.0));
+    script.batch(removals::<T>(30..count)).batch(removals::<T>(300..330));
+    script
+}
+
+#[test]
+fn cover() {
+    let script = life_cycle::<Cover>(60, |script| {
+        script.call(Cover::boundary).call(Cover::rings).call(Cover::shapes).call(|cover| cover.get([1]));
+        script.call(|cover| cover.covers(4.0, 4.0)).call(|cover| cover.added_area(PROBE));
+        script.call(|cover| cover.boundary_touching(PROBE));
+        let tolerance = 0.1;
+        for format in
+            [Format::Svg, Format::WktCurves, Format::Wkt { tolerance }, Format::GeoJson { tolerance }]
+        {
+            script.call(move |cover| cover.to_text(format));
+        }
+    });
+    script.inject("cover");
+}
+
+#[test]
+fn arc_set() {
+    let script = life_cycle::<ArcSet>(60, |script| {
+        script.call(ArcSet::arcs).call(|arcs| arcs.get([1])).call(|arcs| arcs.touching(PROBE));
+    });
+    script.inject("arc set");
+}
+
+#[test]
+fn envelope() {
+    type Subject = Envelope<Arcs>;
+    let mut script = Script::<Subject>::new(Options::default());
+    script.batches(1, strewn::<Subject>(0..150, 9.0)).call(|envelope| envelope.below(0.0, 0.0));
+    script.batches(1, removals::<Subject>(0..150)).inject("envelope");
+}
+
+#[test]
+fn bottleneck() {
+    let (mut dice, options) = (Dice::new(1), Options::default());
+    let mut motion = |_| [(); 4].map(|()| dice.whole(9));
+    let points: Vec<_> =
+        (0..300).map(&mut motion).map(|[x0, y0, x1, y1]| Motion { x0, y0, x1, y1 }).collect();
+    let both =
+        || Ok(digest((bottleneck_tree(&options, &points)?, bottleneck_forest(&options, &points, 3.0)?)));
+    let answer: Result<u64> = both();
+    let count = each_fault(|fault| {
+        let (start, (result, struck)) = (held(), with_fault(fault, both));
+        assert!(result == answer || struck && result.unwrap_err().kind() == ErrorKind::OutOfMemory);
+        assert_eq!(held(), start);
+        struck
+    });
+    println!("bottleneck: {count} allocation failures injected");
+    assert!(count > 20);
+}
+
+/// parking_lot allocates when a thread first waits and when many are woken, and aborts if that fails.
+#[test]
+fn the_lock_needs_no_memory() {
+    const WAITERS: usize = 24;
+    let (index, locked) = (&Index::new(&Options::default()).unwrap(), &Barrier::new(WAITERS + 1));
+    let starved = Fault { after: 0, lasting: true };
+    std::thread::scope(|scope| {
+        for waiter in 0..WAITERS {
+            scope.spawn(move || {
+                locked.wait();
+                // The starved ones come first.
+                let len = if waiter % 2 == 0 {
+                    with_fault(starved, || index.len()).0
+                } else {
+                    sleep(Duration::from_millis(30));
+                    index.len()
+                };
+                assert_eq!(len, Ok(0));
+            });
+        }
+        let hold_the_lock = |id| {
+            locked.wait();
+            sleep(Duration::from_millis(100));
+            (id, PROBE)
+        };
+        with_fault(starved, || index.put([0].into_iter().map(hold_the_lock))).0.unwrap_err();
+    });
+}

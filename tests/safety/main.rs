@@ -1,0 +1,17 @@
+//! What a host relies on, for every structure: running out of memory, the memory limit, and a fuzzer.
+
+mod allocator;
+#[path = "../index/checks.rs"]
+mod checks;
+#[path = "../cover_support/mod.rs"]
+mod cover_support;
+mod exhaustion;
+mod fuzz;
+mod memory_limit;
+#[path = "../index/oracle.rs"]
+mod oracle;
+#[path = "../reveal_support/mod.rs"]
+mod reveal_support;
+#[path = "../index/scenes.rs"]
+mod scenes;
+mod subjects;
