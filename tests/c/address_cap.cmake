@@ -1,0 +1,3 @@
+# Both tools reserve address space of their own, and replace malloc.
+set(sanitize OFF)
+set(valgrind OFF)
