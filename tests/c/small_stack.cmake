@@ -1,2 +1,3 @@
-# Its scenes take minutes there, and the other tests make the same calls.
+# Its scenes are too slow under either tool, and the other tests make the same calls.
+set(sanitize OFF)
 set(valgrind OFF)
