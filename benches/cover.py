@@ -206,13 +206,13 @@ def drift(rng: np.random.Generator, total: int) -> Iterator[Row]:
     offset = np.array([6452399.0, -1872182.0, 0.0])
 
     def draw(count: int) -> Disks:
-        return offset + rng.uniform((0, 0, 0.001), (0.5, 0.5, 0.01), (count, 3))
+        return offset + rng.uniform((0, 0, 0.001), (0.3, 0.3, 0.007), (count, 3))
 
-    disks, huge, done, worst = draw(1000), np.array([[0, 0, 1e8]]), 0, 0.0
+    disks, huge, done, worst = draw(200), np.array([[0, 0, 1e8]]), 0, 0.0
     cover = Cover(disks)
     while done < total:
-        steps = [updates(disks, REMOVE)[:500], updates(draw(500)), updates(disks := draw(1000), REPLACE)]
-        steps += [updates(huge, op, np.array([1000])) for op in (INSERT, REMOVE)]
+        steps = [updates(disks, REMOVE)[:100], updates(draw(100)), updates(disks := draw(200), REPLACE)]
+        steps += [updates(huge, op, np.array([200])) for op in (INSERT, REMOVE)]
         for batch in steps:
             cover.stream(batch, 10)
             done += len(batch)
