@@ -1,6 +1,7 @@
 """Where scripts/test leaves what it builds, and a way to run programs."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -8,7 +9,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 PREFIX = BUILD / "prefix"
 EXAMPLES = BUILD / "examples"
-# One folder for every route, so that each does not compile the library afresh.
+# Routes that build the checkout itself share this folder, and so do not compile the library again.
 CARGO_TARGET = BUILD / "cargo"
 QUICK_START_OUTPUT = "connected before: 1, after: 0\n"
 
@@ -31,3 +32,14 @@ def run(*command, **options):
     done = attempt(*command, **options)
     assert done.returncode == 0, f"{done.args} gave {done.returncode}:\n{done.stdout}\n{done.stderr}"
     return done.stdout
+
+
+def header_code():
+    """diskconn.h without its comments."""
+    return re.sub(r"/\*.*?\*/", "", (ROOT / "include/diskconn.h").read_text(), flags=re.DOTALL)
+
+
+def declared_functions():
+    names = set(re.findall(r"\b(diskconn_\w+)\(", header_code()))
+    assert "diskconn_index_new" in names
+    return names

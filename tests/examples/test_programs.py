@@ -46,3 +46,11 @@ def test_percolation_refuses_a_torus_that_is_too_small():
     done = attempt(EXAMPLES / "percolation", 2)
     assert done.returncode == 2
     assert "SIDE is a whole number from 8" in done.stderr
+
+
+def test_the_cpp_particles_regroup_as_they_drift():
+    steps = [line.split() for line in run(EXAMPLES / "particles").splitlines()[1:]]
+    assert [int(step[0]) for step in steps] == list(range(1, 11))
+    # The density is just below the percolation threshold: many components, and one that holds thousands.
+    assert all(int(components) > 100 and int(largest) > 1000 for _, components, largest, _ in steps)
+    assert len({step[2] for step in steps}) > 5

@@ -5,9 +5,18 @@ import shlex
 import shutil
 from pathlib import Path
 
-from harness import QUICK_START_OUTPUT, ROOT, run
+from harness import CARGO_TARGET, QUICK_START_OUTPUT, ROOT, run
 
 CC = shlex.split(os.environ.get("CC", "cc"))
+CXX = shlex.split(os.environ.get("CXX", "c++"))
+SHARED_CARGO = f"-DDISKCONN_CARGO_TARGET_DIR={CARGO_TARGET}"
+# For a route that compiles a copy of the source. It shares no output with the checkout, which would hide a
+# faulty copy, and skips the optimiser, which takes nearly all of a build's time.
+UNOPTIMISED = {
+    "CARGO_PROFILE_RELEASE_OPT_LEVEL": "0",
+    "CARGO_PROFILE_RELEASE_LTO": "off",
+    "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "16",
+}
 
 
 def copy_consumer(folder):

@@ -4,10 +4,8 @@ import os
 import shutil
 
 import pytest
-from harness import BUILD, CARGO_TARGET, PREFIX, QUICK_START_OUTPUT, ROOT, attempt, run
-from routes import check_cmake_consumer, copy_consumer
-
-SHARED_CARGO = f"-DDISKCONN_CARGO_TARGET_DIR={CARGO_TARGET}"
+from harness import BUILD, PREFIX, QUICK_START_OUTPUT, ROOT, attempt, run
+from routes import SHARED_CARGO, UNOPTIMISED, check_cmake_consumer, copy_consumer
 
 
 def test_find_package_accepts_an_older_version(tmp_path):
@@ -30,7 +28,8 @@ def test_an_install_that_was_moved(tmp_path):
 
 
 def test_every_header_is_installed():
-    assert sorted(os.listdir(PREFIX / "include")) == sorted(os.listdir(ROOT / "include"))
+    installed, ours = ({path.relative_to(top) for path in top.glob("include/**/*")} for top in (PREFIX, ROOT))
+    assert installed == ours
 
 
 @pytest.mark.parametrize(("generator", "tool"), [("Ninja", "ninja"), ("Unix Makefiles", "make")])
@@ -43,7 +42,7 @@ def test_add_subdirectory(tmp_path, generator, tool):
 
 
 def test_fetch_content(tmp_path, git_url):
-    check_cmake_consumer(tmp_path, f"-DGIT_URL={git_url}", SHARED_CARGO)
+    check_cmake_consumer(tmp_path, f"-DGIT_URL={git_url}", **UNOPTIMISED)
     run("cmake", "--install", tmp_path / "out", "--prefix", tmp_path / "installed")
     assert os.listdir(tmp_path / "installed") == ["bin"], "a parent's install gains nothing unasked"
 
@@ -53,6 +52,7 @@ def test_the_archive_needs_no_rust(tmp_path):
     (archive,) = (tmp_path / "packed").glob("diskconn-*.tar.gz")
     run("cmake", "-E", "tar", "xf", archive, cwd=tmp_path)
     prefix = tmp_path / archive.name.removesuffix(".tar.gz")
+    assert sorted(os.listdir(prefix)) == ["include", "lib"]
 
     # Rust may share a folder with the C compiler, so the tools are picked one by one.
     tools = tmp_path / "tools"
@@ -61,6 +61,11 @@ def test_the_archive_needs_no_rust(tmp_path):
         (tools / name).symlink_to(shutil.which(name))
     log = check_cmake_consumer(tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}", PATH=tools, HOME=tmp_path, CC="cc")
     assert f"in {prefix}/" in log
+
+
+def test_the_guide_lists_every_example():
+    guide = (ROOT / "docs/embedding.md").read_text()
+    assert not [path.name for path in ROOT.glob("examples_c/*.c*") if f"\n| `{path.stem}" not in guide]
 
 
 def test_the_examples_work_when_copied_elsewhere(tmp_path):

@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from harness import PREFIX, QUICK_START_OUTPUT, ROOT, run
+from harness import PREFIX, QUICK_START_OUTPUT, declared_functions, run
 from routes import CC, copy_consumer, loads_diskconn, pkg_config
 
 
@@ -20,11 +20,8 @@ def test_pkg_config_in_a_moved_install(tmp_path, module):
 
 @pytest.mark.parametrize(("library", "table"), [("libdiskconn.so", "-D"), ("libdiskconn.a", "-g")])
 def test_the_visible_symbols_are_the_headers_functions(library, table):
-    code = re.sub(r"/\*.*?\*/", "", (ROOT / "include/diskconn.h").read_text(), flags=re.DOTALL)
-    declared = set(re.findall(r"\b(diskconn_\w+)\(", code))
     listing = run("nm", table, "--defined-only", PREFIX / "lib" / library)
-    assert "diskconn_index_new" in declared
-    assert set(re.findall(r"^\w+ \w (\S+)$", listing, re.MULTILINE)) == declared
+    assert set(re.findall(r"^\w+ \w (\S+)$", listing, re.MULTILINE)) == declared_functions()
 
 
 def test_the_soname_is_a_file():

@@ -1,0 +1,13 @@
+"""The C++ header."""
+
+import re
+
+from harness import ROOT, declared_functions, run
+from routes import CXX
+
+
+def test_every_c_function_has_a_wrapper():
+    # Preprocessing drops comments, and any part that diskconn.hpp fails to include.
+    text = run(*CXX, "-std=c++17", "-E", "-P", "-x", "c++", ROOT / "include/diskconn.hpp")
+    used = set(re.findall(r"\bdiskconn_\w+", text[text.index("namespace diskconn") :]))
+    assert not declared_functions() - used
