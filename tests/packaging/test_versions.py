@@ -3,6 +3,7 @@
 import json
 import re
 
+import diskconn
 from harness import PREFIX, ROOT, run
 from routes import CC, copy_consumer, pkg_config
 
@@ -30,5 +31,7 @@ def test_the_versions_agree(tmp_path):
         "the library's number": dotted(library_number),
         "CMake": re.search(r"Found diskconn (\S+)", cmake)[1],
         "pkg-config": pkg_config(PREFIX, "--modversion", "diskconn")[0],
+        "the Python package": re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.M)[1],
+        "diskconn.__version__": diskconn.__version__,
     }
     assert len(set(versions.values())) == 1, versions

@@ -1,0 +1,71 @@
+"""Exact, fully dynamic connectivity of disks and squares in the plane.
+
+>>> cluster([(0, 0), (2, 0), (5, 0)], r=1).tolist()
+[0, 0, 1]
+
+Shapes are closed, so tangent ones touch. A call that fails raises a subclass of Error and changes
+nothing. Any thread may call on any structure, and the interpreter lock is released during a call.
+"""
+
+from . import _abi
+from ._arcs import ArcBatch, ArcSet
+from ._batch import Batch, ShapeSet
+from ._bottleneck import Forest, Tree, bottleneck_forest, bottleneck_tree
+from ._cover import Cover
+from ._envelope import Envelope
+from ._errors import (
+    ClosedError,
+    DuplicateIdError,
+    Error,
+    GeographicCRSError,
+    InternalError,
+    InvalidArgumentError,
+    InvalidShapeError,
+    LimitExceededError,
+    OutOfMemoryError,
+    UnknownIdError,
+    UnsupportedError,
+)
+from ._index import Component, EventKind, Extent, Index, cluster
+from ._reveal import Reveal
+from ._shapes import Disk, Kind, Square, Wall
+
+__version__: str = _abi.version()
+
+__all__ = [
+    "ArcBatch",
+    "ArcSet",
+    "Batch",
+    "ClosedError",
+    "Component",
+    "Cover",
+    "Disk",
+    "DuplicateIdError",
+    "Envelope",
+    "Error",
+    "EventKind",
+    "Extent",
+    "Forest",
+    "GeographicCRSError",
+    "Index",
+    "InternalError",
+    "InvalidArgumentError",
+    "InvalidShapeError",
+    "Kind",
+    "LimitExceededError",
+    "OutOfMemoryError",
+    "Reveal",
+    "ShapeSet",
+    "Square",
+    "Tree",
+    "UnknownIdError",
+    "UnsupportedError",
+    "Wall",
+    "bottleneck_forest",
+    "bottleneck_tree",
+    "cluster",
+]
+
+# Pickles and tracebacks then name the public place, and the private modules stay free to change.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,181 @@
+"""diskconn.h in ctypes: its structs, its functions and its statuses."""
+
+import ctypes
+import sys
+from ctypes import c_char_p, c_double, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _errors
+
+INSERT, REPLACE, REMOVE = range(3)
+WKT_CURVES, WKT, GEOJSON, SVG = range(4)
+WALL_X, WALL_Y = 256, 257
+BUFFER_TOO_SMALL = 5
+ERRORS: dict[int, type[_errors.Error]] = {
+    1: _errors.InvalidArgumentError,
+    2: _errors.InvalidShapeError,
+    3: _errors.UnknownIdError,
+    4: _errors.DuplicateIdError,
+    6: _errors.OutOfMemoryError,
+    7: _errors.LimitExceededError,
+    8: _errors.UnsupportedError,
+    9: _errors.InternalError,
+}
+
+
+def _record(**fields: str) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+_ARC = {"id": "u8", "x": "f8", "y": "f8", "r": "f8", "start": "f8", "sweep": "f8"}
+ARC = _record(**_ARC)
+ARC_UPDATE = _record(**_ARC, op="u4")
+RING_ARC = _record(**_ARC, ring="u4", outer="u4")
+SHAPE = _record(x="f8", y="f8", r="f8", kind="u4")
+UPDATE = _record(id="u8", x="f8", y="f8", r="f8", kind="u4", op="u4")
+COMPONENT = _record(id="u8", member="u8", size="u8")
+EVENT = _record(batch="u8", source="u8", target="u8", kind="u4")
+
+
+class Options(ctypes.Structure):
+    _fields_ = (
+        ("struct_size", c_uint32),
+        ("threads", c_uint32),
+        ("seed", c_uint64),
+        ("memory_limit", c_uint64),
+        ("period_x", c_double),
+        ("period_y", c_double),
+        ("gap", c_double),
+        ("track_components", c_uint32),
+        ("reserved", c_uint32),
+    )
+
+
+class Shape(ctypes.Structure):
+    _fields_ = (("x", c_double), ("y", c_double), ("r", c_double), ("kind", c_uint32))
+
+
+class Columns(ctypes.Structure):
+    _fields_ = (
+        *((name, c_void_p) for name in ("id", "x", "y", "r")),
+        *((f"{name}_stride", c_size_t) for name in ("id", "x", "y", "r")),
+        ("kind", c_uint32),
+    )
+
+
+# A letter for each parameter. A function that is not named *_free returns a status.
+_TYPES: dict[str, Any] = {"p": c_void_p, "z": c_size_t, "q": c_uint64, "u": c_uint32, "d": c_double}
+SIGNATURES = {
+    "arc_set_new": "pp",
+    "arc_set_free": "p",
+    "arc_set_apply": "ppz",
+    "arc_set_touching": "pppzp",
+    "arc_set_len": "pp",
+    "arc_set_contains": "pqp",
+    "arc_set_get": "ppzp",
+    "arc_set_arcs": "ppzp",
+    "arc_set_memory_used": "pp",
+    "bottleneck_tree": "ppzpp",
+    "bottleneck_forest": "ppzdppp",
+    "cover_new": "pp",
+    "cover_free": "p",
+    "cover_apply": "ppz",
+    "cover_area": "pp",
+    "cover_perimeter": "pp",
+    "cover_covers": "pddp",
+    "cover_added_area": "ppp",
+    "cover_boundary": "ppzp",
+    "cover_boundary_touching": "pppzp",
+    "cover_rings": "ppzp",
+    "cover_to_text": "pudpzp",
+    "cover_len": "pp",
+    "cover_contains": "pqp",
+    "cover_get": "ppzp",
+    "cover_shapes": "ppzp",
+    "cover_memory_used": "pp",
+    "envelope_new_lines": "pp",
+    "envelope_new_arcs": "pdp",
+    "envelope_free": "p",
+    "envelope_insert": "pqdd",
+    "envelope_remove": "pq",
+    "envelope_lowest": "pdpp",
+    "envelope_below": "pddpzp",
+    "index_new": "pp",
+    "index_clone": "pp",
+    "index_free": "p",
+    "index_memory_used": "pp",
+    "index_apply": "ppz",
+    "index_put": "ppz",
+    "index_clear": "p",
+    "index_component_count": "pp",
+    "index_connected": "pqqp",
+    "index_connected_pairs": "ppzp",
+    "index_labels": "ppzp",
+    "index_component_of": "pqp",
+    "index_component_size": "pqp",
+    "index_members": "pqpzp",
+    "index_path": "pqqpzp",
+    "index_components": "ppzp",
+    "index_largest": "ppp",
+    "index_extent": "pqp",
+    "index_wraps": "pqpp",
+    "index_poll_events": "ppzp",
+    "index_touching": "pppzp",
+    "index_any_touching": "pppp",
+    "index_sample_touching": "ppqpp",
+    "index_spanning": "ppppp",
+    "index_len": "pp",
+    "index_contains": "pqp",
+    "index_get": "ppzp",
+    "index_shapes": "ppzp",
+    "reveal_new": "pp",
+    "reveal_free": "p",
+    "reveal_apply_guards": "ppz",
+    "reveal_apply_targets": "ppz",
+    "reveal_poll": "ppzp",
+    "reveal_poll_covered": "ppzp",
+    "reveal_guard_of": "pqpp",
+    "reveal_guard_count": "pp",
+    "reveal_target_count": "pp",
+    "reveal_bare_count": "pp",
+    "reveal_memory_used": "pp",
+}
+
+
+def _load() -> ctypes.CDLL:
+    name = {"win32": "diskconn.dll", "darwin": "libdiskconn.dylib"}.get(sys.platform, "libdiskconn.so")
+    try:
+        # A CDLL releases the interpreter lock round every call.
+        return ctypes.CDLL(str(Path(__file__).with_name(name)))
+    except OSError as error:
+        message = (
+            f"diskconn cannot load its library; install it with pip, from the repository's root ({error})"
+        )
+        raise ImportError(message) from None
+
+
+def _declare(name: str, letters: str, result: Any) -> Any:
+    function = _library[f"diskconn_{name}"]
+    function.argtypes = [_TYPES[letter] for letter in letters]
+    function.restype = result
+    return function
+
+
+_library = _load()
+_last_error = _declare("last_error", "", c_char_p)
+FUNCTIONS = {
+    name: _declare(name, letters, None if name.endswith("_free") else c_int32)
+    for name, letters in SIGNATURES.items()
+}
+
+
+def version() -> str:
+    return str(_declare("version", "", c_char_p)().decode())
+
+
+def error(status: int) -> _errors.Error:
+    """The exception for this thread's last failure."""
+    return ERRORS.get(status, _errors.InternalError)(_last_error().decode(errors="replace"))

@@ -1,0 +1,58 @@
+"""What a notebook shows."""
+
+import base64
+import struct
+import zlib
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from diskconn import Cover, Index
+
+
+def drawn(structure, tag):
+    return ElementTree.fromstring(structure._repr_svg_()).findall(f".//{{*}}{tag}")
+
+
+def test_an_index_is_coloured_by_component_with_y_upwards():
+    index = Index()
+    index.insert(np.array([(0, 0), (2, 0), (9, 9)]) + 1e9, 1)
+    a, b, loner = sorted(drawn(index, "circle"), key=lambda circle: float(circle.get("cx")))
+    assert a.get("fill") == b.get("fill") != loner.get("fill")
+    assert float(b.get("cx")) - float(a.get("cx")) == pytest.approx(2 * float(a.get("r")), abs=0.2)
+    assert 0 < float(loner.get("cy")) < float(a.get("cy")) < 600
+    assert drawn(index, "text")[0].text == "3 shapes in 2 components"
+
+
+def test_a_shape_on_a_seam_shows_on_every_side():
+    index = Index(period=10)
+    index.insert([(30, 0), (5, 5)], 1)
+    assert len(drawn(index, "circle")) == 5
+
+
+def test_a_cover_has_a_path_for_each_region():
+    cover = Cover()
+    cover.insert([(0, 0), (1, 0), (9, 9)], 1)
+    assert len(drawn(cover, "path")) == 2
+
+
+@pytest.mark.parametrize("kind", [Index, Cover])
+def test_nothing_and_one_point(kind):
+    structure = kind()
+    assert drawn(structure, "text")[0].text.startswith("0 ")
+    structure.insert((1, 1), 0)
+    assert drawn(structure, "text")[0].text.startswith("1 ")
+    assert "nan" not in structure._repr_svg_().lower()
+
+
+@pytest.mark.parametrize("kind", [Index, Cover])
+def test_many_shapes_become_a_bitmap(kind):
+    structure, steps = kind(), np.arange(12_000)
+    structure.insert(np.column_stack((steps, steps)), 0.1)
+    (image,) = drawn(structure, "image")
+    png = base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").split(",")[1])
+    width, height = struct.unpack(">II", png[16:24])
+    rows = np.frombuffer(zlib.decompress(png[png.index(b"IDAT") + 4 :]), np.uint8).reshape(height, -1)
+    down, across = np.nonzero(rows[:, 1:] != rows[0, 1])
+    assert len(down) >= 500 and np.abs(down + across - width).max() <= 2
+    assert len(structure._repr_svg_()) < 50_000
