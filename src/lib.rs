@@ -16,6 +16,7 @@ mod index;
 mod lock;
 mod memory;
 mod options;
+mod parallel;
 mod proxy;
 mod random;
 mod reveal;

@@ -77,6 +77,14 @@ impl Space {
         Ok(())
     }
 
+    /// Any r up to this passes the test against the periods.
+    pub fn surely_fits(&self) -> f64 {
+        let room = |period: f64| {
+            if period > 0.0 { ((0.24 * period).next_down() - self.gap).next_down() } else { f64::INFINITY }
+        };
+        room(self.period[0]).min(room(self.period[1]))
+    }
+
     #[cold]
     fn fits_exactly(&self, r: f64, period: f64) -> bool {
         (<Exact>::from(4.0 * r) + Exact::from(2.0 * self.gap) - Exact::from(period)).sign().is_lt()

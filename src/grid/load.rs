@@ -6,15 +6,14 @@
 
 use super::cell::ROOT_DEPTH;
 use super::nodes::{hook, unhook};
-use super::raster::{RUN, Raster, Run, SAMPLES};
-use super::tile::Frame;
-use super::{Grid, LANES, Link};
+use super::raster::{Raster, SAMPLES};
+use super::scatter::{Passes, Slots};
+use super::{Grid, LANES, Link, Tile};
 use crate::crowd::Crowd;
-use crate::memory::{Alloc, Buf, NONE, Scratch, prefetch};
+use crate::memory::{Alloc, Buf, NONE, Scratch};
 use crate::random::Random;
-use crate::shape::Shape;
 use crate::store::Store;
-use crate::work;
+use crate::{parallel, work};
 
 /// How often a heavy cell is counted again before its shapes go in one at a time.
 const ROUNDS: usize = 4;
@@ -28,17 +27,12 @@ struct Plan<'a> {
     sums: &'a [u32],
     /// By cell: an index into `berths`, or into `heavy` with `HEAVY` set.
     targets: &'a mut [u32],
-    berths: Buf<Berth>,
+    /// The origin and the number of shapes of each new tile, and the branch that leads to it.
+    berths: Buf<([f64; 2], u8)>,
+    hooks: Buf<u32>,
     /// The branch that leads to each heavy cell, and where its next slot goes.
     heavy: Buf<(u32, usize)>,
     heavy_total: usize,
-}
-
-/// A tile being filled.
-struct Berth {
-    origin: [f64; 2],
-    hook: u32,
-    len: u32,
 }
 
 impl Plan<'_> {
@@ -54,72 +48,29 @@ impl Plan<'_> {
     }
 }
 
-/// The slots to load: all of the store's, of which some may be empty, or a list.
-#[derive(Clone, Copy)]
-enum Slots<'a> {
-    All(usize),
-    Listed(&'a [u32]),
-}
-
-impl Slots<'_> {
-    fn len(self) -> usize {
-        match self {
-            Self::All(len) => len,
-            Self::Listed(slots) => slots.len(),
-        }
-    }
-
-    #[inline]
-    fn get(self, index: usize) -> u32 {
-        match self {
-            Self::All(_) => index as u32,
-            Self::Listed(slots) => slots[index],
-        }
-    }
-
-    /// Fills a run from `start`, and returns its length. An empty slot is too large for any cell.
-    #[inline]
-    fn read(self, store: &Store, start: usize, run: &mut Run) -> usize {
-        let len = RUN.min(self.len() - start);
-        let mut set = |index: usize, slot, shape: Option<Shape>| {
-            let Shape { x, y, r, kind } = shape.unwrap_or(Shape::disk(0.0, 0.0, f64::INFINITY));
-            (run.x[index % RUN], run.y[index % RUN], run.r[index % RUN]) = (x, y, r);
-            (run.kinds[index % RUN], run.slots[index % RUN]) = (kind, slot);
-        };
-        match self {
-            Self::All(_) => store
-                .run(start..start + len)
-                .enumerate()
-                .for_each(|(i, shape)| set(i, (start + i) as u32, shape)),
-            Self::Listed(slots) => {
-                (0..len).for_each(|i| set(i, slots[start + i], Some(store.given(slots[start + i]))))
-            }
-        }
-        if store.space.is_periodic() {
-            store.space.fold_all(&mut run.x[..len], 0);
-            store.space.fold_all(&mut run.y[..len], 1);
-        }
-        len
-    }
-}
-
 struct Loader<'a> {
     grid: &'a mut Grid,
     store: &'a Store,
     scratch: &'a Scratch,
     random: Random,
     one_at_a_time: Buf<u32>,
-    run: &'a mut Run,
+    /// The slots and places of the shapes from heavy cells.
+    nested_places: Buf<(u32, u32)>,
 }
 
 impl Grid {
     /// Replaces the contents with the store's shapes, in the memory that is already here.
     pub fn load(&mut self, store: &Store) -> Alloc {
+        self.load_on(store, 1)
+    }
+
+    /// [`Self::load`] on this many threads.
+    pub fn load_on(&mut self, store: &Store, threads: usize) -> Alloc {
         let (tiles, mut nodes) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.nodes));
         let mut places = std::mem::take(&mut self.places);
         nodes.clear();
         places.resize(store.slot_count(), NONE)?;
-        *self = Self { tiles, nodes, places, ..self.emptied() };
+        *self = Self { tiles, nodes, ..self.emptied() };
         self.nodes.add(ROOT_DEPTH, [0.0; 2])?;
 
         let (scratch, random) = (&Scratch::default(), Random::new(0));
@@ -129,10 +80,12 @@ impl Grid {
             scratch,
             random,
             one_at_a_time: Buf::new(),
-            run: &mut Run::default(),
+            nested_places: Buf::new(),
         };
-        loader.load(Slots::All(store.slot_count()), store.len(), hook(0, 0), 0)?;
-        let rest = loader.one_at_a_time;
+        loader.load(Slots::All(store.slot_count()), store.len(), &mut places, (hook(0, 0), 0), threads)?;
+        let (rest, nested) = (loader.one_at_a_time, loader.nested_places);
+        nested.iter().for_each(|&(slot, place)| places[slot as usize] = place);
+        self.places = places;
         // A parent was made before its children.
         for node in (1..self.nodes.forks.len()).rev() {
             let (parent, branch) = unhook(self.nodes.forks[node].hook);
@@ -153,8 +106,15 @@ impl Grid {
 }
 
 impl Loader<'_> {
-    /// Hangs `count` shapes under a branch.
-    fn load(&mut self, slots: Slots, count: usize, hook: u32, round: usize) -> Alloc {
+    /// Hangs `count` shapes under a branch. `places` gets the place of each that is seated in this round.
+    fn load(
+        &mut self,
+        slots: Slots,
+        count: usize,
+        places: &mut [u32],
+        (hook, round): (u32, usize),
+        threads: usize,
+    ) -> Alloc {
         let (store, bound) = (self.store, slots.len());
         work::count(bound);
         let sample = (0..(bound / 8).min(SAMPLES)).map(|_| slots.get(self.random.below(bound)));
@@ -162,19 +122,17 @@ impl Loader<'_> {
         let worthwhile = count > LANES && round < ROUNDS;
         let raster = worthwhile.then(|| Raster::fitting(sample, count, store.space.gap)).flatten();
         let Some(raster) = raster.filter(|raster| raster.size != [1, 1]) else {
-            return (0..bound).try_for_each(|index| self.defer(slots.get(index)));
+            places.fill(NONE);
+            return self
+                .one_at_a_time
+                .extend((0..bound).map(|index| slots.get(index)).filter(|&slot| store.is_present(slot)));
         };
 
-        let (width, size) = (raster.size[0] + 1, raster.size);
-        let sums = self.scratch.filled(raster.index(size) + 1, 0u32)?;
-        // Here and below, addresses are worked out a run at a time before they are used, because
-        // a processor may hold every load until it knows where the stores before it go.
-        let mut cells = [0; RUN];
-        for start in (0..bound).step_by(RUN) {
-            let len = slots.read(store, start, self.run);
-            self.grid.kernel.cells(&raster, self.run, &mut cells);
-            cells[..len].iter().for_each(|&cell| sums[cell as usize] += 1);
-        }
+        // Until a shape has its lane, its place holds its cell.
+        let passes =
+            Passes { store, slots, raster, kernel: self.grid.kernel, scratch: self.scratch, threads };
+        let (sums, width) = (passes.count(places)?, raster.size[0] + 1);
+        let outside = sums[0];
         sums[0] = 0;
         for row in (width..sums.len()).step_by(width) {
             let mut along = 0;
@@ -185,29 +143,52 @@ impl Loader<'_> {
         }
 
         let targets = self.scratch.filled(sums.len(), NONE)?;
-        let mut plan = Plan { raster, sums, targets, berths: Buf::new(), heavy: Buf::new(), heavy_total: 0 };
-        self.plan(&mut plan, [0, 0], size, hook)?;
-        let (first, wanted) = (self.grid.tile_bound, self.grid.tile_bound + plan.berths.len());
-        if wanted > self.grid.tiles.capacity() {
-            // With room to spare, since growing copies every tile.
-            self.grid.tiles.reserve(wanted + wanted / 4 - self.grid.tiles.len())?;
-        }
-        for _ in first..wanted {
-            self.grid.new_tile()?;
-        }
+        let (berths, hooks, heavy) = Default::default();
+        let mut plan = Plan { raster, sums, targets, berths, hooks, heavy, heavy_total: 0 };
+        self.plan(&mut plan, [0, 0], raster.size, hook)?;
         let waiting = self.scratch.filled(plan.heavy_total, 0)?;
-        self.scatter(slots, &mut plan, first, waiting)?;
-        for (&Berth { origin, hook, len }, number) in plan.berths.iter().zip(first as u32..) {
-            self.grid.tiles.get(number as usize + 2).into_iter().for_each(prefetch);
-            let tile = &mut self.grid.tiles[number as usize];
-            tile.frame = Frame { origin, scale: plan.raster.scale };
-            tile.bounds = tile.transpose(self.grid.kernel, len as usize);
-            self.grid.attach(hook, Link::to_tile(number));
+        if plan.heavy_total + outside as usize > 0 {
+            self.set_aside(slots, places, &mut plan, waiting)?;
         }
-        let mut start = 0;
+
+        let (tiles, first) = (&mut self.grid.tiles, self.grid.tile_bound);
+        let wanted = first + plan.berths.len();
+        Grid::check_tile_bound(wanted)?;
+        if wanted > tiles.capacity() {
+            // With room to spare, since growing copies every tile.
+            tiles.reserve(wanted + wanted / 4 - tiles.len())?;
+        }
+        let len = wanted.max(tiles.len());
+        parallel::resize(tiles, len, Tile::EMPTY, threads)?;
+        passes.number(places, plan.targets, first, plan.berths.len())?;
+        passes.write(places, &mut tiles[first..wanted], first, &plan.berths)?;
+        self.grid.tile_bound = wanted;
+        for (&hook, tile) in plan.hooks.iter().zip(first as u32..) {
+            self.grid.attach(hook, Link::to_tile(tile));
+        }
+
+        let (mut start, nested) = (0, self.scratch.filled(plan.heavy_total, NONE)?);
         for &(hook, end) in plan.heavy.iter() {
-            self.load(Slots::Listed(&waiting[start..end]), end - start, hook, round + 1)?;
+            let (slots, places) = (&waiting[start..end], &mut nested[start..end]);
+            self.load(Slots::Listed(slots), slots.len(), places, (hook, round + 1), 1)?;
+            self.nested_places.extend(
+                slots.iter().copied().zip(places.iter().copied()).filter(|&(_, place)| place != NONE),
+            )?;
             start = end;
+        }
+        Ok(())
+    }
+
+    /// Sorts the slots of heavy cells into `waiting`, and leaves those of no cell for later.
+    fn set_aside(&mut self, slots: Slots, cells: &[u32], plan: &mut Plan, waiting: &mut [u32]) -> Alloc {
+        for (index, &cell) in cells.iter().enumerate() {
+            if cell == 0 && self.store.is_present(slots.get(index)) {
+                self.one_at_a_time.push(slots.get(index))?;
+            } else if plan.heavy_total > 0
+                && let Some((_, next)) = plan.heavy.get_mut((plan.targets[cell as usize] ^ HEAVY) as usize)
+            {
+                (waiting[*next], *next) = (slots.get(index), *next + 1);
+            }
         }
         Ok(())
     }
@@ -221,7 +202,8 @@ impl Loader<'_> {
         if count <= LANES {
             plan.assign(lo, hi, plan.berths.len() as u32);
             let origin = plan.raster.centre([0, 1].map(|axis| (lo[axis] + hi[axis]) / 2));
-            return plan.berths.push(Berth { origin, hook: above, len: 0 });
+            plan.hooks.push(above)?;
+            return plan.berths.push((origin, count as u8));
         }
         let Some((depth, axis, boundary, branch)) = plan.raster.first_fork(lo, hi) else {
             plan.assign(lo, hi, HEAVY | plan.heavy.len() as u32);
@@ -237,52 +219,5 @@ impl Loader<'_> {
         }
         self.plan(plan, lo, first_hi, hooks[0])?;
         self.plan(plan, second_lo, hi, hooks[1])
-    }
-
-    /// Writes each shape to its tile, counted from `first`, or its slot to `waiting` if its cell is heavy.
-    #[inline(never)]
-    fn scatter(&mut self, slots: Slots, plan: &mut Plan, first: usize, waiting: &mut [u32]) -> Alloc {
-        let (mut targets, mut lanes, scale) = ([0; RUN], [0; RUN], plan.raster.scale);
-        for start in (0..slots.len()).step_by(RUN) {
-            let len = slots.read(self.store, start, self.run);
-            self.grid.kernel.cells(&plan.raster, self.run, &mut targets);
-            let (run, berths) = (&*self.run, &mut *plan.berths);
-            let (tiles, places) = (&mut self.grid.tiles[first..], &mut *self.grid.places);
-            targets[..len].iter_mut().for_each(|cell| *cell = plan.targets[*cell as usize]);
-            let mut strays = false;
-            for (&target, lane) in targets[..len].iter().zip(&mut lanes) {
-                match berths.get_mut(target as usize) {
-                    Some(berth) => (*lane, berth.len) = (berth.len, berth.len + 1),
-                    None => strays = true,
-                }
-            }
-            for (&target, &lane) in targets[..len].iter().zip(&lanes) {
-                tiles
-                    .get_mut(target as usize)
-                    .into_iter()
-                    .for_each(|tile| prefetch(&tile.entries()[lane as usize % LANES]));
-            }
-            for (index, (&target, &lane)) in targets[..len].iter().zip(&lanes).enumerate() {
-                if let Some(&Berth { origin, .. }) = berths.get(target as usize) {
-                    let shape =
-                        Shape { x: run.x[index], y: run.y[index], r: run.r[index], kind: run.kinds[index] };
-                    let entry = Frame { origin, scale }.encode(&shape, run.slots[index]);
-                    tiles[target as usize].entries()[lane as usize % LANES] = entry;
-                    places[run.slots[index] as usize] = (first as u32 + target) * LANES as u32 + lane;
-                }
-            }
-            for index in (0..if strays { len } else { 0 }).filter(|&index| targets[index] >= HEAVY) {
-                match plan.heavy.get_mut((targets[index] - HEAVY) as usize) {
-                    Some((_, next)) => (waiting[*next], *next) = (self.run.slots[index], *next + 1),
-                    None => self.defer(self.run.slots[index])?,
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn defer(&mut self, slot: u32) -> Alloc {
-        self.grid.places[slot as usize] = NONE;
-        if self.store.is_present(slot) { self.one_at_a_time.push(slot) } else { Ok(()) }
     }
 }

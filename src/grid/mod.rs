@@ -18,6 +18,7 @@ mod load;
 mod nodes;
 mod probe;
 mod raster;
+mod scatter;
 mod tile;
 mod trie;
 #[cfg(feature = "__testing")]
@@ -158,11 +159,14 @@ impl Grid {
         }
     }
 
+    /// A place must fit 32 bits.
+    fn check_tile_bound(bound: usize) -> Alloc {
+        if bound < NONE as usize / LANES { Ok(()) } else { Err(Oom::System) }
+    }
+
     fn new_tile(&mut self) -> Alloc<u32> {
         let tile = self.free_tiles.pop().unwrap_or(self.tile_bound as u32);
-        if tile >= NONE / LANES as u32 {
-            return Err(Oom::System);
-        }
+        Self::check_tile_bound(tile as usize + 1)?;
         match self.tiles.get_mut(tile as usize) {
             Some(tile) => {
                 (tile.used, tile.crowd, tile.stale, tile.bounds) =

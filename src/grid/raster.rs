@@ -15,16 +15,28 @@ pub(crate) struct Run {
     pub y: [f64; RUN],
     pub r: [f64; RUN],
     pub kinds: [Kind; RUN],
-    pub slots: [u32; RUN],
 }
 
 impl Default for Run {
     fn default() -> Self {
-        Self { x: [0.0; RUN], y: [0.0; RUN], r: [0.0; RUN], kinds: [Kind::Disk; RUN], slots: [0; RUN] }
+        Self { x: [0.0; RUN], y: [0.0; RUN], r: [0.0; RUN], kinds: [Kind::Disk; RUN] }
+    }
+}
+
+impl Run {
+    #[inline]
+    pub fn shape(&self, index: usize) -> Shape {
+        Shape {
+            x: self.x[index % RUN],
+            y: self.y[index % RUN],
+            r: self.r[index % RUN],
+            kind: self.kinds[index % RUN],
+        }
     }
 }
 
 /// Cell −1 mirrors cell 0, as in the trie. Cell numbers stay below 2^52, so doubles hold them exactly.
+#[derive(Clone, Copy)]
 pub(crate) struct Raster {
     level: i32,
     /// Cells to a unit of length.

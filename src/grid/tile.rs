@@ -202,15 +202,15 @@ impl Tile {
         self.columns.0.as_flattened_mut().as_chunks_mut().0
     }
 
-    /// Turns the first `len` of [`Self::entries`] into lanes, and returns their bounds.
-    pub(super) fn transpose(&mut self, kernel: Kernel, len: usize) -> Rect {
+    /// Turns the first `len` of [`Self::entries`] into lanes, as the whole of a fresh tile.
+    pub(super) fn transpose(&mut self, kernel: Kernel, frame: Frame, len: usize) {
         let entries: [[u32; 4]; LANES] = std::array::from_fn(|lane| self.entries()[lane]);
         // All 64, stale ones too, so that the loop is a few shuffles.
         for (lane, entry) in entries.into_iter().enumerate() {
             self.write(lane, entry);
         }
-        self.used = first_lanes(len);
-        self.measure(kernel)
+        (self.used, self.frame, self.crowd, self.stale) = (first_lanes(len), frame, NONE, true);
+        self.bounds = self.measure(kernel);
     }
 
     /// Makes the extent, the largest r and the square flag tight, and returns tight bounds.

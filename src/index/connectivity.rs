@@ -1,5 +1,6 @@
 //! Which shapes are connected.
 
+use super::sets::Sets;
 use super::state::{Need, State};
 use super::{Index, each};
 use crate::error::Result;
@@ -22,24 +23,46 @@ impl Numbering {
 }
 
 impl State {
+    /// Equal exactly for connected shapes, and below [`Self::root_bound`].
+    #[inline]
+    pub(super) fn root(&self, slot: u32) -> usize {
+        self.sets.as_ref().map_or_else(|| self.proxy.root(&self.store, slot), |sets| sets.root(slot) as usize)
+    }
+
+    /// Like [`Self::root`] and cheaper, but a component may have several.
+    #[inline]
+    fn part(&self, slot: u32) -> usize {
+        if self.sets.is_some() { self.root(slot) } else { self.proxy.part(slot) }
+    }
+
+    fn root_bound(&self) -> usize {
+        if self.sets.is_some() { self.store.slot_count() } else { self.proxy.root_bound() }
+    }
+
     #[inline]
     fn connected(&self, a: u64, b: u64) -> Result<bool> {
         // Dense ids are their own slots, and a hint for another slot is harmless.
-        [a, b].into_iter().for_each(|id| self.proxy.grid.prefetch_place(id as u32));
+        for slot in [a as u32, b as u32] {
+            self.sets
+                .as_ref()
+                .map_or_else(|| self.proxy.grid.prefetch_place(slot), |sets| sets.prefetch(slot));
+        }
         let (a, b) = (self.store.slot(a)?, self.store.slot(b)?);
-        Ok(self.proxy.root(&self.store, a) == self.proxy.root(&self.store, b))
+        Ok(self.root(a) == self.root(b))
     }
 }
 
 impl Index {
     /// The number of components. O(1).
     pub fn component_count(&self) -> Result<usize> {
-        self.ask(Need::Count, |state| Ok(state.proxy.component_count()))
+        self.ask(Need::Count, |state| {
+            Ok(state.sets.as_ref().map_or_else(|| state.proxy.component_count(), Sets::count))
+        })
     }
 
     /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.
     pub fn connected(&self, a: u64, b: u64) -> Result<bool> {
-        self.ask(Need::Graph, |state| state.connected(a, b))
+        self.ask(Need::Roots, |state| state.connected(a, b))
     }
 
     /// [`Self::connected`] for each pair, all between the same two batches.
@@ -47,7 +70,7 @@ impl Index {
         &self,
         pairs: impl IntoIterator<Item = (u64, u64), IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<bool>> {
-        self.ask(Need::Graph, |state| each(pairs.into_iter(), |(a, b)| state.connected(a, b)))
+        self.ask(Need::Roots, |state| each(pairs.into_iter(), |(a, b)| state.connected(a, b)))
     }
 
     /// Numbers the components of `ids` from 0, in order of first appearance. Each costs as [`Self::connected`].
@@ -55,19 +78,19 @@ impl Index {
         &self,
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<u32>> {
-        self.ask(Need::Graph, |State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state| {
             let (ids, mut count) = (ids.into_iter(), 0);
-            let mut numbering = if ids.len() > proxy.root_bound() / 16 {
-                Numbering::Dense(Buf::filled(proxy.root_bound(), NONE)?)
+            let mut numbering = if ids.len() > state.root_bound() / 16 {
+                Numbering::Dense(Buf::filled(state.root_bound(), NONE)?)
             } else {
                 Numbering::Sparse(Map::new())
             };
             each(ids, |id| {
-                let slot = store.slot(id)?;
-                let part = proxy.part(slot);
+                let slot = state.store.slot(id)?;
+                let part = state.part(slot);
                 let mut label = *numbering.entry(part)?;
                 if label == NONE {
-                    let whole = numbering.entry(proxy.root(store, slot))?;
+                    let whole = numbering.entry(state.root(slot))?;
                     if *whole == NONE {
                         (*whole, count) = (count, count + 1);
                     }

@@ -4,6 +4,7 @@
 mod components;
 mod connectivity;
 mod ledger;
+mod sets;
 mod spatial;
 mod state;
 
@@ -14,7 +15,7 @@ use state::{Need, State};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::handle::Handle;
-use crate::memory::{Buf, prefetch, unlimited};
+use crate::memory::{Buf, unlimited};
 use crate::options::Options;
 use crate::shape::{Op, Shape, Update};
 
@@ -81,13 +82,9 @@ impl Index {
     ///
     /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
-        self.state.write(|state| {
+        self.state.apply(updates, |state| {
             state.foresee(updates);
-            // The processor's own prefetching stops at each page.
-            state.apply(updates.iter().enumerate().map(|(index, update)| {
-                updates.get(index + 64).inspect(|&later| prefetch(later));
-                update.decode()
-            }))
+            state.apply(|store, threads| store.stage_updates(updates, threads))
         })
     }
 
@@ -96,12 +93,15 @@ impl Index {
         &self,
         shapes: impl IntoIterator<Item = (u64, Shape), IntoIter: ExactSizeIterator>,
     ) -> Result<()> {
-        self.state.write(|state| state.apply(shapes.into_iter().map(|(id, shape)| (id, Ok(Op::Put(shape))))))
+        self.state.write(|state| {
+            state
+                .apply(|store, _| store.stage(shapes.into_iter().map(|(id, shape)| (id, Ok(Op::Put(shape))))))
+        })
     }
 
     /// One batch that removes every shape and gives their memory back. O(n).
     pub fn clear(&self) -> Result<()> {
-        self.state.write(|state| Ok(state.clear()?))
+        self.state.write(|state| Ok(unlimited(|| state.clear())?))
     }
 
     /// An independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
@@ -180,8 +180,12 @@ impl Index {
     #[cfg(feature = "__testing")]
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
-        self.ask(Need::Graph, |state| {
-            state.proxy.validate(&state.store);
+        self.ask(Need::Roots, |state| {
+            if state.sets.is_some() {
+                assert_eq!(state.proxy.grid.validate(&state.store), state.store.len());
+            } else {
+                state.proxy.validate(&state.store);
+            }
             Ok(())
         })
     }

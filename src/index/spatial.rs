@@ -75,7 +75,7 @@ impl State {
 impl Index {
     /// The ids of the shapes that touch a probe, in no promised order. The cost follows their number.
     pub fn touching(&self, probe: &Shape) -> Result<Vec<u64>> {
-        self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state @ State { store, proxy, .. }| {
             let mut ids = Buf::new();
             for (probe, _) in proxy.grid.images(store, state.probe(probe)?) {
                 proxy.grid.each_touching(store, &probe, |slot| ids.push(store.id(slot)))?;
@@ -86,14 +86,14 @@ impl Index {
 
     /// The id of some shape that touches a probe. It never scans a crowd.
     pub fn any_touching(&self, probe: &Shape) -> Result<Option<u64>> {
-        self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state @ State { store, proxy, .. }| {
             Ok(proxy.grid.any_touching(store, state.probe(probe)?).map(|slot| store.id(slot)))
         })
     }
 
     /// The id of a shape drawn uniformly from those that touch a probe. It never lists a crowd.
     pub fn sample_touching(&self, probe: &Shape, seed: u64) -> Result<Option<u64>> {
-        self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state @ State { store, proxy, .. }| {
             let random = &mut Random::new(seed ^ Random::new(self.options.seed).bits());
             Ok(proxy
                 .grid
@@ -114,15 +114,13 @@ impl Index {
     /// # Ok::<(), diskconn::Error>(())
     /// ```
     pub fn spanning(&self, first: Side, second: Side) -> Result<Option<u64>> {
-        self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state @ State { store, .. }| {
             let mut roots = Map::new();
-            let gather =
-                |slot| roots.insert(proxy.root(store, slot), ()).map_or_else(Break, |_| Continue(()));
+            let gather = |slot| roots.insert(state.root(slot), ()).map_or_else(Break, |_| Continue(()));
             if let Some(oom) = state.each_on(second, gather).map_err(|error| error.at(1))? {
                 return Err(oom.into());
             }
-            let search =
-                |slot| roots.get(&proxy.root(store, slot)).map_or(Continue(()), |()| Break(store.id(slot)));
+            let search = |slot| roots.get(&state.root(slot)).map_or(Continue(()), |()| Break(store.id(slot)));
             state.each_on(first, search).map_err(|error| error.at(0))
         })
     }

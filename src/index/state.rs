@@ -1,13 +1,14 @@
 //! A batch's way through the index: into the store, then to the proxy graph by edits or by a rebuild.
 
 use super::ledger::{Flow, Ledger, flows_between};
+use super::sets::Sets;
 use crate::error::Result;
 use crate::geometry::Space;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Buf, Map, NONE, unlimited};
 use crate::options::Options;
 use crate::proxy::{Proxy, anchor};
-use crate::shape::{Op, Update};
+use crate::shape::Update;
 use crate::store::Store;
 
 /// One edit costs about as much as rebuilding this many shapes.
@@ -16,14 +17,18 @@ const EDIT_COST: usize = 28;
 const REBUILD_OVERHEAD: usize = 100;
 /// Longer batches are worth putting in the order of their tiles.
 const SORTED_FROM: usize = 256;
+/// A run of insertions turns to union-find once it is this much longer than a quarter of the scene.
+const LEAST_STREAK: usize = 64;
 /// What a tile typically holds after a load.
 const TYPICAL_TILE: usize = 40;
 
 /// What a query needs beyond the store.
 #[derive(Clone, Copy)]
 pub(super) enum Need {
-    Graph,
+    /// The grid, and a way to tell components apart.
+    Roots,
     Count,
+    Graph,
     Anchors,
     Sizes,
     Census,
@@ -33,6 +38,10 @@ pub(super) struct State {
     pub store: Store,
     pub proxy: Proxy,
     pub ledger: Option<Ledger>,
+    /// While these stand in for the proxy graph, only the proxy's grid is kept.
+    pub sets: Option<Sets>,
+    /// The single insertions since anything else last changed the graph or rebuilt it.
+    streak: usize,
     /// The proxy is empty, because memory ran out even for restoring it. The next call tries again.
     lost: bool,
     /// `Proxy::anchors`, kept from one tracked rebuild to the next.
@@ -68,14 +77,27 @@ impl State {
     /// `proxy` is empty.
     fn over(store: Store, proxy: Proxy, ledger: Option<Ledger>) -> Self {
         let (lost, leaving, coming) = (store.len() > 0, Buf::new(), Buf::new());
-        Self { store, proxy, ledger, lost, anchors: None, built: (0, 0), wear: 0, leaving, coming }
+        Self {
+            store,
+            proxy,
+            ledger,
+            sets: None,
+            streak: 0,
+            lost,
+            anchors: None,
+            built: (0, 0),
+            wear: 0,
+            leaving,
+            coming,
+        }
     }
 
     #[inline]
     pub fn is_ready(&self, need: Need) -> bool {
         !self.lost
             && match need {
-                Need::Graph => true,
+                Need::Roots => true,
+                Need::Graph => self.sets.is_none(),
                 Need::Count => !self.proxy.has_giants() || self.proxy.count_is_current(),
                 Need::Sizes if self.proxy.has_giants() => self.proxy.sizes_are_current(),
                 Need::Anchors | Need::Sizes => self.proxy.is_measured(),
@@ -97,10 +119,11 @@ impl State {
     }
 
     fn restore(&mut self) -> Alloc {
-        if self.lost { self.rebuild() } else { Ok(()) }
+        if self.lost || self.sets.is_some() { self.rebuild() } else { Ok(()) }
     }
 
     fn rebuild(&mut self) -> Alloc {
+        (self.sets, self.streak) = (None, 0);
         self.proxy.rebuild(&self.store)?;
         (self.lost, self.built, self.wear) = (false, (self.store.len(), self.proxy.grid.tile_bound()), 0);
         Ok(())
@@ -111,7 +134,7 @@ impl State {
     fn start_again(&mut self) {
         let discard = |state: &mut Self| {
             (state.proxy, state.lost, state.anchors) = (state.proxy.emptied(), true, None);
-            (state.leaving, state.coming) = (Buf::new(), Buf::new());
+            (state.sets, state.leaving, state.coming) = (None, Buf::new(), Buf::new());
         };
         discard(self);
         if unlimited(|| self.rebuild()).is_err() {
@@ -127,12 +150,14 @@ impl State {
         }
     }
 
-    pub fn apply(&mut self, batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
+    /// `stage` puts a batch in the store, on up to the given number of threads.
+    #[inline]
+    pub fn apply(&mut self, stage: impl FnOnce(&mut Store, usize) -> Result<()>) -> Result<()> {
         if self.lost {
             self.prepare(Need::Graph)?;
         }
         let slots_before = self.store.slot_count();
-        self.store.stage(batch)?;
+        stage(&mut self.store, self.proxy.threads)?;
         let in_bulk =
             self.store.change_count().saturating_mul(EDIT_COST) > self.store.len() + REBUILD_OVERHEAD;
         if let Err(oom) = if in_bulk { self.follow_in_bulk(slots_before) } else { self.follow_by_edits() } {
@@ -175,7 +200,11 @@ impl State {
                 self.coming.push(change.slot)?;
             }
         }
+        if self.sets.is_some() {
+            return self.follow_by_sets();
+        }
         self.wear += self.leaving.len();
+        self.streak = if self.leaving.is_empty() { self.streak + self.coming.len() } else { 0 };
         if self.leaving.len() > SORTED_FROM {
             self.sort_by_place()?;
         }
@@ -183,7 +212,26 @@ impl State {
             return self.follow_and_track();
         }
         self.proxy.remove(&self.store, &self.leaving)?;
-        insert_all(&mut self.proxy, &self.store, &self.coming)
+        insert_all(&mut self.proxy, &self.store, &self.coming)?;
+        // A measured graph has giants, or a user who asks for more than the sets could tell.
+        if self.streak > self.store.len() / 4 + LEAST_STREAK && !self.proxy.is_measured() {
+            self.sets = Some(Sets::of(&self.store, &self.proxy)?);
+            self.proxy.keep_only_grid();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn follow_by_sets(&mut self) -> Alloc {
+        let Some(sets) = self.sets.as_mut().filter(|_| self.leaving.is_empty()) else {
+            return self.rebuild();
+        };
+        for &slot in self.coming.iter() {
+            if !sets.insert(&self.store, &mut self.proxy.grid, slot)? {
+                return self.rebuild();
+            }
+        }
+        Ok(())
     }
 
     /// Tiles and vertices lie in memory much as they do in the plane, and a move seldom goes far.

@@ -1,5 +1,6 @@
 //! A growable array whose growth can fail.
 
+use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
 
 use super::{Alloc, Oom, meter, pages};
@@ -44,7 +45,9 @@ impl<T> Buf<T> {
         // Near the limit, spare capacity gives way to what is needed.
         let affordable = capacity.saturating_add(meter::room() / 4 / size_of::<T>().max(1));
         let least = (64 / size_of::<T>().max(1)).max(1);
-        self.set_capacity((capacity + capacity / 2).max(least).min(affordable).max(needed))
+        // An allocator moves ordinary blocks by remapping them, but copies those with a wider alignment.
+        let step = if align_of::<T>() > 16 { capacity } else { capacity / 2 };
+        self.set_capacity((capacity + step).max(least).min(affordable).max(needed))
     }
 
     fn set_capacity(&mut self, capacity: usize) -> Alloc {
@@ -63,11 +66,9 @@ impl<T> Buf<T> {
         Ok(())
     }
 
-    /// Asks for the room of `len` items, `skip` items past the end.
-    #[inline]
-    pub fn prefetch_spare(&mut self, skip: usize, len: usize) {
-        let room = self.0.spare_capacity_mut().get(skip..skip + len).unwrap_or_default();
-        room.iter().step_by((64 / size_of::<T>()).max(1)).for_each(pages::prefetch);
+    /// The unused capacity.
+    pub fn room(&mut self) -> &mut [MaybeUninit<T>] {
+        self.0.spare_capacity_mut()
     }
 
     pub fn insert(&mut self, index: usize, item: T) -> Alloc {

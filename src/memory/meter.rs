@@ -54,6 +54,28 @@ pub(crate) fn unlimited<R>(call: impl FnOnce() -> R) -> R {
     result
 }
 
+/// The calling thread's account, for another thread to charge.
+pub(crate) struct Branch {
+    meter: Meter,
+    opening: usize,
+}
+
+impl Branch {
+    pub fn open() -> Self {
+        let meter = CURRENT.get().unwrap_or(Meter::new(0));
+        Self { meter, opening: meter.used }
+    }
+
+    pub fn run<R>(&mut self, call: impl FnOnce() -> R) -> R {
+        self.meter.run(call)
+    }
+
+    /// Passes the balance on, back on the thread that opened it.
+    pub fn close(self) {
+        resize(self.opening, self.meter.used);
+    }
+}
+
 /// The bytes that may still be charged.
 pub(super) fn room() -> usize {
     CURRENT.get().map_or(usize::MAX, |meter| meter.limit.saturating_sub(meter.used))

@@ -1,10 +1,13 @@
 //! Making the whole proxy graph from the store.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use super::contact::{Contact, fresh_cursors};
 use super::{Piece, Pieces, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{Grid, LANES};
 use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::parallel;
 use crate::store::Store;
 
 impl Pieces {
@@ -39,16 +42,11 @@ impl Pieces {
 impl Proxy {
     /// Starts again from the store, in the memory that is already here.
     pub fn rebuild(&mut self, store: &Store) -> Alloc {
-        self.grid.load(store)?;
+        let threads = parallel::threads_for(self.threads, store.len());
+        self.grid.load_on(store, threads)?;
         (self.measured, self.cursors) = (false, Map::new());
         (self.giants, self.census) = Default::default();
-        self.pieces.resize(self.grid.tile_bound(), Pieces::EMPTY)?;
-        self.loose = 0;
-        for (pieces, tile) in self.pieces.iter_mut().zip(0..) {
-            self.grid.tile((tile + 2).min(self.grid.tile_bound() as u32 - 1)).prefetch();
-            pieces.form(store, &self.grid, tile);
-            self.loose += pieces.numbers.count_ones() as usize;
-        }
+        self.form_all(store, threads)?;
         self.find_giants(store)?;
 
         let (mut contacts, mut pairs) =
@@ -57,7 +55,13 @@ impl Proxy {
         for &shift in store.space.shifts().iter().filter(|&&shift| shift >= [0, 0]) {
             pairs.clear();
             self.grid.tile_pairs(&store.space, shift, &mut pairs)?;
-            self.contacts_among(store, &pairs, shift, &mut contacts)?;
+            let threads = if shift == [0, 0] { threads } else { 1 };
+            let mut others = Buf::collect((1..threads).map(|_| Buf::new()))?;
+            let jobs = pairs
+                .chunks(parallel::share(pairs.len(), threads))
+                .zip([&mut contacts].into_iter().chain(&mut *others));
+            parallel::each(jobs, &|(pairs, found)| self.contacts_among(store, pairs, shift, found))?;
+            others.iter().try_for_each(|found| contacts.extend_from_slice(found))?;
         }
         for slot in self.giants.slots() {
             self.rim_contacts(store, slot, &mut contacts)?;
@@ -70,7 +74,27 @@ impl Proxy {
         if self.journal.is_some() || !self.giants.is_empty() { self.measure() } else { Ok(()) }
     }
 
-    #[inline(never)]
+    fn form_all(&mut self, store: &Store, threads: usize) -> Alloc {
+        let (grid, tiles) = (&self.grid, self.grid.tile_bound());
+        parallel::resize(&mut self.pieces, tiles, Pieces::EMPTY, threads)?;
+        let (share, total) = (parallel::share(tiles, threads), AtomicUsize::new(0));
+        parallel::each(self.pieces.chunks_mut(share).enumerate(), &|(part, all): (usize, &mut [Pieces])| {
+            let mut count = 0;
+            for (index, tile) in (0..all.len()).zip((part * share) as u32..) {
+                if let Some(later) = all.get(index + 2) {
+                    grid.tile(tile + 2).prefetch();
+                    later.prefetch();
+                }
+                all[index].form(store, grid, tile);
+                count += all[index].numbers.count_ones() as usize;
+            }
+            total.fetch_add(count, Ordering::Relaxed);
+            Ok(())
+        })?;
+        self.loose = total.into_inner();
+        Ok(())
+    }
+
     fn contacts_among(
         &self,
         store: &Store,
@@ -97,6 +121,9 @@ impl Proxy {
         let mut edges = Buf::with_capacity(self.contacts.len())?;
         self.homes.clear();
         for (contact, edge) in self.contacts.iter().zip(0..) {
+            self.contacts.get(edge as usize + 16).inspect(|later| {
+                later.seats.iter().for_each(|seat| self.pieces[seat.tile as usize].prefetch())
+            });
             let mut ends = [NONE; 2];
             for (end, seat) in ends.iter_mut().zip(contact.seats) {
                 let (pieces, lane) = (&mut self.pieces[seat.tile as usize], seat.seat as usize % LANES);

@@ -21,7 +21,7 @@ use crate::work;
 /// Giants cost every query a little, so they are kept few. Test builds make them of much less.
 const SCALE: usize = if cfg!(feature = "__testing") { 1 } else { 16 };
 /// A shape that holds this many whole tiles is a giant.
-pub(super) const TILES_HELD: usize = 8 * SCALE;
+pub(crate) const TILES_HELD: usize = 8 * SCALE;
 /// So is one that holds a newcomer when its piece has this many edges,
 pub(super) const DEGREE: usize = 64 * SCALE;
 /// or when the newcomer touches this many pieces.

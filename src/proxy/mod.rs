@@ -25,6 +25,7 @@ mod validate;
 use census::Census;
 use contact::{Contact, Cursors};
 use giants::Giants;
+pub(crate) use giants::TILES_HELD;
 pub(crate) use traverse::Offset;
 
 use crate::graph::{Graph, Summary};
@@ -82,6 +83,14 @@ impl Pieces {
         lost: 0,
         vertices: [NONE; LANES],
     };
+
+    /// Asks for all but the later vertices.
+    #[inline]
+    fn prefetch(&self) {
+        prefetch(&self.of);
+        prefetch(&self.known);
+        prefetch(&self.numbers);
+    }
 }
 
 /// What single edits did to the components, for lasting ids.
@@ -113,7 +122,8 @@ pub(crate) struct Proxy {
     /// Present when components are tracked. Their events are as many as what a huge shape covers,
     /// so then there are no giants.
     pub journal: Option<Journal>,
-    threads: usize,
+    /// The most that a rebuild may use.
+    pub threads: usize,
     /// Scratch for single edits.
     tiles: Buf<u32>,
     edges: Buf<u32>,
@@ -144,6 +154,13 @@ impl Proxy {
             edges: Buf::new(),
             found: Buf::new(),
         }
+    }
+
+    /// Drops all but the grid. Nothing else may be asked before a rebuild.
+    pub fn keep_only_grid(&mut self) {
+        let mut bare = self.emptied();
+        std::mem::swap(&mut bare.grid, &mut self.grid);
+        *self = bare;
     }
 
     /// An empty proxy with the same settings.

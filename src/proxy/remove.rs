@@ -68,9 +68,7 @@ impl Proxy {
 
     #[inline]
     pub(super) fn prefetch_pieces(&self, tile: u32) {
-        prefetch(&self.pieces[tile as usize].of);
-        prefetch(&self.pieces[tile as usize].known);
-        prefetch(&self.pieces[tile as usize].numbers);
+        self.pieces[tile as usize].prefetch();
     }
 
     /// The anchor of a shape's component, which the journal keeps for the shape's removal.

@@ -140,12 +140,23 @@ impl Store {
 
     /// Applies a batch, such as `updates.iter().map(Update::decode)`, pending [`Self::commit`] or
     /// [`Self::rollback`]. A batch that is refused has been rolled back already.
-    pub fn stage(&mut self, mut batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
-        let count = batch.len();
+    pub fn stage(&mut self, batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
+        let (count, mut batch) = (batch.len(), batch.peekable());
+        let sweep = self.may_sweep(count, || batch.peek().map(|first| first.0));
+        self.stage_as(batch, count, sweep)
+    }
+
+    #[inline]
+    fn stage_as(
+        &mut self,
+        mut batch: impl Iterator<Item = (u64, Result<Op>)>,
+        count: usize,
+        sweep: bool,
+    ) -> Result<()> {
         if count > MAX_BATCH {
             return Err(Error::new(ErrorKind::LimitExceeded, "a batch holds at most 1,000,000,000 updates"));
         }
-        let start = if self.may_sweep(count) { self.sweep(&mut batch, count)? } else { 0 };
+        let start = if sweep { self.sweep(&mut batch, count)? } else { 0 };
         batch.zip(start..count).try_for_each(|(update, position)| self.stage_at(update, position, count))
     }
 

@@ -108,6 +108,7 @@ impl Style {
     /// Options drawn from those that suit the style.
     pub fn options(&self, dice: &mut Dice) -> Options {
         let mut options = Options::default();
+        options.threads = dice.pick(&[0, 0, 2, 3]);
         options.gap = dice.pick(&[0.0, 0.0, self.gap]);
         [options.period_x, options.period_y] = dice
             .pick(&[[0.0, 0.0], [0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
@@ -143,18 +144,22 @@ impl History {
         (self.style.draw)(&mut self.dice)
     }
 
+    fn insertion(&mut self) -> Update {
+        let shape = self.shape();
+        let bound = 3 * self.style.size.max(self.present.len()) / 2;
+        let mut ids = std::iter::repeat_with(|| (self.dice.below(bound) as u64).wrapping_mul(self.spread));
+        let id = ids.find(|id| !self.scene.contains_key(id)).unwrap();
+        self.scene.insert(id, shape);
+        self.present.push(id);
+        Update::insert(id, shape)
+    }
+
     fn update(&mut self) -> Update {
-        let (growing, mut shape) = (self.present.len() < self.target, self.shape());
-        let roll = self.dice.below(10);
+        let (growing, roll) = (self.present.len() < self.target, self.dice.below(10));
         if self.present.is_empty() || roll < if growing { 7 } else { 1 } {
-            let ids = std::iter::repeat_with(|| {
-                (self.dice.below(3 * self.style.size / 2) as u64).wrapping_mul(self.spread)
-            });
-            let id = ids.into_iter().find(|id| !self.scene.contains_key(id)).unwrap();
-            self.scene.insert(id, shape);
-            self.present.push(id);
-            return Update::insert(id, shape);
+            return self.insertion();
         }
+        let mut shape = self.shape();
         // The largest of several, so that the rare huge shapes come and go too.
         let tries = self.dice.pick(&[1, 1, 1, 1, 200]);
         let candidates: Vec<usize> = (0..tries).map(|_| self.dice.below(self.present.len())).collect();
@@ -180,6 +185,9 @@ impl History {
     /// Batches that belong between two checks: one large, a few middling, or a long run of single edits.
     pub fn round(&mut self) -> Vec<Vec<Update>> {
         let size = self.style.size;
+        if self.present.len() < size && self.dice.below(3) == 0 {
+            return (0..size / 2).map(|_| vec![self.insertion()]).collect();
+        }
         if self.dice.below(8) == 0 {
             self.target = self.dice.pick(&[0, size / 8, size, size, size]);
         }
