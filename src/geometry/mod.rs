@@ -6,6 +6,8 @@
 mod exact;
 mod rect;
 mod space;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use exact::Exact;
 pub(crate) use rect::Rect;

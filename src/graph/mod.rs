@@ -40,7 +40,7 @@ mod tests;
 #[cfg(feature = "__testing")]
 mod validate;
 
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::{Alloc, Buf, NONE, prefetch};
 use crate::work;
 use arena::{END, Edge, Edges, Node, Nodes, TOP, is_vertex, slot};
 use rebuild::Draft;
@@ -109,6 +109,11 @@ impl Graph {
     #[inline]
     pub fn ends(&self, edge: u32) -> [u32; 2] {
         self.edges[edge].ends
+    }
+
+    #[inline]
+    pub fn prefetch(&self, v: u32) {
+        prefetch(&self.nodes[v]);
     }
 
     /// A self-loop counts twice.

@@ -43,6 +43,11 @@ impl Graph {
         Ok(())
     }
 
+    /// Switches summaries off, and frees them.
+    pub fn stop_measuring(&mut self) {
+        self.summaries = Summaries::default();
+    }
+
     /// Only while measured. A vertex added since starts at weight 0 and key `u64::MAX`.
     pub fn set_own(&mut self, v: u32, own: Summary) {
         let Self { nodes, summaries, .. } = self;

@@ -29,7 +29,7 @@ use kernel::Kernel;
 pub(crate) use kernel::LANES;
 pub(crate) use nodes::Link;
 use nodes::Nodes;
-pub(crate) use probe::Candidate;
+
 pub(crate) use tile::{Tile, lanes};
 
 use crate::crowd::Crowd;

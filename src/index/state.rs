@@ -49,6 +49,8 @@ pub(super) struct State {
     /// The shapes and tiles at the last rebuild, and the shapes removed or moved since.
     built: (usize, usize),
     wear: usize,
+    /// The updates since the proxy was last told to stop measuring.
+    since_review: usize,
     /// Scratch: the slots that the staged batch takes out and puts in.
     leaving: Buf<u32>,
     coming: Buf<u32>,
@@ -87,6 +89,7 @@ impl State {
             anchors: None,
             built: (0, 0),
             wear: 0,
+            since_review: 0,
             leaving,
             coming,
         }
@@ -165,6 +168,12 @@ impl State {
             self.start_again();
             return Err(oom.into());
         }
+        // Sizes cost memory and time to keep. Whoever still wants them pays a constant an update for this.
+        self.since_review += self.store.change_count();
+        if self.since_review > self.store.len() / 8 + 1024 {
+            self.proxy.stop_measuring();
+            self.since_review = 0;
+        }
         self.store.commit();
         if self.is_worn() {
             self.renew();
@@ -210,6 +219,11 @@ impl State {
         }
         if self.ledger.is_some() {
             return self.follow_and_track();
+        }
+        if let ([from], [to]) = (&*self.leaving, &*self.coming) {
+            // The two ends of a lone move wait for memory together.
+            self.proxy.foresee_removal(*from);
+            self.proxy.foresee(&self.store, *to);
         }
         self.proxy.remove(&self.store, &self.leaving)?;
         insert_all(&mut self.proxy, &self.store, &self.coming)?;

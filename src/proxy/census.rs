@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
-use super::giants::{Giant, rank_of};
+use super::giants::{FEW, Giant, rank_of};
 use super::{Piece, Proxy, anchor};
 use crate::geometry::Rect;
 use crate::graph::Summary;
@@ -65,6 +65,7 @@ pub(super) struct Census {
     with_sizes: bool,
     tasks: Buf<Task>,
     crossing: Buf<u32>,
+    near: Buf<Giant>,
     links: Buf<Link>,
 }
 
@@ -137,8 +138,8 @@ impl Proxy {
         self.measure()?;
         let mut census = std::mem::take(&mut self.census);
         if census.sums.is_empty() {
-            census.tallies = Buf::filled(self.grid.tile_bound(), Tally::NEW)?;
-            self.grid.live_tiles().for_each(|tile| census.tallies[tile as usize].doubtful = u64::MAX);
+            census.tallies = Buf::filled(self.grid.tile_bound(), Tally { doubtful: u64::MAX, ..Tally::NEW })?;
+            census.queue.extend(0..self.grid.tile_bound() as u32)?;
         }
         census.sums.resize(2 * self.grid.tile_bound().max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
         if sizes && !std::mem::replace(&mut census.with_sizes, true) {
@@ -151,26 +152,24 @@ impl Proxy {
             let (bounds, live) = (self.grid.tile(tile).bounds, self.grid.tile(tile).is_live());
             let (tally, sums) =
                 (&mut census.tallies[tile as usize], &mut census.sums[Link::to_tile(tile).index()]);
-            let giants = self.giants.images().iter();
-            let share =
-                |free, bounds| if giants.clone().any(|giant| giant.holds(&bounds)) { 0 } else { free };
-            if let Some(count) = &mut census.count {
-                work::count(giants.len());
-                *count -= share(sums.free, tally.bounds);
-                sums.free = if live {
-                    self.tally(
-                        store,
-                        tile,
-                        tally,
-                        giants.clone().filter(|giant| giant.crosses(&bounds)),
-                        false,
-                    )
-                    .free
-                } else {
-                    0
-                };
-                *count += share(sums.free, bounds);
+            // Giants that hold a tile count for all of it, and need no look at its lanes.
+            let counts = |bounds: &Rect| {
+                census.count.is_some() && *bounds != Rect::EMPTY && !self.is_held(store, bounds)
+            };
+            let (before, after) =
+                (if counts(&tally.bounds) { sums.free } else { 0 }, live && counts(&bounds));
+            let (crossing, mut outcome) = (&mut census.near, Ok(()));
+            crossing.clear();
+            if after {
+                self.each_giant_near(store, &bounds, |giant| {
+                    outcome = outcome.and_then(|()| crossing.push(*giant))
+                });
             }
+            outcome?;
+            if live {
+                sums.free = self.tally(store, tile, tally, crossing.iter(), false).free;
+            }
+            census.count = census.count.map(|count| count + if after { sums.free } else { 0 } - before);
             if !live {
                 (*tally, *sums) = (Tally::NEW, Sums::NOTHING);
             }
@@ -198,6 +197,13 @@ impl Proxy {
                     self.grid.children(link).filter(|&(child, _)| self.grid.is_stale(child))
                 {
                     let start = crossing.len();
+                    // Among many giants, what one of them hides is left stale, and so is all above it.
+                    if !*with_sizes
+                        && range.len() > FEW
+                        && crossing[range.clone()].iter().any(|&index| giant(index).holds(bounds))
+                    {
+                        continue;
+                    }
                     for index in range.clone() {
                         if giant(crossing[index]).crosses(bounds) {
                             crossing.push(crossing[index])?;
@@ -224,7 +230,9 @@ impl Proxy {
             }
             sums[link.index()] = total;
             crossing.truncate(range.start);
-            self.grid.freshen(link);
+            if link.is_tile() || !self.grid.children(link).any(|(child, _)| self.grid.is_stale(child)) {
+                self.grid.freshen(link);
+            }
         }
         crossing.clear();
         Ok(())

@@ -194,7 +194,12 @@ impl Proxy {
         }
         let core = giant.core(onto.greatest_width()).map(|core| onto.aim(&store.space.without_gap(), &core));
         let held = core.map_or(0, |aim| self.grid.filter(onto, &aim, onto.used).0);
-        self.onto_group(store, (from, &giant.probe), (tile, onto.used & !held), found)
+        self.onto_group(
+            store,
+            (from, &giant.probe),
+            (tile, onto.used & !held & !self.holders(store, tile, &giant.probe)),
+            found,
+        )
     }
 
     /// The contacts of a giant, all along its rim.

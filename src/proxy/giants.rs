@@ -10,10 +10,11 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::contact::opposite;
 use super::{Proxy, anchor};
 use crate::geometry::{Probe, Rect, Shift, Space};
-use crate::grid::Seat;
-use crate::memory::{Alloc, Buf};
+use crate::grid::{Seat, lanes};
+use crate::memory::{Alloc, Buf, Map};
 use crate::shape::{Kind, Shape};
 use crate::store::Store;
 use crate::work;
@@ -26,6 +27,9 @@ pub(crate) const TILES_HELD: usize = 8 * SCALE;
 pub(super) const DEGREE: usize = 64 * SCALE;
 /// or when the newcomer touches this many pieces.
 pub(super) const DEPTH: usize = 16 + 2 * SCALE;
+
+/// Up to this many giants are quicker to scan than to find in the grid.
+pub(super) const FEW: usize = 4 * SCALE;
 
 /// One periodic image of a giant.
 #[derive(Clone, Copy)]
@@ -92,31 +96,43 @@ impl Giant {
     }
 }
 
-/// The images of all giants, highest rank first.
 #[derive(Default)]
-pub(super) struct Giants(Buf<Giant>);
+pub(super) struct Giants {
+    /// Of all giants, by falling rank and then by slot.
+    images: Buf<Giant>,
+    /// By slot.
+    ranks: Map<u32, u32>,
+}
+
+fn order(rank: u32, slot: u32) -> u64 {
+    u64::from(!rank) << 32 | u64::from(slot)
+}
 
 impl Giants {
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.images.is_empty()
     }
 
     pub fn images(&self) -> &[Giant] {
-        &self.0
+        &self.images
     }
 
     pub fn images_of(&self, slot: u32) -> impl Iterator<Item = &Giant> {
-        self.0.iter().filter(move |giant| giant.slot == slot)
+        self.images[self.position(self.key(slot))..].iter().take_while(move |giant| giant.slot == slot)
     }
 
     pub fn slots(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().filter(|giant| giant.probe.shift == [0, 0]).map(|giant| giant.slot)
+        self.images.iter().filter(|giant| giant.probe.shift == [0, 0]).map(|giant| giant.slot)
     }
 
     /// Orders before the keys of all lower ranks.
     pub fn key(&self, slot: u32) -> u64 {
-        u64::from(!self.images_of(slot).next().map_or(0, |giant| giant.rank)) << 32 | u64::from(slot)
+        order(self.ranks.get(&slot).copied().unwrap_or(0), slot)
+    }
+
+    fn position(&self, key: u64) -> usize {
+        self.images.partition_point(|giant| order(giant.rank, giant.slot) < key)
     }
 }
 
@@ -164,9 +180,8 @@ impl Proxy {
         for &shift in store.space.shifts() {
             let giant = self.giant_at(store, seat, shift);
             if giant.reach.meets(&Rect { lo: [-x, -y], hi: [x, y] }) {
-                self.giants
-                    .0
-                    .insert(self.giants.0.partition_point(|other| other.rank >= giant.rank), giant)?;
+                self.giants.ranks.insert(giant.slot, giant.rank)?;
+                self.giants.images.insert(self.giants.position(order(giant.rank, giant.slot)), giant)?;
                 self.mark_rim(&giant)?;
             }
         }
@@ -176,10 +191,12 @@ impl Proxy {
 
     /// The caller clears the shape's bit.
     pub(super) fn demote(&mut self, slot: u32) -> Alloc {
-        while let Some(index) = self.giants.0.iter().position(|giant| giant.slot == slot) {
-            let giant = self.giants.0.remove(index);
+        let index = self.giants.position(self.giants.key(slot));
+        while self.giants.images.get(index).is_some_and(|giant| giant.slot == slot) {
+            let giant = self.giants.images.remove(index);
             self.mark_rim(&giant)?;
         }
+        self.giants.ranks.remove(&slot);
         Ok(())
     }
 
@@ -203,16 +220,72 @@ impl Proxy {
         Ok(())
     }
 
-    /// The giant that swallows the shape's component in the graph, if one does.
+    /// Visits at least the images of the giants whose reach meets a rectangle.
+    pub(super) fn each_giant_near<'a>(
+        &'a self,
+        store: &Store,
+        rect: &Rect,
+        mut visit: impl FnMut(&'a Giant),
+    ) {
+        if self.giants.images.len() <= FEW {
+            work::count(self.giants.images.len());
+            return self.giants.images.iter().filter(|giant| giant.reach.meets(rect)).for_each(visit);
+        }
+        for &shift in store.space.shifts() {
+            let window = store.space.around(rect, opposite(shift));
+            let search = |tile: u32| {
+                for lane in lanes(self.pieces[tile as usize].giants) {
+                    work::count(1);
+                    let images = self.giants.images_of(self.grid.tile(tile).slot(lane));
+                    images.filter(|giant| giant.probe.shift == shift).for_each(&mut visit);
+                }
+                Continue::<()>(())
+            };
+            _ = self.grid.walk(|bounds, _| bounds.meets(&window), search);
+        }
+    }
+
+    /// Whether some giant holds the rectangle.
+    pub(super) fn is_held(&self, store: &Store, rect: &Rect) -> bool {
+        let mut held = self.giants.images.iter().take(FEW).any(|giant| giant.holds(rect));
+        if !held && self.giants.images.len() > FEW {
+            self.each_giant_near(store, rect, |giant| held |= giant.holds(rect));
+        }
+        held
+    }
+
+    /// The giant of highest rank that swallows the shape's component in the graph, if any does.
     pub(super) fn swallower(&self, store: &Store, slot: u32) -> Option<&Giant> {
         let summary = self.summary(slot);
         let shape = store.shape(anchor(summary));
         let rect = Rect::around(&shape);
-        let mut higher = self.giants.0.iter().take_while(|giant| giant.rank > rank_of(summary.key));
-        higher.find(|giant| {
+        let swallows = |giant: &Giant| {
             work::count(1);
-            giant.reach.meets(&rect) && store.space.touches(&giant.probe, &shape)
-        })
+            giant.rank > rank_of(summary.key)
+                && giant.reach.meets(&rect)
+                && store.space.touches(&giant.probe, &shape)
+        };
+        let mut best = self.giants.images.iter().take(FEW).find(|giant| swallows(giant));
+        if best.is_none() && self.giants.images.len() > FEW {
+            self.each_giant_near(store, &rect, |giant| {
+                if best.is_none_or(|best| giant.rank > best.rank) && swallows(giant) {
+                    best = Some(giant);
+                }
+            });
+        }
+        best
+    }
+
+    /// The lanes of the giants in a tile that hold the probe.
+    #[inline]
+    pub(super) fn holders(&self, store: &Store, tile: u32, probe: &Probe) -> u64 {
+        let giants = if self.giants.is_empty() { 0 } else { self.pieces[tile as usize].giants };
+        if giants == 0 {
+            return 0;
+        }
+        let rect = Rect::around(&probe.shape).swept(store.space.offset(probe.shift), 0.0);
+        let holds = |&lane: &usize| self.would_hold(store, Seat { tile, seat: lane as u32 }, &rect);
+        lanes(giants).filter(holds).fold(0, |mask, lane| mask | 1 << lane)
     }
 
     /// A shape connected to this one whose component in the graph is not swallowed.

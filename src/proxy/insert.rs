@@ -3,7 +3,7 @@
 use super::contact::{Contact, fresh_cursors};
 use super::giants::{DEGREE, DEPTH, TILES_HELD};
 use super::{Piece, Pieces, Proxy};
-use crate::geometry::{Probe, Rect};
+use crate::geometry::Rect;
 use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
@@ -35,6 +35,10 @@ impl Proxy {
         let piece = self.join_own_tile(store, seat, shape)?;
         self.seat_contacts(store, (seat, slot), shape, &mut nearby, &mut found)?;
         self.reweigh(piece)?;
+        self.promote_holders(store, &found, &shape)?;
+        if found.len() > 16 {
+            self.keep_unlinked(piece, &mut found)?;
+        }
         for &contact in found.iter() {
             let [own, other] = contact.seats.map(|seat| seat.tile);
             self.meet(self.piece_at(contact.seats[1]))?;
@@ -45,7 +49,6 @@ impl Proxy {
                 self.cursors.insert(edge, [a.clock() - 1, b.clock()])?;
             }
         }
-        self.promote_holders(store, &found, &shape)?;
         (self.tiles, self.found) = (nearby, found);
         if self.giants.is_empty() { Ok(()) } else { self.measure() }
     }
@@ -141,15 +144,21 @@ impl Proxy {
         Ok(())
     }
 
-    /// The lanes of the giants in a tile that hold the probe.
-    #[inline]
-    fn holders(&self, store: &Store, tile: u32, probe: &Probe) -> u64 {
-        if self.giants.is_empty() {
-            return 0;
-        }
-        let rect = Rect::around(&probe.shape).swept(store.space.offset(probe.shift), 0.0);
-        let holds = |&lane: &usize| self.would_hold(store, Seat { tile, seat: lane as u32 }, &rect);
-        lanes(self.pieces[tile as usize].giants).filter(holds).fold(0, |mask, lane| mask | 1 << lane)
+    /// Drops the contacts that have an edge already. With many, one pass over the piece's edges beats one for each.
+    fn keep_unlinked(&self, piece: Piece, found: &mut Buf<Contact>) -> Alloc {
+        let Some(vertex) = self.vertex(piece).filter(|&vertex| self.graph.degree(vertex) < 8 * found.len())
+        else {
+            return Ok(());
+        };
+        let far = |(edge, other)| (other, self.contact_from(piece, edge).shift);
+        let mut linked = Buf::with_capacity(self.graph.degree(vertex))?;
+        linked.extend(self.graph.edges_of(vertex).map(far))?;
+        linked.sort_unstable();
+        found.retain(|contact| {
+            self.vertex(self.piece_at(contact.seats[1]))
+                .is_none_or(|other| linked.binary_search(&(other, contact.shift)).is_err())
+        });
+        Ok(())
     }
 
     /// Shapes that came before what they hold become giants once they have gathered many edges, or
@@ -202,11 +211,13 @@ impl Proxy {
         }
         for part in new_tiles {
             self.tile_contacts(store, part, |other| other < part || !parts.contains(&other), nearby, found)?;
-            for giant in
-                self.giants.images().iter().filter(|giant| giant.crosses(&self.grid.tile(part).bounds))
-            {
-                self.rim_onto(store, giant, part, found)?;
-            }
+            let (bounds, mut outcome) = (self.grid.tile(part).bounds, Ok(()));
+            self.each_giant_near(store, &bounds, |giant| {
+                if giant.crosses(&bounds) {
+                    outcome = outcome.and_then(|()| self.rim_onto(store, giant, part, found));
+                }
+            });
+            outcome?;
         }
         for &contact in found.iter() {
             if let Some(edge) = self.join(contact)?

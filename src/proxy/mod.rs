@@ -268,6 +268,15 @@ impl Proxy {
         Ok(())
     }
 
+    /// Stops keeping sizes and anchors, unless giants or a journal need them.
+    pub fn stop_measuring(&mut self) {
+        if self.measured && !self.has_giants() && self.journal.is_none() {
+            self.graph.stop_measuring();
+            self.grid.mark_all();
+            (self.measured, self.census, self.giants) = Default::default();
+        }
+    }
+
     /// By slot, the anchor of each shape's component in the measured graph; `NONE` for an empty slot.
     pub fn anchors(&self, slot_count: usize) -> Alloc<Buf<u32>> {
         let mut anchors = Buf::filled(slot_count, NONE)?;

@@ -25,10 +25,8 @@ impl Proxy {
                 prefetch(&self.grid.tile(tile).used);
                 prefetch(&self.pieces[tile as usize].numbers);
             }
-            if index < AHEAD / 2
-                && let Some(Seat { tile, .. }) = self.grid.place(slot)
-            {
-                self.prefetch_tile(tile);
+            if index < AHEAD / 2 {
+                self.foresee_removal(slot);
             }
             let Seat { tile, seat } = self.grid.vacate(slot)?;
             let lost = if self.grid.tile(tile).is_crowd() { u64::MAX } else { 1 << seat };
@@ -58,6 +56,11 @@ impl Proxy {
         }
         self.tiles = tiles;
         Ok(())
+    }
+
+    #[inline]
+    pub fn foresee_removal(&self, slot: u32) {
+        self.grid.place(slot).inspect(|seat| self.prefetch_tile(seat.tile));
     }
 
     #[inline]
@@ -91,6 +94,7 @@ impl Proxy {
     fn repair(&mut self, store: &Store, piece: Piece, lost: u64) -> Alloc {
         let origin = self.journal.as_mut().and_then(|journal| journal.origins.remove(&piece)).unwrap_or(NONE);
         let (tile, members) = (piece.tile(), self.lanes_of(piece));
+        self.vertex(piece).inspect(|&vertex| self.graph.prefetch(vertex));
         let crowd = self.grid.crowd(tile).map(|crowd| crowd.len());
         let witnessed = self.pieces[tile as usize].witnesses & lost != 0 || crowd.is_some();
         self.pieces[tile as usize].witnesses &= !lost;
@@ -167,7 +171,17 @@ impl Proxy {
         let (mut edges, mut found) = (std::mem::take(&mut self.edges), std::mem::take(&mut self.found));
         edges.clear();
         found.clear();
-        edges.extend(self.graph.edges_of(vertex).map(|(edge, _)| edge))?;
+        for (edge, other) in self.graph.edges_of(vertex) {
+            prefetch(&self.contacts[edge as usize]);
+            prefetch(&self.homes[other as usize]);
+            self.graph.prefetch(other);
+            edges.push(edge)?;
+        }
+        for seat in edges.iter().take(8).flat_map(|&edge| self.contacts[edge as usize].seats) {
+            prefetch(&self.grid.tile(seat.tile).used);
+            prefetch(&self.grid.tile(seat.tile).bounds.hi);
+            self.prefetch_pieces(seat.tile);
+        }
         if store.space.is_periodic() {
             // A loop is listed from both its ends.
             edges.sort_unstable();

@@ -35,7 +35,7 @@ struct Search {
 
 impl Proxy {
     /// An edge's contact, read from one of its ends.
-    fn contact_from(&self, piece: Piece, edge: u32) -> Contact {
+    pub(super) fn contact_from(&self, piece: Piece, edge: u32) -> Contact {
         let contact = self.contacts[edge as usize];
         if self.piece_at(contact.seats[0]) == piece { contact } else { contact.reversed() }
     }

@@ -1,6 +1,7 @@
 //! The index through its public API.
 
 mod checks;
+mod examples;
 mod histories;
 mod oracle;
 mod scenes;
