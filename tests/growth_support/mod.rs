@@ -1,0 +1,139 @@
+//! Scenes of any size, and the work that a run of operations takes.
+
+use std::f64::consts::{PI, TAU};
+
+use diskconn::testing::work;
+use diskconn::{Index, Options, Shape, Update};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+/// Total area of the disks for each unit of area, at the percolation threshold.
+pub const CRITICAL: f64 = 1.1280874;
+
+pub struct Dice(Xoshiro256PlusPlus);
+
+impl Dice {
+    pub fn new() -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(1))
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        (self.0.next_u64() % bound as u64) as usize
+    }
+
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// Up to `stride` along each axis.
+    pub fn step(&mut self, shape: Shape, stride: f64) -> Shape {
+        let (x, y) = (shape.x + self.between(-stride, stride), shape.y + self.between(-stride, stride));
+        Shape { x, y, ..shape }
+    }
+}
+
+/// An index and its shapes, whose ids are their positions. Every edit is a batch, followed by a poll.
+pub struct Scene {
+    pub index: Index,
+    pub shapes: Vec<Shape>,
+}
+
+impl Scene {
+    pub fn new(shapes: Vec<Shape>) -> Self {
+        Self::with(&Options::default(), shapes)
+    }
+
+    pub fn with(options: &Options, shapes: Vec<Shape>) -> Self {
+        let index = Index::new(options).unwrap();
+        index.put(shapes.iter().enumerate().map(|(id, &shape)| (id as u64, shape))).unwrap();
+        index.component_count().unwrap();
+        Self { index, shapes }
+    }
+
+    /// Returns the number of components.
+    pub fn edit(&self, update: Update) -> usize {
+        self.index.apply(&[update]).unwrap();
+        self.index.component_count().unwrap()
+    }
+
+    pub fn replace(&mut self, id: usize, shape: Shape) -> usize {
+        self.shapes[id] = shape;
+        self.edit(Update::replace(id as u64, shape))
+    }
+
+    pub fn remove(&self, id: usize) -> usize {
+        self.edit(Update::remove(id as u64))
+    }
+
+    pub fn restore(&self, id: usize) -> usize {
+        self.edit(Update::insert(id as u64, self.shapes[id]))
+    }
+
+    /// Moves a random shape by up to its radius along each axis, and returns its id.
+    pub fn wander(&mut self, dice: &mut Dice) -> u64 {
+        let id = dice.below(self.shapes.len());
+        self.replace(id, dice.step(self.shapes[id], self.shapes[id].r));
+        id as u64
+    }
+
+    pub fn bytes_each(&self) -> f64 {
+        self.index.memory_used().unwrap() as f64 / self.index.len().unwrap() as f64
+    }
+}
+
+pub fn mean_work(count: usize, operation: impl FnMut(usize)) -> f64 {
+    let before = work();
+    (0..count).for_each(operation);
+    (work() - before) as f64 / count as f64
+}
+
+/// The side of the square that `scatter` fills.
+pub fn side(n: usize, filling: f64) -> f64 {
+    (n as f64 * PI / 4.0 / filling).sqrt()
+}
+
+pub fn scatter(n: usize, filling: f64, dice: &mut Dice) -> Vec<Shape> {
+    let side = side(n, filling);
+    (0..n).map(|_| Shape::disk(dice.between(0.0, side), dice.between(0.0, side), 0.5)).collect()
+}
+
+/// A sparse field, and last a disk over most of it.
+pub fn hub(n: usize, dice: &mut Dice) -> Vec<Shape> {
+    let (mut shapes, side) = (scatter(n, 0.4, dice), side(n, 0.4));
+    shapes.push(Shape::disk(side / 2.0, side / 2.0, 0.45 * side));
+    shapes
+}
+
+/// One path, folded into a square.
+pub fn chain(n: usize) -> Vec<Shape> {
+    let run = n.isqrt();
+    let link = |i: usize| {
+        let (row, along) = (i / (run + 1), (i % (run + 1)).min(run - 1));
+        let x = if row % 2 == 0 { along } else { run - 1 - along };
+        Shape::disk(0.9 * x as f64, 0.9 * (2 * row + usize::from(i % (run + 1) == run)) as f64, 0.5)
+    };
+    (0..n).map(link).collect()
+}
+
+pub fn ring(n: usize) -> Vec<Shape> {
+    let radius = 0.9 * n as f64 / TAU;
+    let link = |(sin, cos): (f64, f64)| Shape::disk(radius * cos, radius * sin, 0.5);
+    (0..n).map(|i| link((TAU * i as f64 / n as f64).sin_cos())).collect()
+}
+
+/// A disk that lies `gap` short of a slanted line: odd ids on one side of it, even ids on the other.
+pub fn facing_disk(id: usize, r: f64, gap: f64, dice: &mut Dice) -> Shape {
+    let (along, off) = (dice.between(0.0, 0.3), [-1.0, 1.0][id % 2] * (r + gap));
+    Shape::disk(0.8 * along - 0.6 * off, 0.6 * along + 0.8 * off, r)
+}
+
+/// The same for a square, whose corner faces a diagonal.
+pub fn facing_square(id: usize, r: f64, gap: f64, dice: &mut Dice) -> Shape {
+    let (along, off) = (dice.between(0.0, 0.3), [-1.0, 1.0][id % 2] * (r + gap));
+    Shape::square(off + along, off - along, r)
+}
+
+/// A disk in one of twelve piles, within which all touch.
+pub fn piled(id: usize, dice: &mut Dice) -> Shape {
+    Shape::disk(10.0 * (id % 12) as f64 + dice.between(0.0, 0.7), dice.between(0.0, 0.7), 0.5)
+}
