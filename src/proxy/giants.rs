@@ -49,6 +49,7 @@ pub(super) fn rank_of(key: u64) -> u32 {
 }
 
 impl Giant {
+    #[inline(always)]
     fn new(space: &Space, slot: u32, shape: Shape, shift: Shift) -> Self {
         let (probe, offset) = (Probe { shape, shift }, space.offset(shift));
         let centre = [shape.x + offset[0], shape.y + offset[1]];
@@ -141,6 +142,7 @@ impl Proxy {
         !self.giants.is_empty()
     }
 
+    #[inline(always)]
     fn giant_at(&self, store: &Store, seat: Seat, shift: Shift) -> Giant {
         let slot = self.grid.tile(seat.tile).slot(seat.seat as usize);
         Giant::new(&store.space, slot, store.shape(slot), shift)

@@ -48,6 +48,8 @@ pub(crate) struct Store {
     /// The arrays that a sweep replaced, and whether the staged batch is one.
     spare: (Buf<[f64; 3]>, Buf<u8>),
     swept: bool,
+    /// The updates since the last sweep.
+    since_sweep: usize,
 }
 
 #[inline]
@@ -254,6 +256,7 @@ impl Store {
     }
 
     pub fn commit(&mut self) {
+        let changes = self.change_count();
         for old in self.log.iter() {
             self.flags[old.slot as usize] &= !LOGGED;
         }
@@ -270,7 +273,10 @@ impl Store {
             self.log = Buf::new();
         }
         self.log.clear();
-        if !std::mem::take(&mut self.swept) && self.spare.0.capacity() > 0 {
+        // The spare arrays wait through a few edits for the next sweep.
+        self.since_sweep =
+            if std::mem::take(&mut self.swept) { 0 } else { self.since_sweep.saturating_add(changes) };
+        if self.spare.0.capacity() > 0 && self.since_sweep > self.len / 32 {
             self.spare = Default::default();
         }
         (self.settled_slots, self.settled_len) = (self.flags.len(), self.len);
