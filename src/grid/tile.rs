@@ -147,15 +147,21 @@ impl Tile {
     pub(super) fn put(&mut self, kernel: Kernel, store: &Store, slot: u32, shape: &Shape) -> usize {
         let (lane, was_empty) = (self.used.trailing_ones() as usize, self.used == 0);
         self.used |= 1 << lane;
+        self.set(lane, slot, shape);
+        if was_empty || self.extent > FRAME_RANGE {
+            self.reframe(kernel, store);
+        }
+        lane
+    }
+
+    /// Overwrites a lane, in the frame as it is.
+    #[inline]
+    pub(super) fn set(&mut self, lane: usize, slot: u32, shape: &Shape) {
         self.write(lane, self.frame.encode(shape, slot));
         let [x, y, r] = self.numbers(lane);
         self.extent = self.extent.max(x.abs() + y.abs() + r.abs());
         self.largest = self.largest.max(r.abs());
         self.squares |= shape.kind == Kind::Square;
-        if was_empty || self.extent > FRAME_RANGE {
-            self.reframe(kernel, store);
-        }
-        lane
     }
 
     #[inline]

@@ -117,11 +117,7 @@ impl Grid {
             self.places[slot as usize] = tile * LANES as u32 + lane;
             lane
         };
-        let rect = Rect::around(&shape);
-        if !self.tile(tile).bounds.holds(&rect) {
-            self.set_tile_bounds(tile, self.tile(tile).bounds.union(&rect));
-        }
-        self.mark(Link::to_tile(tile));
+        self.extend(tile, &Rect::around(&shape));
         Ok(Seat { tile, seat })
     }
 
@@ -184,6 +180,38 @@ impl Grid {
         Ok(parts)
     }
 
+    /// Whether a shape that the store has replaced is in an own tile, and still belongs there.
+    pub fn can_keep_seat(&self, store: &Store, slot: u32) -> bool {
+        let (tile, shape) = (self.tile(self.seat(slot).tile), store.shape(slot));
+        let (node, branch) = unhook(tile.hook);
+        let depth = self.nodes.forks[node].depth;
+        let same_cell = shared_depth([shape.x, shape.y], self.nodes.rest[node].point) >= depth;
+        branch == OWN && !tile.is_crowd() && same_cell && clique_depth(&shape, store.space.gap) == depth
+    }
+
+    /// Copies the store's shape to the seat that it can keep. The bounds only grow.
+    pub fn rewrite(&mut self, store: &Store, slot: u32) {
+        let (Seat { tile, seat }, shape) = (self.seat(slot), store.shape(slot));
+        self.tiles[tile as usize].set(seat as usize, slot, &shape);
+        self.extend(tile, &Rect::around(&shape));
+    }
+
+    /// Makes a tile's bounds hold a rectangle.
+    #[inline]
+    pub fn extend(&mut self, tile: u32, rect: &Rect) {
+        if !self.tile(tile).bounds.holds(rect) {
+            self.set_tile_bounds(tile, self.tile(tile).bounds.union(rect));
+        }
+        self.mark(Link::to_tile(tile));
+    }
+
+    /// Makes the bounds of a tile that is no crowd tight.
+    pub fn refit(&mut self, store: &Store, tile: u32) {
+        let bounds = self.tiles[tile as usize].refit(self.kernel, store);
+        self.set_tile_bounds(tile, bounds);
+        self.mark(Link::to_tile(tile));
+    }
+
     /// Takes a shape out of its seat, without a look at the store. Its lane keeps its numbers.
     /// [`Self::tidy`] must follow, once no shape is left that the store has changed.
     #[inline]
@@ -201,17 +229,15 @@ impl Grid {
 
     /// Shrinks a tile that has lost the lanes `vacated`, or members of its crowd; frees it if empty.
     pub fn tidy(&mut self, store: &Store, tile: u32, vacated: u64) -> Alloc {
-        let bounds = match self.crowd(tile) {
-            Some(crowd) if crowd.len() > 0 => crowd.bounds(),
+        match self.crowd(tile) {
+            Some(crowd) if crowd.len() > 0 => self.set_tile_bounds(tile, crowd.bounds()),
             None if self.tile(tile).used != 0 => {
-                if !lanes(vacated).any(|lane| self.tile(tile).was_outermost(lane)) {
-                    return Ok(());
+                if lanes(vacated).any(|lane| self.tile(tile).was_outermost(lane)) {
+                    self.refit(store, tile);
                 }
-                self.tiles[tile as usize].refit(self.kernel, store)
             }
-            _ => return self.free_tile(tile),
-        };
-        self.set_tile_bounds(tile, bounds);
+            _ => self.free_tile(tile)?,
+        }
         Ok(())
     }
 

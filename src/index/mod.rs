@@ -3,6 +3,7 @@
 
 mod components;
 mod connectivity;
+mod edits;
 mod ledger;
 mod sets;
 mod spatial;

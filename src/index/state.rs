@@ -1,11 +1,12 @@
 //! A batch's way through the index: into the store, then to the proxy graph by edits or by a rebuild.
 
+use super::edits::Edits;
 use super::ledger::{Flow, Ledger, flows_between};
 use super::sets::Sets;
 use crate::error::Result;
 use crate::geometry::Space;
 use crate::grid::Grid;
-use crate::memory::{Alloc, Buf, Map, NONE, unlimited};
+use crate::memory::{Alloc, Buf, NONE, unlimited};
 use crate::options::Options;
 use crate::proxy::{Proxy, anchor};
 use crate::shape::Update;
@@ -15,10 +16,6 @@ use crate::store::Store;
 const EDIT_COST: usize = 28;
 /// A rebuild's fixed cost, in shapes.
 const REBUILD_OVERHEAD: usize = 100;
-/// Longer batches are worth putting in the order of their tiles.
-const SORTED_FROM: usize = 256;
-/// A run of insertions turns to union-find once it is this much longer than a quarter of the scene.
-const LEAST_STREAK: usize = 64;
 /// What a tile typically holds after a load.
 const TYPICAL_TILE: usize = 40;
 
@@ -40,30 +37,16 @@ pub(super) struct State {
     pub ledger: Option<Ledger>,
     /// While these stand in for the proxy graph, only the proxy's grid is kept.
     pub sets: Option<Sets>,
-    /// The single insertions since anything else last changed the graph or rebuilt it.
-    streak: usize,
     /// The proxy is empty, because memory ran out even for restoring it. The next call tries again.
     lost: bool,
     /// `Proxy::anchors`, kept from one tracked rebuild to the next.
-    anchors: Option<Buf<u32>>,
+    pub anchors: Option<Buf<u32>>,
     /// The shapes and tiles at the last rebuild, and the shapes removed or moved since.
     built: (usize, usize),
-    wear: usize,
+    pub wear: usize,
     /// The updates since the proxy was last told to stop measuring.
     since_review: usize,
-    /// Scratch: the slots that the staged batch takes out and puts in.
-    leaving: Buf<u32>,
-    coming: Buf<u32>,
-}
-
-#[inline]
-fn insert_all(proxy: &mut Proxy, store: &Store, slots: &[u32]) -> Alloc {
-    for (index, &slot) in slots.iter().enumerate() {
-        slots.get(index + 6).inspect(|&&later| store.prefetch(later));
-        slots.get(index + 2).inspect(|&&later| proxy.foresee(store, later));
-        proxy.insert(store, slot)?;
-    }
-    Ok(())
+    pub edits: Edits,
 }
 
 impl State {
@@ -78,20 +61,19 @@ impl State {
 
     /// `proxy` is empty.
     fn over(store: Store, proxy: Proxy, ledger: Option<Ledger>) -> Self {
-        let (lost, leaving, coming) = (store.len() > 0, Buf::new(), Buf::new());
+        let (lost, edits) = (store.len() > 0, Edits::default());
         Self {
             store,
             proxy,
             ledger,
             sets: None,
-            streak: 0,
+
             lost,
             anchors: None,
             built: (0, 0),
             wear: 0,
             since_review: 0,
-            leaving,
-            coming,
+            edits,
         }
     }
 
@@ -125,8 +107,8 @@ impl State {
         if self.lost || self.sets.is_some() { self.rebuild() } else { Ok(()) }
     }
 
-    fn rebuild(&mut self) -> Alloc {
-        (self.sets, self.streak) = (None, 0);
+    pub fn rebuild(&mut self) -> Alloc {
+        (self.sets, self.edits.streak) = (None, 0);
         self.proxy.rebuild(&self.store)?;
         (self.lost, self.built, self.wear) = (false, (self.store.len(), self.proxy.grid.tile_bound()), 0);
         Ok(())
@@ -137,7 +119,7 @@ impl State {
     fn start_again(&mut self) {
         let discard = |state: &mut Self| {
             (state.proxy, state.lost, state.anchors) = (state.proxy.emptied(), true, None);
-            (state.sets, state.leaving, state.coming) = (None, Buf::new(), Buf::new());
+            (state.sets, state.edits) = (None, Edits::default());
         };
         discard(self);
         if unlimited(|| self.rebuild()).is_err() {
@@ -193,107 +175,8 @@ impl State {
         Ok(())
     }
 
-    fn record(&mut self, flows: Buf<Flow>) -> Alloc {
+    pub fn record(&mut self, flows: Buf<Flow>) -> Alloc {
         self.ledger.as_mut().map_or(Ok(()), |ledger| ledger.record(flows, self.store.slot_count()))
-    }
-
-    #[inline]
-    fn follow_by_edits(&mut self) -> Alloc {
-        self.leaving.clear();
-        self.coming.clear();
-        for change in self.store.changes() {
-            if change.before.is_some() {
-                self.leaving.push(change.slot)?;
-            }
-            if change.after.is_some() {
-                self.coming.push(change.slot)?;
-            }
-        }
-        if self.sets.is_some() {
-            return self.follow_by_sets();
-        }
-        self.wear += self.leaving.len();
-        self.streak = if self.leaving.is_empty() { self.streak + self.coming.len() } else { 0 };
-        if self.leaving.len() > SORTED_FROM {
-            self.sort_by_place()?;
-        }
-        if self.ledger.is_some() {
-            return self.follow_and_track();
-        }
-        if let ([from], [to]) = (&*self.leaving, &*self.coming) {
-            // The two ends of a lone move wait for memory together.
-            self.proxy.foresee_removal(*from);
-            self.proxy.foresee(&self.store, *to);
-        }
-        self.proxy.remove(&self.store, &self.leaving)?;
-        insert_all(&mut self.proxy, &self.store, &self.coming)?;
-        // A measured graph has giants, or a user who asks for more than the sets could tell.
-        if self.streak > self.store.len() / 4 + LEAST_STREAK && !self.proxy.is_measured() {
-            self.sets = Some(Sets::of(&self.store, &self.proxy)?);
-            self.proxy.keep_only_grid();
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn follow_by_sets(&mut self) -> Alloc {
-        let Some(sets) = self.sets.as_mut().filter(|_| self.leaving.is_empty()) else {
-            return self.rebuild();
-        };
-        for &slot in self.coming.iter() {
-            if !sets.insert(&self.store, &mut self.proxy.grid, slot)? {
-                return self.rebuild();
-            }
-        }
-        Ok(())
-    }
-
-    /// Tiles and vertices lie in memory much as they do in the plane, and a move seldom goes far.
-    fn sort_by_place(&mut self) -> Alloc {
-        let grid = &self.proxy.grid;
-        let keyed =
-            |&slot: &u32| u64::from(grid.place(slot).map_or(NONE, |seat| seat.tile)) << 32 | u64::from(slot);
-        let mut order = Buf::with_capacity(self.leaving.len())?;
-        order.extend(self.leaving.iter().map(keyed))?;
-        order.sort_unstable();
-        self.leaving.iter_mut().zip(order.iter()).for_each(|(slot, &key)| *slot = key as u32);
-        self.coming.retain(|&mut slot| grid.place(slot).is_none());
-        self.coming.extend(self.leaving.iter().copied().filter(|&slot| self.store.is_present(slot)))
-    }
-
-    /// Removals only split and insertions only merge. So between the two, each component of the graph
-    /// lies within one old component and one new one, and the flows can be read off these parts.
-    fn follow_and_track(&mut self) -> Alloc {
-        let Self { store, proxy, leaving, coming, anchors, .. } = self;
-        *anchors = None;
-        proxy.measure()?;
-        // By a slot in each part: its old component's anchor, and its size.
-        let (mut parts, mut flows) = (Map::new(), Buf::new());
-        for &slot in leaving.iter() {
-            let from = proxy.note_origin(slot)?;
-            if store.is_present(slot) {
-                parts.insert(slot, (from, 1))?;
-            } else {
-                flows.push(Flow { from, to: NONE, count: 1 })?;
-            }
-        }
-        proxy.remove(store, leaving)?;
-        for &(slot, from) in proxy.journal.iter().flat_map(|journal| journal.remains.iter()) {
-            let summary = proxy.summary(slot);
-            parts.insert(anchor(summary), (from, summary.weight))?;
-        }
-        for &slot in coming.iter() {
-            parts.or_insert(slot, (NONE, 1))?;
-        }
-        insert_all(proxy, store, coming)?;
-        // A merged component's anchor is that of a part, so a new anchor is a component met untouched.
-        for &summary in proxy.journal.replace(Default::default()).unwrap_or_default().met.iter() {
-            parts.or_insert(anchor(summary), (anchor(summary), summary.weight))?;
-        }
-        for (&slot, &(from, count)) in parts.iter() {
-            flows.push(Flow { from, to: anchor(proxy.summary(slot)), count })?;
-        }
-        self.record(flows)
     }
 
     /// Tiles never merge and arenas never shrink, so after many removals a fresh start may be much

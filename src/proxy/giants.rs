@@ -50,7 +50,7 @@ pub(super) fn rank_of(key: u64) -> u32 {
 
 impl Giant {
     #[inline(always)]
-    fn new(space: &Space, slot: u32, shape: Shape, shift: Shift) -> Self {
+    pub fn new(space: &Space, slot: u32, shape: Shape, shift: Shift) -> Self {
         let (probe, offset) = (Probe { shape, shift }, space.offset(shift));
         let centre = [shape.x + offset[0], shape.y + offset[1]];
         let inner = shape.r * (1.0 - 1.0 / 32768.0) - (centre[0].abs() + centre[1].abs()) * f64::EPSILON;
@@ -80,6 +80,12 @@ impl Giant {
     /// Whether a shape in the rectangle could touch the giant without being held.
     #[inline]
     pub fn crosses(&self, rect: &Rect) -> bool {
+        self.nears(rect) && !self.holds(rect)
+    }
+
+    /// Whether a shape in the rectangle could touch the giant.
+    #[inline]
+    pub fn nears(&self, rect: &Rect) -> bool {
         let [x, y] = [0, 1]
             .map(|axis| (rect.lo[axis] - self.centre[axis]).max(self.centre[axis] - rect.hi[axis]).max(0.0));
         // The reach is wider than the giant and the gap by more than any rounding here.
@@ -87,7 +93,7 @@ impl Giant {
             * 0.500_001
             + 1e-140;
         let near = self.probe.shape.kind == Kind::Square || x * x + y * y <= outer * outer;
-        near && self.reach.meets(rect) && !self.holds(rect)
+        near && self.reach.meets(rect)
     }
 
     /// A shape that touches this, gap aside, is held if no two of its points are over `width` apart.

@@ -63,7 +63,7 @@ impl Proxy {
 
     /// Tells the journal of a component that the new shape is about to join.
     #[inline]
-    fn meet(&mut self, piece: Piece) -> Alloc {
+    pub(super) fn meet(&mut self, piece: Piece) -> Alloc {
         let summary = self.journal.is_some().then(|| self.piece_summary(piece));
         self.journal.as_mut().zip(summary).map_or(Ok(()), |(journal, summary)| journal.met.push(summary))
     }

@@ -18,6 +18,7 @@ mod edges;
 mod giants;
 mod insert;
 mod remove;
+mod slide;
 mod traverse;
 #[cfg(feature = "__testing")]
 mod validate;
@@ -26,6 +27,7 @@ use census::Census;
 use contact::{Contact, Cursors};
 use giants::Giants;
 pub(crate) use giants::TILES_HELD;
+pub(crate) use slide::Slide;
 pub(crate) use traverse::Offset;
 
 use crate::graph::{Graph, Summary};

@@ -84,7 +84,7 @@ impl Proxy {
 
     /// Tells the journal that a piece is among what is left of a component.
     #[inline]
-    fn note_remains(&mut self, piece: Piece, origin: u32) -> Alloc {
+    pub(super) fn note_remains(&mut self, piece: Piece, origin: u32) -> Alloc {
         let slot = self.journal.is_some().then(|| self.slots_of(piece).next()).flatten();
         self.journal.as_mut().zip(slot).map_or(Ok(()), |(journal, slot)| journal.remains.push((slot, origin)))
     }
@@ -231,7 +231,7 @@ impl Proxy {
     }
 
     /// New witnesses between two pieces, under the shift of an old edge.
-    fn search(&mut self, store: &Store, edge: u32, pair: [Piece; 2]) -> Alloc<Option<Contact>> {
+    pub(super) fn search(&mut self, store: &Store, edge: u32, pair: [Piece; 2]) -> Alloc<Option<Contact>> {
         let (shift, tiles) = (self.contacts[edge as usize].shift, pair.map(Piece::tile));
         let mut contact = None;
         if tiles.iter().all(|&tile| self.grid.tile(tile).is_crowd()) {

@@ -1,0 +1,146 @@
+//! Following a small batch one shape at a time: all that leaves first, then all that comes.
+
+use super::ledger::Flow;
+use super::sets::Sets;
+use super::state::State;
+use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::proxy::{Proxy, Slide, anchor};
+use crate::store::{Change, Store};
+
+/// Longer batches are worth putting in the order of their tiles.
+const SORTED_FROM: usize = 256;
+/// A run of insertions turns to union-find once it is this much longer than a quarter of the scene.
+const LEAST_STREAK: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Edits {
+    /// The insertions since the last removal or rebuild.
+    pub streak: usize,
+    /// The slots that the staged batch takes out and puts in, and the shapes that move in their seats.
+    leaving: Buf<u32>,
+    coming: Buf<u32>,
+    slides: Buf<Slide>,
+}
+
+#[inline]
+fn insert_all(proxy: &mut Proxy, store: &Store, slots: &[u32]) -> Alloc {
+    for (index, &slot) in slots.iter().enumerate() {
+        slots.get(index + 6).inspect(|&&later| store.prefetch(later));
+        slots.get(index + 2).inspect(|&&later| proxy.foresee(store, later));
+        proxy.insert(store, slot)?;
+    }
+    Ok(())
+}
+
+impl State {
+    #[inline]
+    pub fn follow_by_edits(&mut self) -> Alloc {
+        self.edits.leaving.clear();
+        self.edits.coming.clear();
+        self.edits.slides.clear();
+        for Change { slot, before, after } in self.store.changes() {
+            let moved = before.filter(|_| self.ledger.is_some() && after.is_some());
+            if let Some(slide) = moved.and_then(|before| self.proxy.slide(&self.store, slot, before)) {
+                self.edits.slides.push(slide)?;
+                continue;
+            }
+            if before.is_some() {
+                self.edits.leaving.push(slot)?;
+            }
+            if after.is_some() {
+                self.edits.coming.push(slot)?;
+            }
+        }
+        if self.sets.is_some() {
+            return self.follow_by_sets();
+        }
+        self.wear += self.edits.leaving.len();
+        self.edits.streak =
+            if self.edits.leaving.is_empty() { self.edits.streak + self.edits.coming.len() } else { 0 };
+        if self.edits.leaving.len() > SORTED_FROM {
+            self.sort_by_place()?;
+        }
+        if self.ledger.is_some() {
+            return self.follow_and_track();
+        }
+        if let ([from], [to]) = (&*self.edits.leaving, &*self.edits.coming) {
+            // The two ends of a lone move wait for memory together.
+            self.proxy.foresee_removal(*from);
+            self.proxy.foresee(&self.store, *to);
+        }
+        self.proxy.remove(&self.store, &self.edits.leaving)?;
+        insert_all(&mut self.proxy, &self.store, &self.edits.coming)?;
+        // A measured graph has giants, or a user who asks for more than the sets could tell.
+        if self.edits.streak > self.store.len() / 4 + LEAST_STREAK && !self.proxy.is_measured() {
+            self.sets = Some(Sets::of(&self.store, &self.proxy)?);
+            self.proxy.keep_only_grid();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn follow_by_sets(&mut self) -> Alloc {
+        let Some(sets) = self.sets.as_mut().filter(|_| self.edits.leaving.is_empty()) else {
+            return self.rebuild();
+        };
+        for &slot in self.edits.coming.iter() {
+            if !sets.insert(&self.store, &mut self.proxy.grid, slot)? {
+                return self.rebuild();
+            }
+        }
+        Ok(())
+    }
+
+    /// Tiles and vertices lie in memory much as they do in the plane, and a move seldom goes far.
+    fn sort_by_place(&mut self) -> Alloc {
+        let grid = &self.proxy.grid;
+        let keyed =
+            |&slot: &u32| u64::from(grid.place(slot).map_or(NONE, |seat| seat.tile)) << 32 | u64::from(slot);
+        let mut order = Buf::with_capacity(self.edits.leaving.len())?;
+        order.extend(self.edits.leaving.iter().map(keyed))?;
+        order.sort_unstable();
+        self.edits.leaving.iter_mut().zip(order.iter()).for_each(|(slot, &key)| *slot = key as u32);
+        self.edits.coming.retain(|&mut slot| grid.place(slot).is_none());
+        self.edits
+            .coming
+            .extend(self.edits.leaving.iter().copied().filter(|&slot| self.store.is_present(slot)))
+    }
+
+    /// Removals only split and insertions only merge. So between the two, each component of the graph
+    /// lies within one old component and one new one, and the flows can be read off these parts.
+    fn follow_and_track(&mut self) -> Alloc {
+        let Self { store, proxy, edits: Edits { leaving, coming, slides, .. }, anchors, .. } = self;
+        *anchors = None;
+        proxy.measure()?;
+        // By a slot in each part: its old component's anchor, and its size.
+        let (mut parts, mut flows) = (Map::new(), Buf::new());
+        for &slot in leaving.iter() {
+            let from = proxy.note_origin(slot)?;
+            if store.is_present(slot) {
+                parts.insert(slot, (from, 1))?;
+            } else {
+                flows.push(Flow { from, to: NONE, count: 1 })?;
+            }
+        }
+        proxy.begin_slides(store, slides);
+        proxy.remove(store, leaving)?;
+        proxy.slide_apart(store, slides)?;
+        for &(slot, from) in proxy.journal.iter().flat_map(|journal| journal.remains.iter()) {
+            let summary = proxy.summary(slot);
+            parts.insert(anchor(summary), (from, summary.weight))?;
+        }
+        for &slot in coming.iter() {
+            parts.or_insert(slot, (NONE, 1))?;
+        }
+        proxy.slide_together(store, slides)?;
+        insert_all(proxy, store, coming)?;
+        // A merged component's anchor is that of a part, so a new anchor is a component met untouched.
+        for &summary in proxy.journal.replace(Default::default()).unwrap_or_default().met.iter() {
+            parts.or_insert(anchor(summary), (anchor(summary), summary.weight))?;
+        }
+        for (&slot, &(from, count)) in parts.iter() {
+            flows.push(Flow { from, to: anchor(proxy.summary(slot)), count })?;
+        }
+        self.record(flows)
+    }
+}
