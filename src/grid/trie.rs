@@ -181,19 +181,24 @@ impl Grid {
     }
 
     /// Whether a shape that the store has replaced is in an own tile, and still belongs there.
-    pub fn can_keep_seat(&self, store: &Store, slot: u32) -> bool {
+    pub fn can_keep_tile(&self, store: &Store, slot: u32) -> bool {
         let (tile, shape) = (self.tile(self.seat(slot).tile), store.shape(slot));
         let (node, branch) = unhook(tile.hook);
         let depth = self.nodes.forks[node].depth;
         let same_cell = shared_depth([shape.x, shape.y], self.nodes.rest[node].point) >= depth;
-        branch == OWN && !tile.is_crowd() && same_cell && clique_depth(&shape, store.space.gap) == depth
+        branch == OWN && same_cell && clique_depth(&shape, store.space.gap) == depth
     }
 
-    /// Copies the store's shape to the seat that it can keep. The bounds only grow.
-    pub fn rewrite(&mut self, store: &Store, slot: u32) {
-        let (Seat { tile, seat }, shape) = (self.seat(slot), store.shape(slot));
-        self.tiles[tile as usize].set(seat as usize, slot, &shape);
-        self.extend(tile, &Rect::around(&shape));
+    /// Brings a shape that can keep its tile up to date, and returns its seat. The bounds only grow.
+    pub fn rewrite(&mut self, store: &Store, slot: u32) -> Alloc<Seat> {
+        let (seat, shape) = (self.seat(slot), store.shape(slot));
+        if self.tile(seat.tile).is_crowd() {
+            self.vacate(slot)?;
+            return self.seat_in(store, seat.tile, slot);
+        }
+        self.tiles[seat.tile as usize].set(seat.seat as usize, slot, &shape);
+        self.extend(seat.tile, &Rect::around(&shape));
+        Ok(seat)
     }
 
     /// Makes a tile's bounds hold a rectangle.
@@ -205,9 +210,10 @@ impl Grid {
         self.mark(Link::to_tile(tile));
     }
 
-    /// Makes the bounds of a tile that is no crowd tight.
+    /// Makes a tile's bounds tight.
     pub fn refit(&mut self, store: &Store, tile: u32) {
-        let bounds = self.tiles[tile as usize].refit(self.kernel, store);
+        let bounds = self.crowd(tile).map(Crowd::bounds);
+        let bounds = bounds.unwrap_or_else(|| self.tiles[tile as usize].refit(self.kernel, store));
         self.set_tile_bounds(tile, bounds);
         self.mark(Link::to_tile(tile));
     }
@@ -229,14 +235,12 @@ impl Grid {
 
     /// Shrinks a tile that has lost the lanes `vacated`, or members of its crowd; frees it if empty.
     pub fn tidy(&mut self, store: &Store, tile: u32, vacated: u64) -> Alloc {
-        match self.crowd(tile) {
-            Some(crowd) if crowd.len() > 0 => self.set_tile_bounds(tile, crowd.bounds()),
-            None if self.tile(tile).used != 0 => {
-                if lanes(vacated).any(|lane| self.tile(tile).was_outermost(lane)) {
-                    self.refit(store, tile);
-                }
-            }
-            _ => self.free_tile(tile)?,
+        let (crowd, own) = (self.crowd(tile), self.tile(tile));
+        if own.used == 0 && crowd.is_none_or(|crowd| crowd.len() == 0) {
+            return self.free_tile(tile);
+        }
+        if crowd.is_some() || lanes(vacated).any(|lane| own.was_outermost(lane)) {
+            self.refit(store, tile);
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ impl State {
         self.edits.coming.clear();
         self.edits.slides.clear();
         for Change { slot, before, after } in self.store.changes() {
-            let moved = before.filter(|_| self.ledger.is_some() && after.is_some());
+            let moved = before.filter(|_| after.is_some());
             if let Some(slide) = moved.and_then(|before| self.proxy.slide(&self.store, slot, before)) {
                 self.edits.slides.push(slide)?;
                 continue;
@@ -68,7 +68,10 @@ impl State {
             self.proxy.foresee_removal(*from);
             self.proxy.foresee(&self.store, *to);
         }
+        self.proxy.begin_slides(&self.store, &self.edits.slides)?;
         self.proxy.remove(&self.store, &self.edits.leaving)?;
+        self.proxy.slide_apart(&self.store, &self.edits.slides)?;
+        self.proxy.slide_together(&self.store, &self.edits.slides)?;
         insert_all(&mut self.proxy, &self.store, &self.edits.coming)?;
         // A measured graph has giants, or a user who asks for more than the sets could tell.
         if self.edits.streak > self.store.len() / 4 + LEAST_STREAK && !self.proxy.is_measured() {
@@ -122,7 +125,7 @@ impl State {
                 flows.push(Flow { from, to: NONE, count: 1 })?;
             }
         }
-        proxy.begin_slides(store, slides);
+        proxy.begin_slides(store, slides)?;
         proxy.remove(store, leaving)?;
         proxy.slide_apart(store, slides)?;
         for &(slot, from) in proxy.journal.iter().flat_map(|journal| journal.remains.iter()) {

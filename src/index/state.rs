@@ -1,5 +1,7 @@
 //! A batch's way through the index: into the store, then to the proxy graph by edits or by a rebuild.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::edits::Edits;
 use super::ledger::{Flow, Ledger, flows_between};
 use super::sets::Sets;
@@ -44,8 +46,9 @@ pub(super) struct State {
     /// The shapes and tiles at the last rebuild, and the shapes removed or moved since.
     built: (usize, usize),
     pub wear: usize,
-    /// The updates since the proxy was last told to stop measuring.
+    /// The updates since it was last decided whether to keep sizes, and whether any were asked for.
     since_review: usize,
+    sizes_wanted: AtomicBool,
     pub edits: Edits,
 }
 
@@ -73,12 +76,18 @@ impl State {
             built: (0, 0),
             wear: 0,
             since_review: 0,
+            sizes_wanted: AtomicBool::new(false),
             edits,
         }
     }
 
     #[inline]
     pub fn is_ready(&self, need: Need) -> bool {
+        if matches!(need, Need::Anchors | Need::Sizes | Need::Census)
+            && !self.sizes_wanted.load(Ordering::Relaxed)
+        {
+            self.sizes_wanted.store(true, Ordering::Relaxed);
+        }
         !self.lost
             && match need {
                 Need::Roots => true,
@@ -150,10 +159,12 @@ impl State {
             self.start_again();
             return Err(oom.into());
         }
-        // Sizes cost memory and time to keep. Whoever still wants them pays a constant an update for this.
+        // Sizes cost memory and time to keep. Waiting this long pays for measuring again.
         self.since_review += self.store.change_count();
-        if self.since_review > self.store.len() / 8 + 1024 {
-            self.proxy.stop_measuring();
+        if self.since_review > self.store.len() / 128 + 64 {
+            if !std::mem::take(self.sizes_wanted.get_mut()) {
+                self.proxy.stop_measuring();
+            }
             self.since_review = 0;
         }
         self.store.commit();

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::contact::{Contact, fresh_cursors};
+use super::giants::DEGREE;
 use super::{Piece, Pieces, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{Grid, LANES};
@@ -143,6 +144,8 @@ impl Proxy {
             }
         }
         self.loose -= self.homes.len();
-        self.graph.rebuild(self.homes.len(), &edges)
+        self.graph.rebuild(self.homes.len(), &edges)?;
+        self.has_busy_piece = (0..self.homes.len() as u32).any(|vertex| self.graph.degree(vertex) > DEGREE);
+        Ok(())
     }
 }

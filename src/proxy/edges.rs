@@ -1,6 +1,7 @@
 //! The changes to the graph that every edit is made of, with the books that go with them.
 
 use super::contact::{Contact, opposite};
+use super::giants::DEGREE;
 use super::{KNOWN, Piece, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{LANES, lanes};
@@ -119,6 +120,7 @@ impl Proxy {
         if self.graph.component_count() != components {
             self.note(before)?;
         }
+        self.has_busy_piece |= ends.iter().any(|&vertex| self.graph.degree(vertex) > DEGREE);
         set(&mut self.contacts, edge, contact)?;
         self.witness(edge, contact);
         Ok(Some(edge))

@@ -119,6 +119,8 @@ pub(crate) struct Proxy {
     /// The pieces that are not vertices.
     loose: usize,
     measured: bool,
+    /// Whether any vertex has had many edges since the last rebuild.
+    has_busy_piece: bool,
     giants: Giants,
     census: Census,
     /// Present when components are tracked. Their events are as many as what a huge shape covers,
@@ -148,6 +150,7 @@ impl Proxy {
             cursors: Map::new(),
             loose: 0,
             measured: false,
+            has_busy_piece: false,
             giants: Giants::default(),
             census: Census::default(),
             journal: tracked.then(Journal::default),
@@ -260,7 +263,7 @@ impl Proxy {
         self.measured
     }
 
-    /// From now until the next rebuild, keeps the size and the anchor of every component.
+    /// Until the next rebuild or [`Self::stop_measuring`], keeps the size and the anchor of every component.
     pub fn measure(&mut self) -> Alloc {
         if !self.measured {
             let mut graph = std::mem::take(&mut self.graph);

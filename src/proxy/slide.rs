@@ -1,4 +1,4 @@
-//! Moving a large shape while components are tracked, when there are no giants.
+//! Moving a large shape that is no giant, because it is in a crowd or components are tracked.
 //!
 //! Such a shape has an edge to everything under it. If it stays in its clique cell it can keep its
 //! seat, and with it the edges to all that it holds both before and after. Only the rest is looked at.
@@ -7,7 +7,7 @@ use super::giants::{DEGREE, Giant};
 use super::{Proxy, anchor};
 use crate::geometry::{Probe, Rect};
 
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::Store;
 
@@ -17,7 +17,7 @@ pub(crate) struct Slide {
     slot: u32,
     /// Folded.
     before: Shape,
-    /// Its component's anchor before the batch.
+    /// Its component's anchor before the batch, if there is a journal.
     origin: u32,
 }
 
@@ -25,13 +25,14 @@ impl Proxy {
     /// The slide for a shape that the store has replaced, if it is worth one.
     #[inline]
     pub fn slide(&self, store: &Store, slot: u32, before: Shape) -> Option<Slide> {
-        let piece = self.piece(slot);
+        let piece = self.has_busy_piece.then(|| self.piece(slot))?;
         let busy = self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE);
-        (busy && self.grid.can_keep_seat(store, slot)).then(|| Slide {
-            slot,
-            before: store.space.fold(before),
-            origin: anchor(self.piece_summary(piece)),
-        })
+        (busy && self.giants.images_of(slot).next().is_none() && self.grid.can_keep_tile(store, slot)).then(
+            || {
+                let origin = if self.journal.is_some() { anchor(self.piece_summary(piece)) } else { NONE };
+                Slide { slot, before: store.space.fold(before), origin }
+            },
+        )
     }
 
     /// Replaces `tiles` with those that one image of `outer` may touch and that of `inner` does not hold.
@@ -42,11 +43,30 @@ impl Proxy {
     }
 
     /// Puts the new shapes in their seats. It comes before [`Self::remove`].
-    pub fn begin_slides(&mut self, store: &Store, slides: &[Slide]) {
-        slides.iter().for_each(|slide| self.grid.rewrite(store, slide.slot));
+    #[inline]
+    pub fn begin_slides(&mut self, store: &Store, slides: &[Slide]) -> Alloc {
+        for &Slide { slot, .. } in slides {
+            let (old, piece) = (self.grid.seat(slot), self.piece(slot));
+            let new = self.grid.rewrite(store, slot)?;
+            // A crowd hands out the seat that it has just freed, unless it has rearranged itself.
+            for (edge, _) in self
+                .vertex(piece)
+                .filter(|_| new != old)
+                .into_iter()
+                .flat_map(|vertex| self.graph.edges_of(vertex))
+            {
+                self.contacts[edge as usize]
+                    .seats
+                    .iter_mut()
+                    .filter(|seat| **seat == old)
+                    .for_each(|seat| *seat = new);
+            }
+        }
+        Ok(())
     }
 
     /// Cuts the edges that the slides have broken. It comes after [`Self::remove`].
+    #[inline]
     pub fn slide_apart(&mut self, store: &Store, slides: &[Slide]) -> Alloc {
         // To the other slides, a tile stands for its shapes both before and after.
         for slide in slides {
@@ -56,10 +76,13 @@ impl Proxy {
     }
 
     /// Adds the edges that the slides have made. It comes next, before any insertion.
+    #[inline]
     pub fn slide_together(&mut self, store: &Store, slides: &[Slide]) -> Alloc {
         slides.iter().try_for_each(|slide| self.slide_to(store, slide))?;
-        slides.iter().for_each(|slide| self.grid.refit(store, self.piece(slide.slot).tile()));
-        Ok(())
+        slides.iter().try_for_each(|slide| {
+            self.grid.refit(store, self.piece(slide.slot).tile());
+            self.doubt(self.piece(slide.slot))
+        })
     }
 
     fn slide_from(&mut self, store: &Store, &Slide { slot, before, origin }: &Slide) -> Alloc {

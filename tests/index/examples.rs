@@ -164,13 +164,15 @@ fn a_fault_anywhere_in_a_full_step_changes_nothing() {
 }
 
 #[test]
-fn huge_shapes_drift_under_tracking() {
-    for period in [0.0, 61.0] {
+fn huge_shapes_drift_under_tracking_and_in_a_crowd() {
+    for (period, tracked, piled) in
+        [(0.0, true, 0), (61.0, true, 0), (61.0, true, 90), (0.0, false, 90), (61.0, false, 90)]
+    {
         let mut options = Options::default();
         (options.track_components, options.period_x, options.period_y, options.gap) =
-            (true, period, period, period / 1000.0);
+            (tracked, period, period, period / 1000.0);
         let (index, mut watcher, mut dice) =
-            (Index::new(&options).unwrap(), Watcher::default(), Dice::new(5));
+            (Index::new(&options).unwrap(), tracked.then(Watcher::default), Dice::new(5));
         let mut draw = |id| {
             let (x, y) = (dice.between(0.0, 60.0), dice.between(0.0, 60.0));
             (
@@ -179,6 +181,8 @@ fn huge_shapes_drift_under_tracking() {
                     Shape::disk(x, y, 12.0)
                 } else if id < 5 {
                     Shape::square(x, y, 9.0)
+                } else if id < 5 + piled {
+                    Shape::disk(20.0 + x / 20.0, 20.0 + y / 20.0, 13.0)
                 } else {
                     Shape::disk(x, y, 0.4)
                 },
@@ -186,10 +190,10 @@ fn huge_shapes_drift_under_tracking() {
         };
         let mut scene: Scene = (0..2500).map(&mut draw).collect();
         index.put(scene.clone()).unwrap();
-        watcher.after_batch(&index);
+        watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
         for round in 0..120 {
             let ids: Vec<_> = (0..round % 9)
-                .map(|_| if dice.below(2) == 0 { dice.below(5) } else { dice.below(2500) } as u64)
+                .map(|_| if dice.below(2) == 0 { dice.below(5 + piled as usize / 9) } else { dice.below(2500) } as u64)
                 .collect();
             for id in &ids {
                 let (shape, stride) = (scene.get_mut(id).unwrap(), dice.pick(&[0.3, 1.0, 5.0]));
@@ -199,7 +203,8 @@ fn huge_shapes_drift_under_tracking() {
                 );
             }
             index.put(ids.iter().map(|id| (*id, scene[id]))).unwrap();
-            watcher.after_batch(&index);
+            watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
+            index.component_count().unwrap();
             if round % 10 == 9 {
                 checks::partition(&index, &Truth::of(&scene, &options));
             }
