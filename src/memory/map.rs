@@ -69,10 +69,6 @@ impl<K: Hash + Eq, V> Map<K, V> {
     pub fn iter(&self) -> impl Iterator<Item = (&K, &V)> {
         self.0.iter()
     }
-
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
 }
 
 impl<K: Hash + Eq, V> Default for Map<K, V> {

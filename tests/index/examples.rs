@@ -111,7 +111,7 @@ fn threads_change_no_result() {
                 index.sample_touching(&probe, 1).unwrap(),
             )
         });
-        assert!(results[0] == results[1] && results[0] == results[2], "{}", style.name);
+        assert!(results[0] == results[1] && results[0] == results[2], "{style}");
     }
 }
 

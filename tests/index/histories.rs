@@ -13,7 +13,7 @@ fn each_case(mut run: impl FnMut(Style, u64)) {
     for seed in first.parse::<u64>().unwrap()..last.parse().unwrap() {
         for (style, number) in STYLES.iter().zip(0..) {
             // Shown only when the test fails.
-            println!("seed {seed}, {}", style.name);
+            println!("seed {seed}, {style}");
             run(*style, 100 * seed + number);
         }
     }

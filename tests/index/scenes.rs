@@ -45,13 +45,19 @@ impl Dice {
 
 #[derive(Clone, Copy)]
 pub struct Style {
-    pub name: &'static str,
+    name: &'static str,
     /// How many shapes make it interesting.
     pub size: usize,
     pub draw: fn(&mut Dice) -> Shape,
     /// A gap and a period that suit it; 0 where none does.
     pub gap: f64,
     pub period: f64,
+}
+
+impl std::fmt::Display for Style {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
+    }
 }
 
 macro_rules! styles {
