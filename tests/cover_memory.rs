@@ -1,43 +1,19 @@
 //! The cover and arc search when memory runs out, at each allocation in turn.
 
+#[path = "safety/allocator.rs"]
+#[allow(dead_code)] // Its counters serve the safety tests.
+mod allocator;
 mod cover_support;
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::fmt::Debug;
 
+use allocator::{Fault, with_fault};
 use cover_support::*;
 use diskconn::{ArcSet, ArcUpdate, CircularArc, Cover, ErrorKind, Format, Options, Result, Shape, Update};
 
-thread_local!(static ALLOWANCE: Cell<u64> = const { Cell::new(u64::MAX) });
-
-/// Refuses a thread everything once its allowance is spent.
-struct Rationed;
-
-// SAFETY: it passes each request on to the system, or refuses it.
-unsafe impl GlobalAlloc for Rationed {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        match ALLOWANCE.replace(ALLOWANCE.get().saturating_sub(1)) {
-            0 => std::ptr::null_mut(),
-            // SAFETY: the caller's promise is passed on.
-            _ => unsafe { System.alloc(layout) },
-        }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the block came from the system with this layout.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Rationed = Rationed;
-
 /// The call's result, or `None` if it ran out of memory.
-fn allowing<T>(allocations: u64, call: impl FnOnce() -> Result<T>) -> Option<T> {
-    ALLOWANCE.set(allocations);
-    let result = call();
-    ALLOWANCE.set(u64::MAX);
+fn allowing<T>(allocations: usize, call: impl FnOnce() -> Result<T>) -> Option<T> {
+    let (result, _) = with_fault(Fault { after: allocations, lasting: true }, call);
     result.inspect_err(|error| assert_eq!(error.kind(), ErrorKind::OutOfMemory)).ok()
 }
 
