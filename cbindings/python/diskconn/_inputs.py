@@ -27,7 +27,7 @@ _KINDS = {"b": "booleans", "c": "complex numbers", "m": "durations", "M": "dates
 def _is_missing(value: object) -> bool:
     if isinstance(value, float | np.floating):
         return math.isnan(value)
-    return value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
+    return value is None or type(value).__name__ in ("MaskedConstant", "NAType", "NaTType")
 
 
 def number(value: Any, name: str) -> float:
@@ -71,8 +71,9 @@ def _array(values: Any, name: str) -> NDArray[Any]:
     """An array of numbers or of objects, in which a masked value is None."""
     if isinstance(values, Iterator | Set):
         values = list(values)
-    if np.ma.is_masked(values):
-        return np.where(np.ma.getmaskarray(values), np.array(None), values.data.astype(object))
+    # NumPy loads np.ma on first use, which takes milliseconds that plain arrays should not pay.
+    if isinstance(values, np.ndarray) and type(values) is not np.ndarray and np.ma.is_masked(values):
+        return np.where(np.ma.getmaskarray(values), np.array(None), np.asarray(values, object))
     try:
         array = np.asarray(values)
     except ValueError:
