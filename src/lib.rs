@@ -1,4 +1,15 @@
 //! Exact, fully dynamic connectivity of disks and squares in the plane.
+//!
+//! | To ask | Use |
+//! |---|---|
+//! | Which shapes are connected? | [`Index`] |
+//! | How much ground do the disks cover, and what is its boundary? | [`Cover`] |
+//! | Which targets have lost their last guard? | [`Reveal`] |
+//! | What range keeps moving points connected by fixed links? | [`bottleneck_tree`] |
+//! | Which arcs meet a disk? Which curve is lowest? | [`ArcSet`], [`envelope`] |
+//!
+//! Shapes are closed, and touching is decided exactly, as if the doubles were real numbers. A call
+//! that fails changes nothing, and running out of memory is an [`Error`] like any other.
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 

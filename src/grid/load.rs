@@ -155,8 +155,8 @@ impl Loader<'_> {
         let wanted = first + plan.berths.len();
         Grid::check_tile_bound(wanted)?;
         if wanted > tiles.capacity() {
-            // With room to spare, since growing copies every tile.
-            tiles.reserve(wanted + wanted / 4 - tiles.len())?;
+            // Growing copies every tile, so room is asked for the later rounds too, if there is any.
+            _ = tiles.reserve(wanted + wanted / 4 + plan.heavy_total / 24 - tiles.len());
         }
         let len = wanted.max(tiles.len());
         parallel::resize(tiles, len, Tile::EMPTY, threads)?;

@@ -48,15 +48,21 @@ impl Proxy {
         (self.measured, self.cursors) = (false, Map::new());
         (self.giants, self.census) = Default::default();
         self.form_all(store, threads)?;
-        self.find_giants(store)?;
 
-        let (mut contacts, mut pairs) =
-            (std::mem::take(&mut self.contacts), Buf::with_capacity(5 * self.pieces.len())?);
-        contacts.clear();
-        for &shift in store.space.shifts().iter().filter(|&&shift| shift >= [0, 0]) {
-            pairs.clear();
+        // The pairs of tiles that may touch, for one of each two opposite shifts in turn.
+        let shifts = store.space.shifts().iter().copied().filter(|&shift| shift >= [0, 0]);
+        let (mut pairs, mut ends) = (Buf::with_capacity(5 * self.pieces.len())?, [0; 6]);
+        for (index, shift) in shifts.clone().enumerate() {
             self.grid.tile_pairs(&store.space, shift, &mut pairs)?;
-            let threads = if shift == [0, 0] { threads } else { 1 };
+            ends[index + 1] = pairs.len();
+        }
+        self.find_giants(store, &pairs)?;
+
+        let mut contacts = std::mem::take(&mut self.contacts);
+        contacts.clear();
+        for (index, shift) in shifts.enumerate() {
+            let (pairs, threads) =
+                (&pairs[ends[index]..ends[index + 1]], if index == 0 { threads } else { 1 });
             let mut others = Buf::collect((1..threads).map(|_| Buf::new()))?;
             let jobs = pairs
                 .chunks(parallel::share(pairs.len(), threads))

@@ -208,18 +208,14 @@ impl Proxy {
         Ok(())
     }
 
-    /// Promotes the giants of a grid that has just been loaded.
-    pub(super) fn find_giants(&mut self, store: &Store) -> Alloc {
-        let size = |Rect { lo, hi }| (hi[0] - lo[0]).max(hi[1] - lo[1]);
-        let smallest = self
-            .grid
-            .live_tiles()
-            .map(|tile| size(self.grid.tile(tile).bounds))
-            .fold(f64::INFINITY, f64::min);
-        for tile in 0..self.grid.tile_bound() as u32 {
-            let mut rest = self.grid.tile(tile).used;
-            while 2.0 * self.grid.tile(tile).largest_r() > smallest
-                && let Some(lane) = self.grid.tile(tile).largest_lane(rest)
+    /// Promotes the giants of a grid that has just been loaded, given the pairs of tiles that meet.
+    pub(super) fn find_giants(&mut self, store: &Store, pairs: &[[u32; 2]]) -> Alloc {
+        let mut neighbours = Buf::filled(self.grid.tile_bound(), 0u32)?;
+        pairs.as_flattened().iter().for_each(|&tile| neighbours[tile as usize] += 1);
+        for (&count, tile) in neighbours.iter().zip(0..) {
+            let mut rest = u64::MAX;
+            while count as usize >= TILES_HELD
+                && let Some(lane) = self.grid.tile(tile).largest_lane(rest & self.grid.tile(tile).used)
                 && self.try_promote(store, Seat { tile, seat: lane as u32 })?
             {
                 rest &= !(1 << lane);

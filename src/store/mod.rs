@@ -12,7 +12,7 @@ use ids::Ids;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Space;
 use crate::memory::{Alloc, Buf, prefetch};
-use crate::shape::{Kind, MAX_BATCH, MAX_SHAPES, Op, Shape};
+use crate::shape::{Kind, MAX_BATCH, MAX_SHAPES, Op, Shape, Update};
 
 const PRESENT: u8 = 1;
 const SQUARE: u8 = 2;
@@ -65,6 +65,12 @@ fn present(numbers: [f64; 3], flags: u8) -> Option<Shape> {
 #[inline]
 fn pack(shape: &Shape) -> ([f64; 3], u8) {
     ([shape.x, shape.y, shape.r], PRESENT | (shape.kind as u8 * SQUARE))
+}
+
+#[inline]
+fn checked_len(len: usize) -> Result<usize> {
+    let too_long = Error::new(ErrorKind::LimitExceeded, "a batch holds at most 1,000,000,000 updates");
+    if len <= MAX_BATCH { Ok(len) } else { Err(too_long) }
 }
 
 impl Store {
@@ -143,23 +149,28 @@ impl Store {
     /// Applies a batch, such as `updates.iter().map(Update::decode)`, pending [`Self::commit`] or
     /// [`Self::rollback`]. A batch that is refused has been rolled back already.
     pub fn stage(&mut self, batch: impl ExactSizeIterator<Item = (u64, Result<Op>)>) -> Result<()> {
-        let (count, mut batch) = (batch.len(), batch.peekable());
+        let (count, mut batch) = (checked_len(batch.len())?, batch.peekable());
         let sweep = self.may_sweep(count, || batch.peek().map(|first| first.0));
-        self.stage_as(batch, count, sweep)
-    }
-
-    #[inline]
-    fn stage_as(
-        &mut self,
-        mut batch: impl Iterator<Item = (u64, Result<Op>)>,
-        count: usize,
-        sweep: bool,
-    ) -> Result<()> {
-        if count > MAX_BATCH {
-            return Err(Error::new(ErrorKind::LimitExceeded, "a batch holds at most 1,000,000,000 updates"));
-        }
         let start = if sweep { self.sweep(&mut batch, count)? } else { 0 };
         batch.zip(start..count).try_for_each(|(update, position)| self.stage_at(update, position, count))
+    }
+
+    /// [`Self::stage`] for a batch in memory, which can be read ahead and shared among threads.
+    #[inline]
+    pub fn stage_updates(&mut self, updates: &[Update], threads: usize) -> Result<()> {
+        let count = checked_len(updates.len())?;
+        let id_at = |position: usize| updates.get(position).map(|update| update.decode().0);
+        if self.may_sweep(count, || id_at(0))
+            && id_at(count - 1) == Some(count as u64 - 1)
+            && self.sweep_updates(updates, threads)?
+        {
+            return Ok(());
+        }
+        for (position, update) in updates.iter().enumerate() {
+            id_at(position + 12).and_then(|later| self.foresee(later));
+            self.stage_at(update.decode(), position, count)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -78,22 +78,8 @@ impl Store {
         Ok(len + usize::from(misfit.is_some()))
     }
 
-    /// [`Self::stage`] for a batch in memory, which threads can share.
-    #[inline]
-    pub fn stage_updates(&mut self, updates: &[Update], threads: usize) -> Result<()> {
-        let id = |update: &Update| update.decode().0;
-        let ends_in_order = || updates.last().map(id) == Some(updates.len() as u64 - 1);
-        if self.may_sweep(updates.len(), || updates.first().map(id))
-            && ends_in_order()
-            && self.sweep_updates(updates, threads)?
-        {
-            return Ok(());
-        }
-
-        self.stage_as(updates.iter().map(Update::decode), updates.len(), false)
-    }
-
-    fn sweep_updates(&mut self, updates: &[Update], threads: usize) -> Alloc<bool> {
+    /// Stages the whole batch if it is a sweep, and otherwise nothing.
+    pub(super) fn sweep_updates(&mut self, updates: &[Update], threads: usize) -> Alloc<bool> {
         let threads = parallel::threads_for(threads, updates.len());
         let (mut numbers, mut flags) = self.take_spare(updates.len(), threads)?;
         let (share, broken) = (parallel::share(updates.len(), threads), AtomicBool::new(false));

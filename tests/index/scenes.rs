@@ -45,7 +45,7 @@ impl Dice {
 
 #[derive(Clone, Copy)]
 pub struct Style {
-    name: &'static str,
+    pub name: &'static str,
     /// How many shapes make it interesting.
     pub size: usize,
     pub draw: fn(&mut Dice) -> Shape,

@@ -2,7 +2,8 @@
 
 use diskconn_core::{Component, Extent};
 
-use super::{Found, diskconn_index, ids_or_positions, open};
+use super::{Found, diskconn_index, open};
+use crate::boundary::ids_or_positions;
 use crate::boundary::{self, Out, OutArray, OutList, call};
 use crate::status::diskconn_status;
 

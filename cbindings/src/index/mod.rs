@@ -24,14 +24,6 @@ unsafe fn open<'a>(index: *const diskconn_index) -> Outcome<&'a Index> {
     Ok(&unsafe { boundary::one(index, "index") }?.0)
 }
 
-/// The caller's ids, or 0, 1, 2, ... for NULL. `ids` must be as [`boundary::array`] requires.
-unsafe fn ids_or_positions(ids: *const u64, count: usize) -> Outcome<impl ExactSizeIterator<Item = u64>> {
-    boundary::check_count::<u64>(count, "ids")?;
-    // SAFETY: the caller's promise is passed on.
-    let given = if ids.is_null() { &[] } else { unsafe { boundary::array(ids, count, "ids") }? };
-    Ok((0..count).map(move |i| given.get(i).copied().unwrap_or(i as u64)))
-}
-
 /// A checked `(found, out)`, for an answer that may not exist.
 struct Found<T>(Out<bool>, Out<T>);
 

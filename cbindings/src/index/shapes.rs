@@ -1,6 +1,7 @@
 //! Reading the stored shapes back.
 
-use super::{diskconn_index, ids_or_positions, open};
+use super::{diskconn_index, open};
+use crate::boundary::ids_or_positions;
 use crate::boundary::{Out, OutArray, OutList, call};
 use crate::status::diskconn_status;
 use crate::types::{DISKCONN_INSERT, diskconn_shape, diskconn_update};
