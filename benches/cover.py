@@ -206,7 +206,8 @@ def drift(rng: np.random.Generator, total: int) -> Iterator[Row]:
     offset = np.array([6452399.0, -1872182.0, 0.0])
 
     def draw(count: int) -> Disks:
-        return offset + rng.uniform((0, 0, 0.001), (0.3, 0.3, 0.007), (count, 3))
+        disks: Disks = offset + rng.uniform((0, 0, 0.001), (0.3, 0.3, 0.007), (count, 3))
+        return disks
 
     disks, huge, done, worst = draw(200), np.array([[0, 0, 1e8]]), 0, 0.0
     cover = Cover(disks)

@@ -644,8 +644,8 @@ diskconn_status diskconn_envelope_remove(struct diskconn_envelope *envelope, uin
  */
 diskconn_status diskconn_envelope_lowest(const struct diskconn_envelope *envelope,
                                          double x,
-                                         uint64_t *id,
-                                         bool *found);
+                                         bool *found,
+                                         uint64_t *id);
 
 /**
  * Lists the ids, ascending, of the k curves that pass through or below (x, y). O(log n + k log^2 n).

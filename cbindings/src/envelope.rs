@@ -95,8 +95,8 @@ pub unsafe extern "C" fn diskconn_envelope_remove(
 pub unsafe extern "C" fn diskconn_envelope_lowest(
     envelope: *const diskconn_envelope,
     x: f64,
-    id: *mut u64,
     found: *mut bool,
+    id: *mut u64,
 ) -> diskconn_status {
     call(|| {
         // SAFETY: the crate's contract for pointers.

@@ -26,7 +26,7 @@ public:
     std::optional<Id> lowest(double x) const {
         Id id = 0;
         bool found = false;
-        detail::check(diskconn_envelope_lowest(handle(), x, &id, &found));
+        detail::check(diskconn_envelope_lowest(handle(), x, &found, &id));
         return found ? std::optional<Id>(id) : std::nullopt;
     }
 

@@ -209,8 +209,8 @@ diskconn_status diskconn_envelope_insert(struct diskconn_envelope *envelope, uin
 diskconn_status diskconn_envelope_remove(struct diskconn_envelope *envelope, uint64_t id);
 diskconn_status diskconn_envelope_lowest(const struct diskconn_envelope *envelope,
                                          double x,
-                                         uint64_t *id,
-                                         bool *found);
+                                         bool *found,
+                                         uint64_t *id);
 diskconn_status diskconn_envelope_below(const struct diskconn_envelope *envelope,
                                         double x,
                                         double y,

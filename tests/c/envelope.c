@@ -6,7 +6,7 @@
 static bool is_lowest(const diskconn_envelope *envelope, double x, uint64_t expected) {
     uint64_t id;
     bool found;
-    OK(diskconn_envelope_lowest(envelope, x, &id, &found));
+    OK(diskconn_envelope_lowest(envelope, x, &found, &id));
     return id == expected && found == (expected != 0);
 }
 
@@ -24,7 +24,7 @@ static void lines(void) {
     EXPECT(count == 2 && ids[0] == 2 && ids[1] == UINT64_MAX);
     FAILS(DUPLICATE_ID, "id 2", diskconn_envelope_insert(envelope, 2, 0, 0));
     FAILS(INVALID_SHAPE, "NaN", diskconn_envelope_insert(envelope, 3, NAN, 0));
-    FAILS(INVALID_ARGUMENT, "found", diskconn_envelope_lowest(envelope, 0, ids, NULL));
+    FAILS(INVALID_ARGUMENT, "found", diskconn_envelope_lowest(envelope, 0, NULL, ids));
     OK(diskconn_envelope_remove(envelope, 2));
     FAILS(UNKNOWN_ID, "id 2", diskconn_envelope_remove(envelope, 2));
     EXPECT(is_lowest(envelope, 3, UINT64_MAX));

@@ -166,7 +166,7 @@ static inline uint64_t tour_ask(tour *t) {
     LIST(arc_set_touching(t->arcs, &probe, ROOM(uint64_t)), uint64_t, 8);
     TRY(arc_set_memory_used(t->arcs, &n));
     for (int k = 0; k < 2; k++) {
-        ANSWER(envelope_lowest(t->envelopes[k], t->disks[0].x, &id, &yes), id);
+        ANSWER(envelope_lowest(t->envelopes[k], t->disks[0].x, &yes, &id), id);
         LIST(envelope_below(t->envelopes[k], probe.y, probe.x, ROOM(uint64_t)), uint64_t, 8);
     }
     ANSWER(bottleneck_tree(NULL, t->motions, t->count, t->out, &range), range);

@@ -40,7 +40,7 @@ class Envelope(Handle):
     def lowest(self, x: float) -> int | None:
         """The lowest curve that has a point at x, or None. O(log n)."""
         id, found = c_uint64(), c_bool()
-        self._call("lowest", number(x, "x"), byref(id), byref(found))
+        self._call("lowest", number(x, "x"), byref(found), byref(id))
         return id.value if found else None
 
     def below(self, x: float, y: float) -> Ids:
