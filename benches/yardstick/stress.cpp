@@ -81,7 +81,12 @@ struct Outcome {
     bool right;
 };
 
-double processor_seconds() { return double(std::clock()) / CLOCKS_PER_SEC; }
+// The thread's clock, since that of a process under a time limit moves only in whole ticks.
+double processor_seconds() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return time.tv_sec + 1e-9 * time.tv_nsec;
+}
 
 Outcome play_at(const Stress &stress, size_t n, uint32_t threads) {
     Script script(stress.make(n), stress.id_stride);
