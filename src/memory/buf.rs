@@ -39,15 +39,26 @@ impl<T> Buf<T> {
         if extra <= self.0.capacity() - self.0.len() { Ok(()) } else { self.grow(extra) }
     }
 
+    /// As [`Self::reserve`], but any growth aims at a capacity of `wanted`.
+    #[inline]
+    pub fn reserve_towards(&mut self, extra: usize, wanted: usize) -> Alloc {
+        if extra <= self.0.capacity() - self.0.len() { Ok(()) } else { self.grow_towards(extra, wanted) }
+    }
+
     #[cold]
     fn grow(&mut self, extra: usize) -> Alloc {
+        // An allocator moves ordinary blocks by remapping them, but copies those with a wider alignment.
+        let step = if align_of::<T>() > 16 { self.0.capacity() } else { self.0.capacity() / 2 };
+        self.grow_towards(extra, self.0.capacity() + step)
+    }
+
+    #[cold]
+    fn grow_towards(&mut self, extra: usize, wanted: usize) -> Alloc {
         let (needed, capacity) = (self.0.len().saturating_add(extra), self.0.capacity());
         // Near the limit, spare capacity gives way to what is needed.
         let affordable = capacity.saturating_add(meter::room() / 4 / size_of::<T>().max(1));
         let least = (64 / size_of::<T>().max(1)).max(1);
-        // An allocator moves ordinary blocks by remapping them, but copies those with a wider alignment.
-        let step = if align_of::<T>() > 16 { capacity } else { capacity / 2 };
-        self.set_capacity((capacity + step).max(least).min(affordable).max(needed))
+        self.set_capacity(wanted.max(least).min(affordable).max(needed))
     }
 
     fn set_capacity(&mut self, capacity: usize) -> Alloc {
@@ -119,6 +130,17 @@ impl<T> Buf<T> {
     pub fn trim(&mut self) {
         if self.0.capacity() / 2 > self.0.len()
             && let Ok(mut smaller) = Self::with_capacity(self.0.len())
+        {
+            smaller.0.append(&mut self.0);
+            *self = smaller;
+        }
+    }
+
+    /// Comes down to `capacity`, which holds the items, if over `tolerance` above it and if a smaller block
+    /// can be had.
+    pub fn shrink_to(&mut self, capacity: usize, tolerance: usize) {
+        if self.0.capacity() > capacity + tolerance
+            && let Ok(mut smaller) = Self::with_capacity(capacity.max(self.0.len()))
         {
             smaller.0.append(&mut self.0);
             *self = smaller;
