@@ -112,12 +112,17 @@ impl Fronts {
     pub fn charge(&self, side: Side, gap: f64, steps: usize, len: usize) {
         let excess = (steps - FAIR_STEPS) as u64;
         if self.wasted[side.0].fetch_add(excess, Relaxed) + excess > BUILD_STEPS * len as u64 {
-            self.gap.store(gap.to_bits(), Relaxed);
-            self.is_due.store(true, Relaxed);
+            self.fall_due(gap);
         }
     }
 
-    /// If some side has wasted enough to act on, the gap of its queries.
+    /// Asks for the crowd to be reorganised, for queries with this gap.
+    pub fn fall_due(&self, gap: f64) {
+        self.gap.store(gap.to_bits(), Relaxed);
+        self.is_due.store(true, Relaxed);
+    }
+
+    /// If queries have wasted enough to act on, their gap.
     #[inline]
     pub fn due(&mut self) -> Option<f64> {
         self.is_due.get_mut().then(|| f64::from_bits(*self.gap.get_mut()))

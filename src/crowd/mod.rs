@@ -7,9 +7,13 @@
 
 mod bound;
 mod cut;
+mod focus;
 mod fronts;
 mod roster;
+mod search;
+mod seats;
 mod slab;
+mod stamps;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -20,9 +24,11 @@ use crate::geometry::{Probe, Rect, Space};
 use crate::memory::Alloc;
 use crate::random::Random;
 use crate::shape::{Kind, Shape};
+use focus::Waste;
 use fronts::{FAIR_STEPS, Fronts, STEPS_BEFORE_FRONT, Side};
 use roster::Roster;
-use tree::{Found, KINDS, Tree};
+use search::Found;
+use tree::{KINDS, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Member {
@@ -38,6 +44,7 @@ pub(crate) struct Crowd {
     roster: Roster,
     tree: Tree,
     fronts: Fronts,
+    waste: Waste,
     settled: u32,
     /// Whether the tree has been updated since it was last built whole.
     is_worn: bool,
@@ -73,7 +80,7 @@ impl Crowd {
             pushed.clone().for_each(|place| self.fronts.insert(&self.roster.at(place)));
         }
         if 3 * pushed.len() > self.len() {
-            self.roster.fit()?;
+            self.roster.fit();
             return self.rebuild_tree();
         }
         pushed.into_iter().try_for_each(|place| self.tree.update::<true>(&self.roster, place))
@@ -99,7 +106,7 @@ impl Crowd {
         if self.roster.is_sparse() {
             let moved = self.roster.compact()?;
             self.settled = self.roster.end();
-            if self.tree.is_sparse() {
+            if self.tree.is_sparse(self.len()) {
                 return self.rebuild_tree();
             }
             self.tree.renumber(&moved);
@@ -120,7 +127,22 @@ impl Crowd {
     fn reorganise(&mut self, gap: f64) -> Alloc {
         // A node keeps the axes that it was built with, which the members may since have left.
         let wants_tree = self.fronts.raise(&self.roster, self.tree.extent(Kind::Disk), gap);
-        if wants_tree && self.is_worn { self.rebuild_tree() } else { Ok(()) }
+        if wants_tree && self.is_worn {
+            self.rebuild_tree()?;
+        }
+        if let Some(spot) = self.waste.redeem(self.len()) {
+            self.tree.focus_on(spot, &self.roster);
+        }
+        Ok(())
+    }
+
+    /// Records a query that took over `FAIR_STEPS`.
+    #[cold]
+    fn charge(&self, side: Side, space: &Space, probe: &Probe, steps: usize) {
+        self.fronts.charge(side, space.gap, steps, self.len());
+        if side == Side::OTHER && self.waste.charge(space, probe, steps - FAIR_STEPS, self.len()) {
+            self.fronts.fall_due(space.gap);
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -167,13 +189,13 @@ impl Crowd {
         self.roster.random(random)
     }
 
-    /// The seat of some member that touches the probe. O(log n) for equal disks once a front is raised;
-    /// otherwise as good as the tree prunes.
+    /// The seat of some member that touches the probe. O(log n) for equal disks once a front is raised,
+    /// and O(1) for a probe that the focus clears of all members; otherwise as good as the tree prunes.
     pub fn any_touching(&self, space: &Space, probe: &Probe) -> Option<u32> {
         self.any_disk(space, probe).or_else(|| {
             let (seat, steps) = self.tree.any(&self.roster, space, probe, Kind::Square, usize::MAX);
             if steps > FAIR_STEPS {
-                self.fronts.charge(Side::OTHER, space.gap, steps, self.len());
+                self.charge(Side::OTHER, space, probe, steps);
             }
             seat
         })
@@ -187,7 +209,7 @@ impl Crowd {
         let (seat, steps) = self.tree.any(&self.roster, space, probe, Kind::Disk, limit);
         let Some(front) = front.filter(|_| steps > limit && seat.is_none()) else {
             if steps > FAIR_STEPS {
-                self.fronts.charge(side(), space.gap, steps, self.len());
+                self.charge(side(), space, probe, steps);
             }
             return seat;
         };

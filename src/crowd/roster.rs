@@ -4,27 +4,26 @@
 //! seat does not.
 //!
 //! Invariants:
-//! - `places[seat]` names an entry with that seat, or else the seat is on the list of vacant ones.
+//! - The seats that are held are those of the members, and each names its member's place.
+//! - `sizes` has one for each entry, or else is empty and every entry has the size `common`.
 //! - Stamps rise with the place. Those past the end of `stamps` are consecutive and end at the clock.
 //! - `least` is a tournament whose leaves hold the least slot of each block of entries.
 
 use super::Member;
+use super::seats::Seats;
+use super::stamps::Stamps;
 use crate::memory::{Alloc, Buf, NONE};
 use crate::random::Random;
 use crate::shape::{Kind, Shape};
 use crate::work;
 
 const BLOCK: usize = 16;
-/// Marks a vacant seat. The other bits name the next vacant seat, counted from 1.
-const VACANT: u32 = 1 << 31;
 
 /// A member, packed. Its slot is `NONE` once it has left.
 #[derive(Clone, Copy)]
 struct Entry {
     x: f64,
     y: f64,
-    /// The sign bit marks a square.
-    r: f64,
     slot: u32,
     seat: u32,
 }
@@ -32,13 +31,14 @@ struct Entry {
 #[derive(Default)]
 pub(super) struct Roster {
     entries: Buf<Entry>,
-    places: Buf<u32>,
-    stamps: Buf<u64>,
+    /// A size is an `r` whose sign bit marks a square.
+    sizes: Buf<f64>,
+    common: f64,
+    seats: Seats,
+    stamps: Stamps,
     least: Buf<u32>,
     clock: u64,
     len: u32,
-    /// The first vacant seat, counted from 1.
-    vacant: u32,
 }
 
 impl Roster {
@@ -61,12 +61,13 @@ impl Roster {
 
     #[inline]
     pub fn place(&self, seat: u32) -> Option<u32> {
-        self.places.get(seat as usize).copied().filter(|place| place & VACANT == 0)
+        self.seats.place(seat)
     }
 
     #[inline]
     pub fn at(&self, place: u32) -> Member {
-        let Entry { x, y, r, slot, seat } = self.entries[place as usize];
+        let Entry { x, y, slot, seat } = self.entries[place as usize];
+        let r = self.sizes.get(place as usize).copied().unwrap_or(self.common);
         let kind = if r.is_sign_negative() { Kind::Square } else { Kind::Disk };
         Member { seat, slot, shape: Shape { x, y, r: r.abs(), kind } }
     }
@@ -74,31 +75,42 @@ impl Roster {
     /// The members at scattered places. They are all read once first, so that the cache misses overlap.
     #[inline]
     pub fn all_at(&self, places: &[u32]) -> impl Iterator<Item = Member> {
-        std::hint::black_box(places.iter().fold(0, |bits, &place| bits ^ self.entries[place as usize].seat));
+        let ends = |Member { seat, shape, .. }| u64::from(seat) ^ shape.x.to_bits() ^ shape.r.to_bits();
+        std::hint::black_box(places.iter().fold(0, |bits, &place| bits ^ ends(self.at(place))));
         places.iter().map(|&place| self.at(place))
     }
 
     /// Gives back the room for growth, if there is much.
-    pub fn fit(&mut self) -> Alloc {
-        if self.entries.capacity() > self.entries.len() + self.entries.len() / 8 + BLOCK {
-            (self.entries, self.places) = (self.entries.try_clone()?, self.places.try_clone()?);
-        }
-        Ok(())
+    pub fn fit(&mut self) {
+        self.shrink_to(self.entries.len(), self.len() / 64 + BLOCK);
+        self.seats.fit();
+    }
+
+    fn shrink_to(&mut self, capacity: usize, tolerance: usize) {
+        self.entries.shrink_to(capacity, tolerance);
+        self.sizes.shrink_to(capacity, tolerance);
+    }
+
+    /// A capacity for the members and for a few more holes than [`Self::is_sparse`] lets stand.
+    fn room(&self) -> usize {
+        self.len() + self.len() / 4 + 2 * BLOCK
     }
 
     /// Returns the new member's seat.
     #[inline]
     pub fn push(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
         let place = self.end();
-        let seat = if let Some(seat) = self.vacant.checked_sub(1) {
-            self.vacant = std::mem::replace(&mut self.places[seat as usize], place) & !VACANT;
-            seat
-        } else {
-            self.places.push(place)?;
-            self.places.len() as u32 - 1
-        };
-        let r = shape.r.copysign(if shape.kind == Kind::Square { -1.0 } else { 1.0 });
-        self.entries.push(Entry { x: shape.x, y: shape.y, r, slot, seat })?;
+        let seat = self.seats.take(place)?;
+        self.entries.reserve_towards(1, self.room())?;
+        self.entries.push(Entry { x: shape.x, y: shape.y, slot, seat })?;
+        let size = shape.r.copysign(if shape.kind == Kind::Square { -1.0 } else { 1.0 });
+        if place == 0 {
+            self.common = size;
+        } else if !self.sizes.is_empty() || size.to_bits() != self.common.to_bits() {
+            self.sizes.reserve_towards(self.entries.len() - self.sizes.len(), self.entries.capacity())?;
+            self.sizes.resize(place as usize, self.common)?;
+            self.sizes.push(size)?;
+        }
         self.clock += 1;
         self.len += 1;
         let mut node = self.leaf(place);
@@ -122,7 +134,7 @@ impl Roster {
     pub fn remove(&mut self, place: u32) {
         let entry = &mut self.entries[place as usize];
         let (slot, seat) = (std::mem::replace(&mut entry.slot, NONE), entry.seat);
-        self.places[seat as usize] = VACANT | std::mem::replace(&mut self.vacant, seat + 1);
+        self.seats.vacate(seat);
         self.len -= 1;
         let mut node = self.leaf(place);
         if self.least[node] == slot {
@@ -159,7 +171,7 @@ impl Roster {
 
     /// Whether enough members have left to pay for [`Self::compact`].
     pub fn is_sparse(&self) -> bool {
-        self.entries.len() > self.len() + self.len() / 3 + BLOCK
+        self.entries.len() > self.len() + self.len() / 5 + BLOCK
     }
 
     /// Closes the holes, and returns each old place's new place.
@@ -167,24 +179,32 @@ impl Roster {
     pub fn compact(&mut self) -> Alloc<Buf<u32>> {
         work::count(self.entries.len());
         let mut moved = Buf::filled(self.entries.len(), NONE)?;
-        let mut stamps = Buf::with_capacity(self.len())?;
+        let mut stamps = Stamps::with_capacity(self.len())?;
         for old in 0..self.entries.len() {
             let (entry, new) = (self.entries[old], stamps.len());
             if entry.slot != NONE {
                 stamps.push(self.stamp(old as u32))?;
-                (moved[old], self.places[entry.seat as usize]) = (new as u32, new as u32);
-                self.entries[new] = entry;
+                (moved[old], self.entries[new]) = (new as u32, entry);
+                if let Some(&size) = self.sizes.get(old) {
+                    self.sizes[new] = size;
+                }
             }
         }
         self.entries.truncate(stamps.len());
-        self.entries.trim();
+        self.sizes.truncate(stamps.len());
+        self.common = self.sizes.first().copied().unwrap_or(self.common);
+        if self.sizes.iter().all(|size| size.to_bits() == self.common.to_bits()) {
+            self.sizes = Buf::new();
+        }
+        self.shrink_to(self.room(), self.len() / 16 + BLOCK);
+        self.seats.renumber(self.entries.iter().map(|entry| entry.seat))?;
         self.stamps = stamps;
         self.replay()?;
         Ok(moved)
     }
 
     pub fn stamp(&self, place: u32) -> u64 {
-        self.stamps.get(place as usize).copied().unwrap_or_else(|| self.clock - u64::from(self.end() - place))
+        self.stamps.get(place as usize).unwrap_or_else(|| self.clock - u64::from(self.end() - place))
     }
 
     /// The first place stamped at or after `stamp`.
@@ -193,7 +213,7 @@ impl Roster {
         if age <= (self.entries.len() - self.stamps.len()) as u64 {
             self.end() - age as u32
         } else {
-            self.stamps.partition_point(|&other| other < stamp) as u32
+            self.stamps.count_before(stamp) as u32
         }
     }
 
@@ -249,9 +269,8 @@ impl Roster {
         let held = || (0..self.end()).filter(|&place| self.at(place).slot != NONE);
         assert_eq!(held().count(), self.len());
         assert!(held().all(|place| self.place(self.at(place).seat) == Some(place)));
-        let next = |link: u32| (link & !VACANT).checked_sub(1);
-        let vacant = std::iter::successors(next(self.vacant), |&seat| next(self.places[seat as usize]));
-        assert_eq!(vacant.filter(|&seat| self.place(seat).is_none()).count(), self.places.len() - self.len());
+        self.seats.validate(self.len());
+        assert!(self.sizes.is_empty() || self.sizes.len() == self.entries.len());
         assert!((1..self.end()).all(|place| self.stamp(place - 1) < self.stamp(place)));
         let blocks = self.least.len() / 2;
         assert!(blocks * BLOCK >= self.entries.len());

@@ -311,13 +311,165 @@ fn sorted_arrivals_and_departures_stay_cheap_and_give_memory_back() {
         });
     }
     assert!(steps < 300 * u64::from(n), "{steps} steps");
-    // Seats are stable, so their table stays.
-    assert!(meter.used() < 7 * n as usize, "{} bytes", meter.used());
+    assert!(meter.used() < 120 * crowd.len(), "{} bytes", meter.used());
 }
 
 #[test]
-fn a_loaded_crowd_takes_about_fifty_bytes_a_member() {
-    let (random, mut meter) = (&mut Random::new(7), Meter::new(0));
-    let crowd = meter.run(|| crowd_of(15_000, || CLOUDS[0](random, None)));
-    assert!(meter.used() <= 52 * crowd.len(), "{} bytes", meter.used());
+fn a_member_takes_few_bytes_when_loaded_and_under_churn() {
+    let random = &mut Random::new(7);
+    let pile: Family = |g, _| Shape::disk(0.35 * g.unit(), 0.35 * g.unit(), 0.5);
+    for (family, n, most) in
+        [(pile, 4_000, [42, 55]), (pile, 15_000, [42, 55]), (CLOUDS[0], 15_000, [50, 65])]
+    {
+        let mut meter = Meter::new(0);
+        let mut crowd = meter.run(|| crowd_of(n, || family(random, None)));
+        let (fresh, mut peak) = (meter.used(), 0);
+        for _ in 0..10 * n {
+            let seat = random.below(n as usize) as u32;
+            meter.run(|| crowd.remove(seat).and_then(|()| crowd.insert(seat, family(random, None)))).unwrap();
+            peak = peak.max(meter.used());
+        }
+        let bytes = [fresh, peak].map(|bytes| bytes as f64 / f64::from(n));
+        assert!((0..2).all(|i| bytes[i] <= f64::from(most[i])), "{bytes:?} bytes at {n}");
+    }
+}
+
+#[test]
+fn an_odd_size_that_left_stops_costing_memory() {
+    let [plain, visited] = [0.5, 0.6].map(|r| {
+        let mut meter = Meter::new(0);
+        let _crowd = meter.run(|| {
+            let mut crowd = crowd_of(5_000, || Shape::disk(0.0, 0.0, 0.5));
+            for r in std::iter::once(r).chain([0.5; 1_100]) {
+                crowd.insert(0, Shape::disk(0.0, 0.0, r)).and_then(|seat| crowd.remove(seat)).unwrap();
+            }
+            crowd
+        });
+        meter.used()
+    });
+    assert_eq!(plain, visited);
+}
+
+#[test]
+fn survivors_keep_their_seats_as_the_crowd_shrinks_and_grows() {
+    let (random, mut pair) = (&mut Random::new(8), Pair::default());
+    for target in [3_000, 100, 400, 150, 3_500, 0, 50] {
+        while pair.list.len() != target {
+            // One step in four goes the other way.
+            if pair.list.is_empty() || (pair.list.len() < target) == (random.below(4) > 0) {
+                pair.add(random.below(1 << 20) as u32, CLOUDS[0](random, None), false);
+            } else {
+                pair.remove(random.below(pair.list.len()));
+            }
+            if random.below(200) == 0 {
+                pair.check_members(random);
+            }
+        }
+        pair.check_members(random);
+    }
+}
+
+#[test]
+fn stamps_agree_with_a_plain_list_across_wide_gaps() {
+    let (random, mut stamps, mut list) = (&mut Random::new(9), stamps::Stamps::default(), vec![5]);
+    for _ in 0..2_000 {
+        list.push(list[list.len() - 1] + [1, 1, 1, 900, 65_534, 65_535, 65_536, 1 << 40][random.below(8)]);
+    }
+    list.iter().for_each(|&stamp| stamps.push(stamp).unwrap());
+    for (index, &stamp) in list.iter().enumerate() {
+        assert_eq!(stamps.get(index), Some(stamp));
+        for near in [stamp - 1, stamp, stamp + 1] {
+            assert_eq!(stamps.count_before(near), list.partition_point(|&other| other < near));
+        }
+    }
+    assert_eq!(stamps.get(list.len()), None);
+}
+
+/// A shape of either kind whose rim is `away` from `target`, which lies at the origin.
+fn besieger(random: &mut Random, target: &Shape, kind: Kind, away: f64) -> Shape {
+    let shape = Shape { kind, ..Shape::disk(0.0, 0.0, 0.5 + 0.5 * random.unit()) };
+    let [(half, radius), (own_half, own_radius)] = [target, &shape].map(Shape::half_and_radius);
+    let Shape { x, y, .. } = polar(std::f64::consts::TAU * random.unit(), radius + own_radius + away, 0.0);
+    let [x, y] = [x, y].map(|part| part + (half + own_half).copysign(part));
+    Shape { x, y, ..shape }
+}
+
+#[test]
+fn a_siege_costs_no_more_in_a_crowd_ten_times_as_large() {
+    let (random, space) = (&mut Random::new(10), Space::default());
+    for (kind, members) in [(Kind::Disk, Kind::Disk), (Kind::Disk, Kind::Square), (Kind::Square, Kind::Disk)]
+    {
+        let target = Shape { kind, ..Shape::disk(0.0, 0.0, 0.1) };
+        for n in [3_000, 30_000] {
+            let mut crowd = crowd_of(n, || besieger(random, &target, members, 1e-9));
+            let ask = |crowd: &mut Crowd, random: &mut Random| {
+                let probe = Shape { x: 1e-10 * random.unit(), y: 1e-10 * random.unit(), ..target }.into();
+                let steps = steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
+                crowd.adapt(&space).unwrap();
+                steps
+            };
+            let first = ask(&mut crowd, random);
+            let learning = steps_of(|| (0..100).for_each(|_| _ = ask(&mut crowd, random)));
+            assert!(first > u64::from(n) / 4 && learning < 7 * u64::from(n), "{first}, {learning} at {n}");
+            let moves = steps_of(|| {
+                for seat in 0..500 {
+                    crowd.remove(seat).unwrap();
+                    crowd.insert(seat, besieger(random, &target, members, 1e-9)).unwrap();
+                    assert_eq!(ask(&mut crowd, random), 1);
+                }
+            });
+            let intruder = crowd.insert(n, besieger(random, &target, members, -1e-9)).unwrap();
+            let found = steps_of(|| assert_eq!(crowd.any_touching(&space, &target.into()), Some(intruder)));
+            assert!(moves < 500 * 150 && found < 150, "{moves} and {found} steps at {n}");
+        }
+    }
+}
+
+#[test]
+fn a_focus_agrees_with_a_scan_at_every_scale() {
+    let random = &mut Random::new(11);
+    // Scale, distance from zero, gap, and period.
+    let settings = [
+        (1.0, 0.0, 0.0, 0.0),
+        (1.0, 0.3, 0.07, 0.0),
+        (1.0, 4.0, 0.0, 8.1),
+        (1.0, 1e9, 0.0, 0.0),
+        (1e99, 0.0, 0.0, 0.0),
+        (1e-140, 0.0, 0.0, 0.0),
+        (1e-160, 0.0, 0.0, 0.0),
+    ];
+    for ((scale, far, gap, period), kind) in settings.into_iter().flat_map(|s| KINDS.map(|kind| (s, kind))) {
+        let (space, target) =
+            (Space { gap, period: [period, 0.0] }, Shape { kind, ..Shape::disk(0.0, 0.0, 0.1) });
+        let placed = |Shape { x, y, r, kind }| Shape { x: x * scale + far, y: y * scale, r: r * scale, kind };
+        let probe = |shape: Shape| Probe {
+            shape: Shape { x: placed(shape).x - period, ..placed(shape) },
+            shift: [i8::from(period > 0.0), 0],
+        };
+        for away in [0.0, 2e-16, 1e-9] {
+            let mut pair = Pair::default();
+            for size in [5, 400, 330, 30, 200] {
+                pair.crowd.waste.charge(&space, &probe(target), 1 << 20, 0);
+                pair.crowd.reorganise(gap).unwrap();
+                while pair.list.len() != size {
+                    if pair.list.len() < size {
+                        let kind = KINDS[random.below(2)];
+                        pair.add(0, placed(besieger(random, &target, kind, gap + away)), false);
+                    } else {
+                        pair.remove(random.below(pair.list.len()));
+                    }
+                }
+                // A tree that is built anew starts without a focus.
+                assert!(size != 400 || pair.crowd.tree.focus.is_some());
+                pair.check_members(random);
+                for step in [0.0, 1e-16, 8e-10, 1.2e-9, 0.03] {
+                    let Shape { x, y, .. } = polar(6.3 * random.unit(), step, 0.0);
+                    let other = Shape { kind: KINDS[random.below(2)], r: 0.1 - step, ..target };
+                    for shape in [Shape { x, y, ..target }, Shape { r: 0.1 + step, ..target }, other] {
+                        pair.check_probe(&space, &probe(shape));
+                    }
+                }
+            }
+        }
+    }
 }

@@ -7,19 +7,17 @@
 //! - A member lies on the side of each cut that its key names. Keys end in the seat, so copies split.
 //! - An inner node has over `BUCKET / 2` members, and neither child has over four fifths of them.
 
-use std::ops::ControlFlow;
-
 use super::Member;
-use super::bound::{Bound, Query, relative};
+use super::bound::{Bound, relative};
 use super::cut::{Cut, Item, Sample};
+use super::focus::Focus;
 use super::roster::Roster;
 use super::slab::Ranges;
-use crate::geometry::{Probe, Space};
 use crate::memory::{Alloc, Buf};
 use crate::shape::Kind;
 use crate::work;
 
-const BUCKET: usize = 64;
+const BUCKET: usize = 72;
 /// Balance keeps 2³² members within this many levels.
 const DEPTH: usize = 88;
 const LEAF: u32 = 1 << 31;
@@ -27,11 +25,11 @@ pub(super) const KINDS: [Kind; 2] = [Kind::Disk, Kind::Square];
 
 /// What a descent reads. Bounds lie apart, so that far more of these stay in cache.
 #[derive(Clone, Copy, Default)]
-struct Node {
-    cut: Cut,
-    count: u32,
+pub(super) struct Node {
+    pub cut: Cut,
+    pub count: u32,
     /// The first of two adjacent children, or `LEAF` and a bucket.
-    link: u32,
+    pub link: u32,
 }
 
 impl Node {
@@ -43,21 +41,15 @@ impl Node {
 
 #[derive(Default)]
 pub(super) struct Tree {
-    nodes: Buf<Node>,
-    bounds: Buf<Bound>,
+    pub nodes: Buf<Node>,
+    pub bounds: Buf<Bound>,
     /// Places in the roster.
     buckets: Buf<[u32; BUCKET]>,
     /// The links of pairs of nodes and of buckets that are not in use.
     spare: [Buf<u32>; 2],
     /// The centre of some member, past or present.
-    origin: [f64; 2],
-}
-
-/// Members that touch a probe.
-#[derive(Clone, Copy)]
-pub(super) enum Found {
-    One(Member),
-    AllUnder(u32),
+    pub origin: [f64; 2],
+    pub focus: Option<Focus>,
 }
 
 impl Tree {
@@ -73,6 +65,7 @@ impl Tree {
             buckets: Buf::with_capacity(leaves)?,
             spare: Default::default(),
             origin: [first.x, first.y],
+            focus: None,
         };
         tree.new_pair()?;
         let mut items = Buf::with_capacity(roster.len())?;
@@ -87,6 +80,9 @@ impl Tree {
             }
             tree.build(kind as usize, &mut items, kind)?;
         }
+        tree.nodes.shrink_to(tree.nodes.len(), leaves / 32);
+        tree.bounds.shrink_to(tree.bounds.len(), leaves / 32);
+        tree.buckets.shrink_to(tree.buckets.len(), leaves / 64);
         Ok(tree)
     }
 
@@ -94,6 +90,8 @@ impl Tree {
         if let Some(link) = self.spare[0].pop() {
             return Ok(link);
         }
+        self.nodes.reserve_towards(2, roomier(self.nodes.len()))?;
+        self.bounds.reserve_towards(2, roomier(self.bounds.len()))?;
         self.nodes.extend([Node::default(); 2])?;
         self.bounds.extend([Bound::EMPTY; 2])?;
         Ok(self.nodes.len() as u32 - 2)
@@ -103,6 +101,7 @@ impl Tree {
         if let Some(link) = self.spare[1].pop() {
             return Ok(link);
         }
+        self.buckets.reserve_towards(1, roomier(self.buckets.len()))?;
         self.buckets.push([0; BUCKET])?;
         Ok((self.buckets.len() as u32 - 1) | LEAF)
     }
@@ -154,7 +153,9 @@ impl Tree {
         } else {
             items.retain(|item| item.place != place);
         }
-        self.build(node, &mut items, member.shape.kind)
+        self.build(node, &mut items, member.shape.kind)?;
+        self.refocus_under(node, roster);
+        Ok(())
     }
 
     /// Adds the member at `place`, or else takes it out, and leaves the roster to the caller. The tree
@@ -190,6 +191,9 @@ impl Tree {
         if is_changed {
             self.refit(&path[..depth], roster);
         }
+        if self.focus.is_some() {
+            self.refocus(&path[..depth], at, &shape, roster);
+        }
         Ok(())
     }
 
@@ -198,7 +202,7 @@ impl Tree {
         let count = self.nodes[at].count as usize;
         // One read of each cache line up front lets the misses overlap.
         self.bounds[at].fetch();
-        std::hint::black_box([0, 16, 32, 48].map(|index| self.buckets[bucket][index]));
+        std::hint::black_box([0, 16, 32, 48, 64].map(|index| self.buckets[bucket][index]));
         let rests = count == 0 || self.bounds[at].rests_on(&roster.at(place).shape, self.origin);
         let places = &mut self.buckets[bucket][..=count];
         let index = places.iter().position(|&other| other == place).expect("keys lead to the member");
@@ -248,9 +252,9 @@ impl Tree {
         self.bounds[at].slab = Sample::of(self.nodes[at].count as usize, item, self.origin).slab;
     }
 
-    /// Whether most of the tree's memory is out of use.
-    pub fn is_sparse(&self) -> bool {
-        2 * self.spare[1].len() > self.buckets.len()
+    /// Whether `len` members fill under half of the buckets' room.
+    pub fn is_sparse(&self, len: usize) -> bool {
+        self.buckets.len() > len / (BUCKET / 2) + 3
     }
 
     /// Follows a compaction of the roster.
@@ -264,6 +268,13 @@ impl Tree {
     /// The ranges of x, y and r among the members of one kind.
     pub fn extent(&self, kind: Kind) -> &Ranges {
         self.bounds.get(kind as usize).map_or(&Ranges::EMPTY, |bound| &bound.upright)
+    }
+
+    /// The places in a leaf. None for an inner node.
+    #[inline]
+    pub fn places_in(&self, at: usize) -> Option<&[u32]> {
+        let node = &self.nodes[at];
+        node.bucket().map(|bucket| &self.buckets[bucket][..node.count as usize])
     }
 
     pub fn count_under(&self, node: u32) -> usize {
@@ -293,95 +304,6 @@ impl Tree {
             }
             None => (0..2).try_for_each(|side| self.each_under(node.link + side, visit)),
         }
-    }
-
-    fn query<'a>(&self, space: &'a Space, probe: &'a Probe, kind: Kind) -> Option<Query<'a>> {
-        (self.nodes.get(kind as usize)?.count > 0).then(|| Query::new(space, probe, kind, self.origin))
-    }
-
-    /// The seat of a member of one kind that touches the probe, and the steps taken. Past `limit` steps
-    /// it gives up.
-    #[inline]
-    pub fn any(
-        &self,
-        roster: &Roster,
-        space: &Space,
-        probe: &Probe,
-        kind: Kind,
-        limit: usize,
-    ) -> (Option<u32>, usize) {
-        let mut steps = 0;
-        let seat = self
-            .query(space, probe, kind)
-            .and_then(|query| self.any_under(kind as u32, roster, &query, &mut steps, limit));
-        work::count(steps);
-        (seat, steps)
-    }
-
-    fn any_under(
-        &self,
-        at: u32,
-        roster: &Roster,
-        query: &Query,
-        steps: &mut usize,
-        limit: usize,
-    ) -> Option<u32> {
-        let node = &self.nodes[at as usize];
-        *steps += 1;
-        if *steps > limit || query.misses(&self.bounds[at as usize]) {
-            return None;
-        }
-        let Some(bucket) = node.bucket() else {
-            let first = node.link + node.cut.side_towards(query.centre) as u32;
-            self.bounds[first as usize ^ 1].fetch();
-            return [first, first ^ 1]
-                .into_iter()
-                .find_map(|child| self.any_under(child, roster, query, steps, limit));
-        };
-        // Where crowds overlap the first member serves, and the rest need not be fetched.
-        let (first, rest) = self.buckets[bucket][..node.count as usize].split_first()?;
-        let mut touches = |member: &Member| {
-            *steps += 1;
-            query.touches(&member.shape)
-        };
-        let member =
-            Some(roster.at(*first)).filter(&mut touches).or_else(|| roster.all_at(rest).find(touches));
-        member.map(|member| member.seat)
-    }
-
-    /// Reports the members that touch the probe, by whole nodes where it can, until `visit` breaks.
-    pub fn search<B>(
-        &self,
-        roster: &Roster,
-        space: &Space,
-        probe: &Probe,
-        mut visit: impl FnMut(Found) -> ControlFlow<B>,
-    ) -> Option<B> {
-        KINDS.into_iter().find_map(|kind| {
-            self.search_under(kind as u32, roster, &self.query(space, probe, kind)?, &mut visit).break_value()
-        })
-    }
-
-    fn search_under<B>(
-        &self,
-        at: u32,
-        roster: &Roster,
-        query: &Query,
-        visit: &mut impl FnMut(Found) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let (node, bound) = (&self.nodes[at as usize], &self.bounds[at as usize]);
-        work::count(1);
-        if query.misses(bound) {
-            return ControlFlow::Continue(());
-        } else if query.covers(bound) {
-            return visit(Found::AllUnder(at));
-        }
-        let Some(bucket) = node.bucket() else {
-            return (0..2).try_for_each(|side| self.search_under(node.link + side, roster, query, visit));
-        };
-        work::count(node.count as usize);
-        let members = roster.all_at(&self.buckets[bucket][..node.count as usize]);
-        members.filter(|member| query.touches(&member.shape)).map(Found::One).try_for_each(visit)
     }
 
     /// Checks the tree against the roster's members before the place `end`.
@@ -416,6 +338,7 @@ impl Tree {
             }
         }
         assert_eq!(places.len(), node.count as usize);
+        self.validate_focus(at, &places, roster);
         for shape in places.iter().map(|&place| roster.at(place).shape) {
             let coordinates = slab.coordinates(relative(&shape, self.origin));
             assert_eq!(upright.union(&Ranges::point([shape.x, shape.y, shape.r])), upright);
@@ -423,6 +346,11 @@ impl Tree {
         }
         places
     }
+}
+
+/// The tree's arrays grow in small steps, because under churn their length all but stands still.
+fn roomier(len: usize) -> usize {
+    len + len / 16 + 2
 }
 
 #[inline]
