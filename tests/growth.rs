@@ -282,3 +282,24 @@ fn shapes_that_came_and_went_leave_nothing() {
     assert!(visited.0 <= 1.1 * plain.0);
     assert_bytes("after visits, to plain", 1.1, visited.1, plain.1);
 }
+
+#[test]
+fn sending_every_shape_costs_what_changed() {
+    assert_growth("all sent, ten moved", POLYLOG, |n, dice| {
+        let (index, mut shapes) =
+            (diskconn::Index::new(&Options::default()).unwrap(), scatter(n, CRITICAL, dice));
+        let send = |shapes: &[Shape]| {
+            index.put(shapes.iter().enumerate().map(|(id, &shape)| (id as u64, shape))).unwrap()
+        };
+        send(&shapes);
+        let cost = mean_work(40, |_| {
+            for _ in 0..10 {
+                let id = dice.below(n);
+                shapes[id] = dice.step(shapes[id], 0.5);
+            }
+            send(&shapes);
+        });
+        index.validate().unwrap();
+        cost
+    });
+}

@@ -136,12 +136,14 @@ inline Workload under_many(size_t n) {
     Updates large = field_under(n, n / 500, 0.5, 45 / side_of(n, 0.4));
     return w.start.insert(w.start.end(), large.begin() + n, large.end()), w;
 }
-// Edits of a critical scene, each after a tiny and a huge shape have come and gone. The huge one lies over all.
+// Edits of a critical scene. Before each of the first half, a tiny and a huge shape come and go. The huge one
+// lies over all.
 inline Workload visitors(size_t n) {
     Workload edits = wander(equal(n, CRITICAL_DISKS), {1}, EDITS / 5, 1), w{edits.start};
     for (auto &edit : edits.updates) {
         for (uint32_t op : {DISKCONN_INSERT, DISKCONN_REMOVE})
-            w.single(disk(n, edit.x, edit.y, 1e-90), op), w.single(disk(n + 1, edit.x, edit.y, 1e90), op);
+            if (size_t(&edit - edits.updates.data()) < edits.updates.size() / 2)
+                w.single(disk(n, edit.x, edit.y, 1e-90), op), w.single(disk(n + 1, edit.x, edit.y, 1e90), op);
         w.single(edit, DISKCONN_REPLACE);
     }
     return w;

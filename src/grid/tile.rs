@@ -121,6 +121,12 @@ impl Tile {
         self.columns.0[..3].iter().for_each(prefetch);
     }
 
+    #[inline]
+    pub fn prefetch_slots(&self) {
+        prefetch(&self.used);
+        prefetch(&self.columns.0[3]);
+    }
+
     /// x, y and signed r in the frame.
     #[inline]
     fn numbers(&self, lane: usize) -> [f32; 3] {

@@ -4,39 +4,13 @@ use super::sets::Sets;
 use super::state::{Need, State};
 use super::{Index, each};
 use crate::error::Result;
-use crate::memory::{Alloc, Buf, Map, NONE};
-
-/// A label for each root: an array when many are asked for, and a map when few.
-enum Numbering {
-    Dense(Buf<u32>),
-    Sparse(Map<usize, u32>),
-}
-
-impl Numbering {
-    #[inline]
-    fn entry(&mut self, root: usize) -> Alloc<&mut u32> {
-        match self {
-            Self::Dense(labels) => Ok(&mut labels[root]),
-            Self::Sparse(labels) => labels.or_insert(root, NONE),
-        }
-    }
-}
+use crate::memory::{Buf, Map, NONE};
 
 impl State {
-    /// Equal exactly for connected shapes, and below [`Self::root_bound`].
+    /// Equal exactly for connected shapes.
     #[inline]
     pub(super) fn root(&self, slot: u32) -> usize {
         self.sets.as_ref().map_or_else(|| self.proxy.root(&self.store, slot), |sets| sets.root(slot) as usize)
-    }
-
-    /// Like [`Self::root`] and cheaper, but a component may have several.
-    #[inline]
-    fn part(&self, slot: u32) -> usize {
-        if self.sets.is_some() { self.root(slot) } else { self.proxy.part(slot) }
-    }
-
-    fn root_bound(&self) -> usize {
-        if self.sets.is_some() { self.store.slot_count() } else { self.proxy.root_bound() }
     }
 
     #[inline]
@@ -79,25 +53,27 @@ impl Index {
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<u32>> {
         self.ask(Need::Roots, |state| {
-            let (ids, mut count) = (ids.into_iter(), 0);
-            let mut numbering = if ids.len() > state.root_bound() / 16 {
-                Numbering::Dense(Buf::filled(state.root_bound(), NONE)?)
-            } else {
-                Numbering::Sparse(Map::new())
-            };
+            let (State { store, proxy, sets, .. }, ids) = (state, ids.into_iter());
+            if sets.is_some() || ids.len() < store.len() / 8 {
+                let mut labels = Map::new();
+                return each(ids, |id| {
+                    let next = labels.len() as u32;
+                    Ok(*labels.or_insert(state.root(store.slot(id)?), next)?)
+                });
+            }
+            let (parts, part_count) = proxy.parts(store.slot_count())?;
+            let (mut labels, mut count) = (Buf::filled(part_count, NONE)?, 0);
             each(ids, |id| {
-                let slot = state.store.slot(id)?;
-                let part = state.part(slot);
-                let mut label = *numbering.entry(part)?;
-                if label == NONE {
-                    let whole = numbering.entry(state.root(slot))?;
-                    if *whole == NONE {
-                        (*whole, count) = (count, count + 1);
+                let slot = store.slot(id)?;
+                let part = parts[slot as usize] as usize;
+                if labels[part] == NONE {
+                    let whole = parts[proxy.surface(store, slot) as usize] as usize;
+                    if labels[whole] == NONE {
+                        (labels[whole], count) = (count, count + 1);
                     }
-                    label = *whole;
-                    *numbering.entry(part)? = label;
+                    labels[part] = labels[whole];
                 }
-                Ok(label)
+                Ok(labels[part])
             })
         })
     }

@@ -25,11 +25,11 @@ pub(super) struct Sets {
 impl Sets {
     /// The proxy's components, which must have no giants.
     pub fn of(store: &Store, proxy: &Proxy) -> Alloc<Self> {
-        let (mut parents, mut roots) =
-            (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(proxy.root_bound(), NONE)?);
+        let (parts, count) = proxy.parts(store.slot_count())?;
+        let (mut parents, mut roots) = (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(count, NONE)?);
         for slot in store.slots() {
             work::count(1);
-            let root = &mut roots[proxy.part(slot)];
+            let root = &mut roots[parts[slot as usize] as usize];
             if *root == NONE {
                 *root = slot;
             } else {
@@ -37,7 +37,7 @@ impl Sets {
             }
             parents[*root as usize] += 1;
         }
-        Ok(Self { parents, count: proxy.component_count(), nearby: Buf::new(), touched: Buf::new() })
+        Ok(Self { parents, count, nearby: Buf::new(), touched: Buf::new() })
     }
 
     pub fn count(&self) -> usize {

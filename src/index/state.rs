@@ -15,7 +15,7 @@ use crate::shape::Update;
 use crate::store::Store;
 
 /// One edit costs about as much as rebuilding this many shapes.
-const EDIT_COST: usize = 28;
+const EDIT_COST: usize = 32;
 /// A rebuild's fixed cost, in shapes.
 const REBUILD_OVERHEAD: usize = 100;
 /// What a tile typically holds after a load.
@@ -152,8 +152,9 @@ impl State {
         }
         let slots_before = self.store.slot_count();
         stage(&mut self.store, self.proxy.threads)?;
-        let in_bulk =
-            self.store.change_count().saturating_mul(EDIT_COST) > self.store.len() + REBUILD_OVERHEAD;
+        // A caller may send every shape when few have moved, so real changes are counted, up to the limit.
+        let most = (self.store.len() + REBUILD_OVERHEAD) / EDIT_COST;
+        let in_bulk = self.store.change_count() > most && self.store.changes().nth(most).is_some();
         if let Err(oom) = if in_bulk { self.follow_in_bulk(slots_before) } else { self.follow_by_edits() } {
             self.store.rollback();
             self.start_again();

@@ -209,17 +209,13 @@ impl Proxy {
         Some(self.pieces[piece.tile() as usize].vertices[piece.number()]).filter(|&vertex| vertex != NONE)
     }
 
-    /// Names the piece's component in the graph, below [`Self::root_bound`], until the next change.
+    /// Names the piece's component in the graph until the next change.
     #[inline]
     fn graph_root(&self, piece: Piece) -> usize {
         match self.vertex(piece) {
             Some(vertex) => self.graph.component(vertex) as usize,
             None => self.graph.component_bound() + piece.0 as usize,
         }
-    }
-
-    pub fn root_bound(&self) -> usize {
-        self.graph.component_bound() + self.grid.tile_bound() * LANES
     }
 
     /// Equal for shapes that the graph joins. Only a giant joins others.
@@ -284,20 +280,45 @@ impl Proxy {
 
     /// By slot, the anchor of each shape's component in the measured graph; `NONE` for an empty slot.
     pub fn anchors(&self, slot_count: usize) -> Alloc<Buf<u32>> {
-        let mut anchors = Buf::filled(slot_count, NONE)?;
+        self.by_slot(slot_count, |piece| anchor(self.piece_summary(piece)))
+    }
+
+    /// By slot, a number for each shape's component in the graph; and how many numbers there are.
+    pub fn parts(&self, slot_count: usize) -> Alloc<(Buf<u32>, usize)> {
+        let (mut numbers, mut count) = (Buf::filled(self.graph.component_bound(), NONE)?, 0);
+        let parts = self.by_slot(slot_count, |piece| {
+            let mut loose = NONE;
+            let number = self
+                .vertex(piece)
+                .map_or(&mut loose, |vertex| &mut numbers[self.graph.component(vertex) as usize]);
+            if *number == NONE {
+                (*number, count) = (count, count + 1);
+            }
+            *number
+        })?;
+        Ok((parts, count as usize))
+    }
+
+    /// Gives each shape its piece's value. Going tile by tile is much quicker than asking shape by shape.
+    fn by_slot(&self, slot_count: usize, mut value: impl FnMut(Piece) -> u32) -> Alloc<Buf<u32>> {
+        let mut values = Buf::filled(slot_count, NONE)?;
         for number in self.grid.live_tiles() {
+            if let Some(later) = self.pieces.get(number as usize + 4) {
+                later.prefetch();
+                self.grid.tile(number + 4).prefetch_slots();
+            }
             let (tile, of) = (self.grid.tile(number), &self.pieces[number as usize].of);
             let mut by_piece = [NONE; LANES];
             for piece in self.pieces_in(number) {
-                by_piece[piece.number()] = anchor(self.piece_summary(piece));
+                by_piece[piece.number()] = value(piece);
             }
             for lane in lanes(tile.used) {
-                anchors[tile.slot(lane) as usize] = by_piece[usize::from(of[lane]) % LANES];
+                values[tile.slot(lane) as usize] = by_piece[usize::from(of[lane]) % LANES];
             }
             for member in self.grid.crowd(number).into_iter().flat_map(|crowd| crowd.members()) {
-                anchors[member.slot as usize] = by_piece[0];
+                values[member.slot as usize] = by_piece[0];
             }
         }
-        Ok(anchors)
+        Ok(values)
     }
 }

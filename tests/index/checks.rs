@@ -12,6 +12,12 @@ pub fn partition(index: &Index, truth: &Truth) {
     assert_eq!(index.len().unwrap(), truth.ids.len());
     assert!(index.labels(truth.ids.iter().copied()).unwrap() == truth.labels, "the labels differ");
     assert_eq!(index.component_count().unwrap(), truth.members.len());
+    // A few ids take another way.
+    let few: Vec<u64> = truth.ids.iter().copied().step_by(20).collect();
+    let labels = index.labels(few.iter().copied()).unwrap();
+    for (a, b) in (0..few.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        assert_eq!(labels[a] == labels[b], truth.label(few[a]) == truth.label(few[b]));
+    }
 }
 
 pub fn components(index: &Index, truth: &Truth) {
