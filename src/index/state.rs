@@ -131,8 +131,12 @@ impl State {
             (state.sets, state.edits) = (None, Edits::default());
         };
         discard(self);
-        if unlimited(|| self.rebuild()).is_err() {
+        // Within the limit if it can be done, since arrays then take no room to spare.
+        if self.rebuild().is_err() {
             discard(self);
+            if unlimited(|| self.rebuild()).is_err() {
+                discard(self);
+            }
         }
     }
 

@@ -2,9 +2,8 @@
 
 use diskconn_core::{Component, Extent};
 
-use super::{Found, diskconn_index, open};
-use crate::boundary::ids_or_positions;
-use crate::boundary::{self, Out, OutArray, OutList, call};
+use super::{diskconn_index, open};
+use crate::boundary::{self, Found, Out, OutArray, OutList, call, ids_or_positions};
 use crate::status::diskconn_status;
 
 /// A component, as of one batch.

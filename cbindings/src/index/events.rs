@@ -48,17 +48,8 @@ pub unsafe extern "C" fn diskconn_index_poll_events(
     capacity: usize,
     count: *mut usize,
 ) -> diskconn_status {
-    call(|| {
-        // SAFETY: the crate's contract.
-        let (index, out) = unsafe { (open(index)?, OutList::new(out, capacity, count)?) };
-        let mut waiting = 0;
-        let taken = index.poll_events_if(|len| {
-            waiting = len;
-            len <= capacity
-        })?;
-        match taken {
-            Some(events) => out.set(events.into_iter().map(diskconn_event::from)),
-            None => out.set_len(waiting),
-        }
+    // SAFETY: the crate's contract.
+    call(|| unsafe {
+        OutList::new(out, capacity, count)?.take(|fits| Ok(open(index)?.poll_events_if(fits)?))
     })
 }

@@ -24,22 +24,6 @@ unsafe fn open<'a>(index: *const diskconn_index) -> Outcome<&'a Index> {
     Ok(&unsafe { boundary::one(index, "index") }?.0)
 }
 
-/// A checked `(found, out)`, for an answer that may not exist.
-struct Found<T>(Out<bool>, Out<T>);
-
-impl<T> Found<T> {
-    /// The pointers must be as [`Out::new`] requires.
-    unsafe fn new(found: *mut bool, out: *mut T) -> Outcome<Self> {
-        // SAFETY: the caller's promise is passed on.
-        unsafe { Ok(Self(Out::new(found, "found")?, Out::new(out, "out")?)) }
-    }
-
-    fn set(&self, answer: Option<T>) -> Outcome {
-        self.0.set(answer.is_some())?;
-        answer.map_or(Ok(()), |answer| self.1.set(answer))
-    }
-}
-
 /// Makes an empty index. No bounds or sizes are declared; options may be NULL. O(1).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_new(

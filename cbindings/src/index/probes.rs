@@ -2,8 +2,8 @@
 
 use diskconn_core::{Shape, Side};
 
-use super::{Found, diskconn_index, open};
-use crate::boundary::{self, OutList, Outcome, call};
+use super::{diskconn_index, open};
+use crate::boundary::{self, Found, OutList, Outcome, call};
 use crate::status::{Failure, diskconn_status};
 use crate::types::diskconn_shape;
 
