@@ -3,7 +3,7 @@
 use super::ledger::Flow;
 use super::sets::Sets;
 use super::state::State;
-use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::memory::{Alloc, Buf, Map, NONE, is_limited};
 use crate::proxy::{Proxy, Slide, anchor};
 use crate::store::{Change, Store};
 
@@ -74,7 +74,11 @@ impl State {
         self.proxy.slide_together(&self.store, &self.edits.slides)?;
         insert_all(&mut self.proxy, &self.store, &self.edits.coming)?;
         // A measured graph has giants, or a user who asks for more than the sets could tell.
-        if self.edits.streak > self.store.len() / 4 + LEAST_STREAK && !self.proxy.is_measured() {
+        // Under a memory limit, the sets would admit more shapes than the graph could be rebuilt for.
+        if self.edits.streak > self.store.len() / 4 + LEAST_STREAK
+            && !self.proxy.is_measured()
+            && !is_limited()
+        {
             self.sets = Some(Sets::of(&self.store, &self.proxy)?);
             self.proxy.keep_only_grid();
         }

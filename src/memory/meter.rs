@@ -76,6 +76,10 @@ impl Branch {
     }
 }
 
+pub(crate) fn is_limited() -> bool {
+    CURRENT.get().is_some_and(|meter| meter.limit < usize::MAX)
+}
+
 /// The bytes that may still be charged.
 pub(super) fn room() -> usize {
     CURRENT.get().map_or(usize::MAX, |meter| meter.limit.saturating_sub(meter.used))

@@ -11,7 +11,7 @@ mod scratch;
 
 pub(crate) use buf::Buf;
 pub(crate) use map::Map;
-pub(crate) use meter::{Branch, Meter, unlimited};
+pub(crate) use meter::{Branch, Meter, is_limited, unlimited};
 pub(crate) use pages::prefetch;
 pub(crate) use scratch::Scratch;
 
