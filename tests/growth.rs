@@ -148,7 +148,6 @@ fn a_crowd_of_huge_shapes_costs_its_rim() {
 }
 
 #[test]
-#[ignore = "linear: the crowd's tree cannot prune unequal disks that all just miss one probe"]
 fn a_disk_that_crowds_surround_scans_none_of_them() {
     assert_growth("move amid near misses", RIM, |n, dice| {
         let inner = Shape::disk(0.0, 0.0, 0.1);
@@ -239,7 +238,7 @@ fn piles_take_memory_like_a_scattered_scene() {
     let side = side(n, CRITICAL);
     let scattered =
         redraw(n, dice, |_, dice| Shape::disk(dice.between(0.0, side), dice.between(0.0, side), 0.5)).0;
-    assert_bytes("piles, to scattered", 1.3, piles.bytes_each(), scattered.bytes_each());
+    assert_bytes("piles, to scattered", 1.0, piles.bytes_each(), scattered.bytes_each());
 }
 
 /// The scene rolls onto fresh ground: each move takes a shape from its back to its front.
