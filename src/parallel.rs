@@ -21,18 +21,20 @@ pub(crate) fn share(len: usize, threads: usize) -> usize {
 }
 
 /// [`Buf::resize`], with the threads sharing the first touch of new pages, which is most of its cost.
+#[allow(unsafe_code)]
 pub(crate) fn resize<T: Clone + Send + Sync>(buf: &mut Buf<T>, len: usize, item: T, threads: usize) -> Alloc {
     let extra = len.saturating_sub(buf.len());
-    if threads > 1 && extra * size_of::<T>() > 1 << 20 {
-        buf.reserve(extra)?;
-        each(buf.room()[..extra].chunks_mut(share(extra, threads)), &|part: &mut [MaybeUninit<T>]| {
-            part.iter_mut()
-                .step_by((4096 / size_of::<T>()).max(1))
-                .for_each(|room| _ = std::hint::black_box(room.write(item.clone())));
-            Ok(())
-        })?;
+    if threads == 1 || extra * size_of::<T>() < 16 * LEAST_SHARE {
+        return buf.resize(len, item);
     }
-    buf.resize(len, item)
+    buf.reserve(extra)?;
+    each(buf.room()[..extra].chunks_mut(share(extra, threads)), &|part: &mut [MaybeUninit<T>]| {
+        part.iter_mut().for_each(|room| _ = room.write(item.clone()));
+        Ok(())
+    })?;
+    // SAFETY: `each` has run every job to its end, and together they wrote these items.
+    unsafe { buf.claim_room(extra) };
+    Ok(())
 }
 
 /// Does each job on a thread of its own, the last on this one. There must be few, as each takes a frame.

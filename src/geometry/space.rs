@@ -207,7 +207,9 @@ impl Space {
 /// For a value within one period of zero, where the subtraction is exact.
 #[inline]
 fn fold_near(value: f64, period: f64) -> f64 {
-    value - std::hint::select_unpredictable(2.0 * value.abs() > period, period.copysign(value), 0.0)
+    // By a mask, since a branch would go each way half the time.
+    let beyond = u64::from(2.0 * value.abs() > period).wrapping_neg();
+    value - f64::from_bits(period.copysign(value).to_bits() & beyond)
 }
 
 /// The terms as multiples of one power of two, if each then fits 61 bits.

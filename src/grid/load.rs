@@ -69,7 +69,7 @@ impl Grid {
         let (tiles, mut nodes) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.nodes));
         let mut places = std::mem::take(&mut self.places);
         nodes.clear();
-        places.resize(store.slot_count(), NONE)?;
+        parallel::resize(&mut places, store.slot_count(), NONE, threads)?;
         *self = Self { tiles, nodes, ..self.emptied() };
         self.nodes.add(ROOT_DEPTH, [0.0; 2])?;
 

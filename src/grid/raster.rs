@@ -2,11 +2,11 @@
 
 use super::cell::{CLIQUE_SIDE, SIGN, clique_level, depth_of, exponent, power};
 use crate::geometry::Rect;
-use crate::shape::{Kind, Shape};
+use crate::shape::Shape;
 
 /// The most shapes that a raster is fitted to.
 pub(super) const SAMPLES: usize = 512;
-/// Shapes are read this many at a time.
+/// Shapes are read this many at a time: one for each bit of a mask.
 pub(crate) const RUN: usize = 64;
 
 /// Folded shapes, in columns.
@@ -14,24 +14,11 @@ pub(crate) struct Run {
     pub x: [f64; RUN],
     pub y: [f64; RUN],
     pub r: [f64; RUN],
-    pub kinds: [Kind; RUN],
 }
 
 impl Default for Run {
     fn default() -> Self {
-        Self { x: [0.0; RUN], y: [0.0; RUN], r: [0.0; RUN], kinds: [Kind::Disk; RUN] }
-    }
-}
-
-impl Run {
-    #[inline]
-    pub fn shape(&self, index: usize) -> Shape {
-        Shape {
-            x: self.x[index % RUN],
-            y: self.y[index % RUN],
-            r: self.r[index % RUN],
-            kind: self.kinds[index % RUN],
-        }
+        Self { x: [0.0; RUN], y: [0.0; RUN], r: [0.0; RUN] }
     }
 }
 

@@ -7,7 +7,7 @@
 use super::kernel::Kernel;
 use super::raster::{RUN, Raster, Run};
 use super::tile::Frame;
-use super::{LANES, Tile};
+use super::{LANES, Tile, lanes};
 use crate::memory::{Alloc, NONE, Scratch, prefetch};
 use crate::parallel;
 use crate::shape::Shape;
@@ -50,9 +50,8 @@ pub(super) struct Passes<'a> {
 #[inline]
 fn read(store: &Store, slots: Slots, start: usize, len: usize, run: &mut Run) {
     let mut set = |index: usize, shape: Option<Shape>| {
-        let Shape { x, y, r, kind } = shape.unwrap_or(Shape::disk(0.0, 0.0, f64::INFINITY));
-        (run.x[index % RUN], run.y[index % RUN], run.r[index % RUN], run.kinds[index % RUN]) =
-            (x, y, r, kind);
+        let Shape { x, y, r, .. } = shape.unwrap_or(Shape::disk(0.0, 0.0, f64::INFINITY));
+        (run.x[index % RUN], run.y[index % RUN], run.r[index % RUN]) = (x, y, r);
     };
     match slots {
         Slots::All(_) => {
@@ -137,27 +136,32 @@ impl<'a> Passes<'a> {
     ) -> Alloc {
         let (Self { store, slots, raster, kernel, .. }, share) =
             (self, parallel::share(tiles.len(), self.threads));
-        parallel::each(tiles.chunks_mut(share).zip(berths.chunks(share)).enumerate(), &|(
-            part,
-            (tiles, berths),
-        )| {
+        let jobs = tiles.chunks_mut(share).zip(berths.chunks(share)).enumerate();
+        parallel::each(jobs, &|(part, (tiles, berths))| {
             let (base, bound) = (((first + part * share) * LANES) as u32, (tiles.len() * LANES) as u32);
-            let (mut run, mut own) = (Run::default(), [(0, 0); RUN]);
+            let (periodic, mut run) = (store.space.is_periodic(), Run::default());
             for (start, places) in (0..).step_by(RUN).zip(places.chunks(RUN)) {
-                let mut len = 0;
-                for (index, place) in places.iter().map(|place| place.wrapping_sub(base)).enumerate() {
-                    own[len % RUN] = (index, place as usize);
-                    len += usize::from(place < bound);
-                }
-                for &(_, place) in &own[..len] {
+                let mark = |mask: u64, place: &u32| mask << 1 | u64::from(place.wrapping_sub(base) < bound);
+                let own = lanes(places.iter().rev().fold(0, mark))
+                    .map(|index| (index, (places[index] - base) as usize));
+                for (_, place) in own.clone() {
                     prefetch(&tiles[place / LANES].entries()[place % LANES]);
                     prefetch(&berths[place / LANES].0);
                 }
-                read(store, *slots, start, places.len(), &mut run);
-                for &(index, place) in &own[..len] {
+                if periodic {
+                    // Folding a whole run at once is quicker than folding only this thread's shapes.
+                    read(store, *slots, start, places.len(), &mut run);
+                } else if let Slots::All(_) = slots {
+                    store.prefetch_after(start..start + RUN);
+                }
+                for (index, place) in own {
                     let frame = Frame { origin: berths[place / LANES].0, scale: raster.scale };
-                    tiles[place / LANES].entries()[place % LANES] =
-                        frame.encode(&run.shape(index), slots.get(start + index));
+                    let slot = slots.get(start + index);
+                    let mut shape = store.given(slot);
+                    if periodic {
+                        (shape.x, shape.y) = (run.x[index], run.y[index]);
+                    }
+                    tiles[place / LANES].entries()[place % LANES] = frame.encode(&shape, slot);
                 }
             }
             for (index, &(origin, len)) in berths.iter().enumerate() {

@@ -22,6 +22,26 @@ pub(super) struct Edits {
     slides: Buf<Slide>,
 }
 
+/// The parts that a batch's removals leave and its insertions join.
+struct Parts {
+    /// Each one's anchor, its old component's anchor, and its size.
+    list: Buf<(u32, u32, u32)>,
+    listed: Map<u32, ()>,
+}
+
+impl Parts {
+    fn with_capacity(capacity: usize) -> Alloc<Self> {
+        let mut listed = Map::new();
+        listed.reserve(capacity)?;
+        Ok(Self { list: Buf::with_capacity(capacity)?, listed })
+    }
+
+    /// The first word on a part stands.
+    fn add(&mut self, anchor: u32, from: u32, count: u32) -> Alloc {
+        if self.listed.insert(anchor, ())?.is_none() { self.list.push((anchor, from, count)) } else { Ok(()) }
+    }
+}
+
 #[inline]
 fn insert_all(proxy: &mut Proxy, store: &Store, slots: &[u32]) -> Alloc {
     for (index, &slot) in slots.iter().enumerate() {
@@ -119,12 +139,12 @@ impl State {
         let Self { store, proxy, edits: Edits { leaving, coming, slides, .. }, anchors, .. } = self;
         *anchors = None;
         proxy.measure()?;
-        // By a slot in each part: its old component's anchor, and its size.
-        let (mut parts, mut flows) = (Map::new(), Buf::new());
-        for &slot in leaving.iter() {
+        let (mut parts, mut flows) = (Parts::with_capacity(2 * (leaving.len() + coming.len()))?, Buf::new());
+        for (index, &slot) in leaving.iter().enumerate() {
+            proxy.foresee_summaries(|ahead| leaving.get(index + ahead).copied());
             let from = proxy.note_origin(slot)?;
             if store.is_present(slot) {
-                parts.insert(slot, (from, 1))?;
+                parts.add(slot, from, 1)?;
             } else {
                 flows.push(Flow { from, to: NONE, count: 1 })?;
             }
@@ -132,20 +152,22 @@ impl State {
         proxy.begin_slides(store, slides)?;
         proxy.remove(store, leaving)?;
         proxy.slide_apart(store, slides)?;
-        for &(slot, from) in proxy.journal.iter().flat_map(|journal| journal.remains.iter()) {
+        let remains = proxy.journal.as_ref().map_or(&[][..], |journal| &journal.remains);
+        for (index, &(slot, from)) in remains.iter().enumerate() {
+            proxy.foresee_summaries(|ahead| remains.get(index + ahead).map(|later| later.0));
             let summary = proxy.summary(slot);
-            parts.insert(anchor(summary), (from, summary.weight))?;
+            parts.add(anchor(summary), from, summary.weight)?;
         }
-        for &slot in coming.iter() {
-            parts.or_insert(slot, (NONE, 1))?;
-        }
+        coming.iter().try_for_each(|&slot| parts.add(slot, NONE, 1))?;
         proxy.slide_together(store, slides)?;
         insert_all(proxy, store, coming)?;
         // A merged component's anchor is that of a part, so a new anchor is a component met untouched.
         for &summary in proxy.journal.replace(Default::default()).unwrap_or_default().met.iter() {
-            parts.or_insert(anchor(summary), (anchor(summary), summary.weight))?;
+            parts.add(anchor(summary), anchor(summary), summary.weight)?;
         }
-        for (&slot, &(from, count)) in parts.iter() {
+        flows.reserve(parts.list.len())?;
+        for (index, &(slot, from, count)) in parts.list.iter().enumerate() {
+            proxy.foresee_summaries(|ahead| parts.list.get(index + ahead).map(|later| later.0));
             flows.push(Flow { from, to: anchor(proxy.summary(slot)), count })?;
         }
         self.record(flows)

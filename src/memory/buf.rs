@@ -82,6 +82,13 @@ impl<T> Buf<T> {
         self.0.spare_capacity_mut()
     }
 
+    /// The first `len` items of [`Self::room`] must have been written.
+    #[allow(unsafe_code)]
+    pub unsafe fn claim_room(&mut self, len: usize) {
+        // SAFETY: they lie within the capacity, and are initialised by the caller's promise.
+        unsafe { self.0.set_len(self.0.len() + len) };
+    }
+
     pub fn insert(&mut self, index: usize, item: T) -> Alloc {
         self.reserve(1)?;
         self.0.insert(index, item);

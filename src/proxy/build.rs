@@ -1,5 +1,6 @@
 //! Making the whole proxy graph from the store.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::contact::{Contact, fresh_cursors};
@@ -10,6 +11,11 @@ use crate::grid::{Grid, LANES};
 use crate::memory::{Alloc, Buf, Map, NONE};
 use crate::parallel;
 use crate::store::Store;
+
+/// No shift, and one of each two opposite ones.
+fn shifts(store: &Store) -> impl Iterator<Item = Shift> {
+    store.space.shifts().iter().copied().filter(|&shift| shift >= [0, 0])
+}
 
 impl Pieces {
     /// Finds the pieces of a tile, none of which is a vertex yet.
@@ -47,20 +53,12 @@ impl Proxy {
         self.grid.load_on(store, threads)?;
         (self.measured, self.cursors) = (false, Map::new());
         (self.giants, self.census) = Default::default();
-        self.form_all(store, threads)?;
-
-        // The pairs of tiles that may touch, for one of each two opposite shifts in turn.
-        let shifts = store.space.shifts().iter().copied().filter(|&shift| shift >= [0, 0]);
-        let (mut pairs, mut ends) = (Buf::with_capacity(5 * self.pieces.len())?, [0; 6]);
-        for (index, shift) in shifts.clone().enumerate() {
-            self.grid.tile_pairs(&store.space, shift, &mut pairs)?;
-            ends[index + 1] = pairs.len();
-        }
+        let (pairs, ends) = self.form_and_pair(store, threads)?;
         self.find_giants(store, &pairs)?;
 
         let mut contacts = std::mem::take(&mut self.contacts);
         contacts.clear();
-        for (index, shift) in shifts.enumerate() {
+        for (index, shift) in shifts(store).enumerate() {
             let (pairs, threads) =
                 (&pairs[ends[index]..ends[index + 1]], if index == 0 { threads } else { 1 });
             let mut others = Buf::collect((1..threads).map(|_| Buf::new()))?;
@@ -81,25 +79,38 @@ impl Proxy {
         if self.journal.is_some() || !self.giants.is_empty() { self.measure() } else { Ok(()) }
     }
 
-    fn form_all(&mut self, store: &Store, threads: usize) -> Alloc {
+    /// Forms the pieces of every tile. Meanwhile it lists the pairs of tiles that may touch, for each
+    /// of [`shifts`] in turn, and where each shift's pairs begin and end.
+    fn form_and_pair(&mut self, store: &Store, threads: usize) -> Alloc<(Buf<[u32; 2]>, [usize; 6])> {
+        const PART: usize = 256;
         let (grid, tiles) = (&self.grid, self.grid.tile_bound());
         parallel::resize(&mut self.pieces, tiles, Pieces::EMPTY, threads)?;
-        let (share, total) = (parallel::share(tiles, threads), AtomicUsize::new(0));
-        parallel::each(self.pieces.chunks_mut(share).enumerate(), &|(part, all): (usize, &mut [Pieces])| {
-            let mut count = 0;
-            for (index, tile) in (0..all.len()).zip((part * share) as u32..) {
-                if let Some(later) = all.get(index + 2) {
-                    grid.tile(tile + 2).prefetch();
-                    later.prefetch();
+        let (mut pairs, mut ends) = (Buf::with_capacity(5 * tiles)?, [0; 6]);
+        let (parts, total) = (Mutex::new(self.pieces.chunks_mut(PART).enumerate()), AtomicUsize::new(0));
+        let jobs = (1..threads).map(|_| None).chain([Some((&mut pairs, &mut ends))]);
+        parallel::each(jobs, &|job: Option<(&mut Buf<_>, &mut [usize; 6])>| {
+            if let Some((pairs, ends)) = job {
+                for (index, shift) in shifts(store).enumerate() {
+                    grid.tile_pairs(&store.space, shift, pairs)?;
+                    ends[index + 1] = pairs.len();
                 }
-                all[index].form(store, grid, tile);
-                count += all[index].numbers.count_ones() as usize;
             }
-            total.fetch_add(count, Ordering::Relaxed);
+            while let Some((part, all)) = parts.lock().ok().and_then(|mut parts| parts.next()) {
+                let mut count = 0;
+                for (index, tile) in (0..all.len()).zip((part * PART) as u32..) {
+                    if let Some(later) = all.get(index + 2) {
+                        grid.tile(tile + 2).prefetch();
+                        later.prefetch();
+                    }
+                    all[index].form(store, grid, tile);
+                    count += all[index].numbers.count_ones() as usize;
+                }
+                total.fetch_add(count, Ordering::Relaxed);
+            }
             Ok(())
         })?;
         self.loose = total.into_inner();
-        Ok(())
+        Ok((pairs, ends))
     }
 
     fn contacts_among(

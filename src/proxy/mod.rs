@@ -255,6 +255,21 @@ impl Proxy {
         self.piece_summary(self.piece(slot))
     }
 
+    /// For taking the summaries of a list in turn: asks for what the next few will read.
+    #[inline]
+    pub fn foresee_summaries(&self, mut ahead: impl FnMut(usize) -> Option<u32>) {
+        ahead(12).inspect(|&slot| self.grid.prefetch_place(slot));
+        if let Some(seat) = ahead(8).and_then(|slot| self.grid.place(slot)) {
+            self.pieces[seat.tile as usize].prefetch();
+        }
+        if let Some(piece) = ahead(4).map(|slot| self.piece(slot)) {
+            match self.vertex(piece) {
+                Some(vertex) => self.graph.prefetch(vertex),
+                None => self.grid.tile(piece.tile()).prefetch_slots(),
+            }
+        }
+    }
+
     pub fn is_measured(&self) -> bool {
         self.measured
     }

@@ -66,6 +66,9 @@ impl Proxy {
     #[inline]
     pub(super) fn prefetch_tile(&self, tile: u32) {
         self.grid.tile(tile).prefetch();
+        if self.journal.is_some() {
+            self.grid.tile(tile).prefetch_slots();
+        }
         self.prefetch_pieces(tile);
     }
 

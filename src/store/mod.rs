@@ -114,11 +114,17 @@ impl Store {
         unpack(self.numbers[slot as usize], self.flags[slot as usize])
     }
 
+    /// For reading in order: asks for as many slots as these, a little further on.
+    #[inline]
+    pub fn prefetch_after(&self, slots: std::ops::Range<usize>) {
+        let ahead = self.numbers.get(slots.start + 256..slots.end + 256).unwrap_or_default();
+        ahead.as_chunks::<8>().0.iter().for_each(prefetch);
+    }
+
     /// The shapes as given in some slots, if present.
     #[inline]
     pub fn run(&self, slots: std::ops::Range<usize>) -> impl Iterator<Item = Option<Shape>> {
-        let ahead = self.numbers.get(slots.start + 256..slots.end + 256).unwrap_or_default();
-        ahead.as_chunks::<8>().0.iter().for_each(prefetch);
+        self.prefetch_after(slots.clone());
         self.numbers[slots.clone()]
             .iter()
             .zip(&self.flags[slots])
