@@ -33,8 +33,8 @@ bool run_piles() {
 
 bool run_visitors(size_t n) {
     Workload visited = visitors(n), plain{visited.start};
-    for (auto &u : visited.updates)
-        if (u.id < n) plain.single(u, u.op);
+    // Visitors of the usual size, since any two more ids make the arrays grow.
+    for (auto u : visited.updates) u.r = 0.5, plain.single(u, u.op);
     auto [bytes, right] = bytes_after(visited);
     auto [usual, usual_right] = bytes_after(plain);
     return report(right && usual_right, bytes, usual, 1.1);
