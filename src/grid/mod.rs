@@ -13,6 +13,7 @@
 
 mod cell;
 mod compare;
+mod directory;
 mod kernel;
 mod load;
 mod nodes;
@@ -25,6 +26,7 @@ mod trie;
 mod validate;
 mod walk;
 
+pub(crate) use directory::Directory;
 use kernel::Kernel;
 pub(crate) use kernel::LANES;
 pub(crate) use nodes::Link;

@@ -133,15 +133,18 @@ impl Nodes {
     }
 
     /// The last node and branch on the way of a point that stops at depth `floor`, and the last node
-    /// before which bits were skipped unchecked. The bounds along the way are asked for, since a search
-    /// usually follows.
+    /// before which bits were skipped unchecked. `start` must hold the point. From the root, the bounds
+    /// along the way are asked for, since a walk usually follows.
     #[inline]
-    pub fn descend(&self, point: [f64; 2], floor: u16) -> (usize, usize, usize) {
-        let (path, mut node, mut above, mut unchecked) = (Path::of(point), 0, 0, 0);
+    pub fn descend(&self, start: Link, point: [f64; 2], floor: u16) -> (usize, usize, usize) {
+        let (path, mut node, mut unchecked) = (Path::of(point), start.number() as usize, 0);
+        let mut above = self.forks[node].depth - 1;
         loop {
             work::count(1);
             let Fork { links, depth, .. } = &self.forks[node];
-            prefetch(&self.halves[node]);
+            if start == Link::ROOT {
+                prefetch(&self.halves[node]);
+            }
             (above, unchecked) = (*depth, if *depth == above + 1 { unchecked } else { node });
             let branch = if *depth >= floor { OWN } else { path.half(*depth) };
             if links[branch].is_tile() {

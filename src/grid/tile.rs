@@ -135,6 +135,9 @@ impl Tile {
 
     /// At least the r of every shape.
     pub fn largest_r(&self) -> f64 {
+        if self.is_crowd() {
+            return (self.bounds.hi[0] - self.bounds.lo[0]) * 0.501;
+        }
         f64::from(self.largest + self.extent * SLACK + SLACK_FLOOR) / self.frame.scale
     }
 

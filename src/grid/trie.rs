@@ -51,15 +51,13 @@ impl Grid {
 
     /// The tile where a shape belongs, made if there is none. A full one must be divided, and asked for again.
     #[inline]
-    pub fn home(&mut self, store: &Store, shape: &Shape) -> Alloc<u32> {
+    pub fn home(&mut self, store: &Store, start: Link, shape: &Shape) -> Alloc<u32> {
         let (point, floor) = ([shape.x, shape.y], clique_depth(shape, store.space.gap));
         if self.nodes.forks.is_empty() {
             self.nodes.add(ROOT_DEPTH, point)?;
         }
-        let (mut node, mut branch, unchecked) = self.nodes.descend(point, floor);
-        if let Some(tile) = self.tiles.get(self.nodes.forks[node].links[branch].number() as usize) {
-            tile.prefetch();
-        }
+        let (mut node, mut branch, unchecked) = self.nodes.descend(start, point, floor);
+
         let depth = shared_depth(point, self.nodes.rest[unchecked].point).min(floor);
         if depth < self.nodes.forks[unchecked].depth {
             // The shape leaves the trie within a skipped run of bits, so a node goes there.
@@ -82,7 +80,8 @@ impl Grid {
     #[inline]
     pub fn foresee(&self, store: &Store, shape: &Shape) -> Option<u32> {
         self.nodes.forks.first()?;
-        let (node, branch, _) = self.nodes.descend([shape.x, shape.y], clique_depth(shape, store.space.gap));
+        let (node, branch, _) =
+            self.nodes.descend(Link::ROOT, [shape.x, shape.y], clique_depth(shape, store.space.gap));
         Some(self.nodes.forks[node].links[branch]).filter(|&link| link != Link::EMPTY).map(Link::number)
     }
 
@@ -90,7 +89,7 @@ impl Grid {
     #[inline]
     pub fn make_room(&mut self, store: &Store, slot: u32) -> Alloc<u32> {
         loop {
-            let tile = self.home(store, &store.shape(slot))?;
+            let tile = self.home(store, Link::ROOT, &store.shape(slot))?;
             if !self.tile(tile).is_full() {
                 return Ok(tile);
             }

@@ -25,7 +25,7 @@ impl Grid {
     }
 
     /// The trie is under 2,820 nodes deep, so this recurses at most about 90 times.
-    fn walk_from<B>(
+    pub(super) fn walk_from<B>(
         &self,
         mut link: Link,
         enter: &mut impl FnMut(&Rect, Link) -> bool,

@@ -4,7 +4,7 @@
 //! A long run of insertions drops the proxy graph for this. The first call that needs the graph
 //! rebuilds it, at a cost that the run has paid for.
 
-use crate::grid::{Grid, lanes};
+use crate::grid::{Directory, Grid, Link, lanes};
 use crate::memory::{Alloc, Buf, NONE, prefetch};
 use crate::proxy::{Proxy, TILES_HELD};
 use crate::store::Store;
@@ -17,6 +17,7 @@ pub(super) struct Sets {
     /// By slot.
     parents: Buf<u32>,
     count: usize,
+    directory: Directory,
     /// Scratch: the tiles near a newcomer, and the slots that it touches.
     nearby: Buf<u32>,
     touched: Buf<u32>,
@@ -37,7 +38,7 @@ impl Sets {
             }
             parents[*root as usize] += 1;
         }
-        Ok(Self { parents, count, nearby: Buf::new(), touched: Buf::new() })
+        Ok(Self { parents, count, directory: Directory::default(), nearby: Buf::new(), touched: Buf::new() })
     }
 
     pub fn count(&self) -> usize {
@@ -62,14 +63,17 @@ impl Sets {
     /// Adds the store's shape in `slot`, unless it lies over so much that it needs the graph.
     #[inline]
     pub fn insert(&mut self, store: &Store, grid: &mut Grid, slot: u32) -> Alloc<bool> {
-        let (shape, Self { nearby, touched, .. }) = (store.shape(slot), &mut *self);
-        grid.foresee(store, &shape).inspect(|&home| prefetch(grid.tile(home)));
+        let (shape, Self { directory, nearby, touched, .. }) = (store.shape(slot), &mut *self);
+        let start = directory.look_up(store, grid, &shape, nearby)?;
+        let home = grid.home(store, start.unwrap_or(Link::ROOT), &shape)?;
         touched.clear();
         for (probe, reach) in grid.images(store, shape) {
-            if !grid.few_tiles_meeting(&reach, TILES_HELD, nearby)? {
-                return Ok(false);
+            if start.is_none() || probe.shift != [0, 0] {
+                if !grid.few_tiles_meeting(&reach, TILES_HELD, nearby)? {
+                    return Ok(false);
+                }
+                nearby.iter().for_each(|&tile| prefetch(grid.tile(tile)));
             }
-            nearby.iter().for_each(|&tile| prefetch(grid.tile(tile)));
             for &number in nearby.iter() {
                 let tile = grid.tile(number);
                 match grid.crowd(number) {
@@ -88,7 +92,7 @@ impl Sets {
             }
         }
         self.touched.iter().for_each(|&other| self.prefetch(other));
-        let tile = grid.make_room(store, slot)?;
+        let tile = if grid.tile(home).is_full() { grid.make_room(store, slot)? } else { home };
         grid.seat_in(store, tile, slot)?;
         self.parents.resize(store.slot_count(), ROOT)?;
         self.parents[slot as usize] = ROOT + 1;

@@ -4,7 +4,7 @@ use super::contact::{Contact, fresh_cursors};
 use super::giants::{DEGREE, DEPTH, TILES_HELD};
 use super::{Piece, Pieces, Proxy};
 use crate::geometry::Rect;
-use crate::grid::{LANES, Seat, lanes};
+use crate::grid::{LANES, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::Store;
@@ -20,12 +20,12 @@ impl Proxy {
     pub fn insert(&mut self, store: &Store, slot: u32) -> Alloc {
         let (mut nearby, mut found) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.found));
         let shape = store.shape(slot);
-        let mut tile = self.grid.home(store, &shape)?;
+        let mut tile = self.grid.home(store, Link::ROOT, &shape)?;
         self.cover_tiles()?;
-        self.prefetch_pieces(tile);
+        self.prefetch_tile(tile);
         while self.grid.tile(tile).is_full() {
             self.divide(store, tile, &mut nearby, &mut found)?;
-            tile = self.grid.home(store, &shape)?;
+            tile = self.grid.home(store, Link::ROOT, &shape)?;
         }
         if self.grid.tile(tile).is_crowd() {
             self.meet(Piece::new(tile, 0))?;
