@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::contact::{Contact, fresh_cursors};
+use super::contact::Contact;
 use super::giants::DEGREE;
 use super::{Piece, Pieces, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{Grid, LANES};
-use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::parallel;
 use crate::store::Store;
 
@@ -51,7 +51,7 @@ impl Proxy {
     pub fn rebuild(&mut self, store: &Store) -> Alloc {
         let threads = parallel::threads_for(self.threads, store.len());
         self.grid.load_on(store, threads)?;
-        (self.measured, self.cursors) = (false, Map::new());
+        (self.measured, self.matchings) = Default::default();
         (self.giants, self.census) = Default::default();
         let (pairs, ends) = self.form_and_pair(store, threads)?;
         self.find_giants(store, &pairs)?;
@@ -73,6 +73,9 @@ impl Proxy {
         }
         self.contacts = contacts;
         self.raise_graph()?;
+        if self.grid.has_crowds() {
+            (0..self.contacts.len() as u32).try_for_each(|edge| self.open_matching(store, edge, false))?;
+        }
         self.pieces.trim();
         self.homes.trim();
         self.contacts.trim();
@@ -154,11 +157,6 @@ impl Proxy {
                 *end = pieces.vertices[number];
             }
             edges.push(ends)?;
-            if self.grid.has_crowds()
-                && let [Some(a), Some(b)] = contact.seats.map(|seat| self.grid.crowd(seat.tile))
-            {
-                self.cursors.insert(edge, fresh_cursors(a, b))?;
-            }
         }
         self.loose -= self.homes.len();
         self.graph.rebuild(self.homes.len(), &edges)?;

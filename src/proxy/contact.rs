@@ -1,8 +1,7 @@
 //! Finding the pairs of shapes that witness edges. Nothing here changes the graph.
 
 use super::Proxy;
-use super::giants::Giant;
-use crate::crowd::Crowd;
+
 use crate::geometry::{Probe, Shift};
 use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf};
@@ -25,48 +24,10 @@ impl Contact {
     }
 }
 
-/// The papers' maximal matching between two crowds, extended only when it would otherwise be empty.
-///
-/// Its one pair is the edge's witnesses. The cursors are a stamp in each crowd, and every touching
-/// pair has a member stamped at or after its side's cursor. When a witness leaves, the search resumes
-/// there, so each member is ruled out at most once for each neighbouring crowd, in no extra memory.
-pub(super) type Cursors = [u64; 2];
-
-/// For two crowds of which nothing is known: the smaller is to be searched.
-pub(super) fn fresh_cursors(a: &Crowd, b: &Crowd) -> Cursors {
-    if a.len() <= b.len() { [0, b.clock()] } else { [a.clock(), 0] }
-}
-
 /// Some lanes of a tile, or a whole crowd.
 pub(super) type Group = (u32, u64);
 
 impl Proxy {
-    /// The cursors move past the members that touch nothing.
-    pub(super) fn between_crowds(
-        &self,
-        store: &Store,
-        tiles: [u32; 2],
-        shift: Shift,
-        cursors: &mut Cursors,
-    ) -> Option<Contact> {
-        for (side, shift) in [shift, opposite(shift)].into_iter().enumerate() {
-            let (from, to) = (tiles[side], tiles[1 - side]);
-            let (searched, other) = (self.grid.crowd(from)?, self.grid.crowd(to)?);
-            for (stamp, member) in searched.since(cursors[side]) {
-                if let Some(seat) = other.any_touching(&store.space, &Probe { shape: member.shape, shift }) {
-                    cursors[side] = stamp;
-                    let contact = Contact {
-                        seats: [Seat { tile: from, seat: member.seat }, Seat { tile: to, seat }],
-                        shift,
-                    };
-                    return Some(if side == 0 { contact } else { contact.reversed() });
-                }
-            }
-            cursors[side] = searched.clock();
-        }
-        None
-    }
-
     /// One contact for each pair of pieces that touch, between two groups.
     #[inline]
     pub(super) fn between(
@@ -83,9 +44,7 @@ impl Proxy {
             (Some(_), None) => {
                 self.onto_crowd(store, b, a.0, opposite(shift), &mut |found| emit(found.reversed()))
             }
-            (Some(first), Some(second)) => self
-                .between_crowds(store, [a.0, b.0], shift, &mut fresh_cursors(first, second))
-                .map_or(Ok(()), emit),
+            (Some(_), Some(_)) => self.first_match(store, [a.0, b.0], shift).map_or(Ok(()), emit),
         }
     }
 
@@ -180,36 +139,6 @@ impl Proxy {
         Ok(())
     }
 
-    /// The contacts of a giant with the shapes of one tile that it does not hold.
-    pub(super) fn rim_onto(
-        &self,
-        store: &Store,
-        giant: &Giant,
-        tile: u32,
-        found: &mut Buf<Contact>,
-    ) -> Alloc {
-        let (from, onto) = (self.grid.seat(giant.slot), self.grid.tile(tile));
-        if from.tile == tile && giant.probe.shift == [0, 0] {
-            return Ok(());
-        }
-        let core = giant.core(onto.greatest_width()).map(|core| onto.aim(&store.space.without_gap(), &core));
-        let held = core.map_or(0, |aim| self.grid.filter(onto, &aim, onto.used).0);
-        self.onto_group(
-            store,
-            (from, &giant.probe),
-            (tile, onto.used & !held & !self.holders(store, tile, &giant.probe)),
-            found,
-        )
-    }
-
-    /// The contacts of a giant, all along its rim.
-    pub(super) fn rim_contacts(&self, store: &Store, slot: u32, found: &mut Buf<Contact>) -> Alloc {
-        self.giants.images_of(slot).try_for_each(|giant| {
-            self.grid
-                .try_walk(|bounds, _| giant.crosses(bounds), |tile| self.rim_onto(store, giant, tile, found))
-        })
-    }
-
     /// The contacts between two tiles, giants aside.
     #[inline]
     pub(super) fn pair_contacts(
@@ -219,8 +148,7 @@ impl Proxy {
         shift: Shift,
         found: &mut Buf<Contact>,
     ) -> Alloc {
-        let giants = |tile: u32| if self.has_giants() { self.pieces[tile as usize].giants } else { 0 };
-        let [a, b] = tiles.map(|tile| (tile, self.grid.tile(tile).used & !giants(tile)));
+        let [a, b] = tiles.map(|tile| (tile, self.plain_lanes(tile)));
         self.between(store, a, b, shift, |contact| found.push(contact))
     }
 

@@ -147,9 +147,7 @@ impl Proxy {
             let known = &mut self.pieces[tile].known;
             *known = known.map(|key| if key / LANES as u32 == far { NONE } else { key });
         }
-        if self.cursors.len() > 0 {
-            self.cursors.remove(&edge);
-        }
+        self.close_matching(edge);
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Adding one shape.
 
-use super::contact::{Contact, fresh_cursors};
+use super::contact::Contact;
 use super::giants::{DEGREE, DEPTH, TILES_HELD};
 use super::{Piece, Pieces, Proxy};
 use crate::geometry::Rect;
@@ -40,14 +40,13 @@ impl Proxy {
             self.keep_unlinked(piece, &mut found)?;
         }
         for &contact in found.iter() {
-            let [own, other] = contact.seats.map(|seat| seat.tile);
             self.meet(self.piece_at(contact.seats[1]))?;
-            if let Some(edge) = self.join(contact)?
-                && let (Some(a), Some(b)) = (self.grid.crowd(own), self.grid.crowd(other))
-            {
-                // With no edge until now, no older member touches the other crowd.
-                self.cursors.insert(edge, [a.clock() - 1, b.clock()])?;
+            if let Some(edge) = self.join(contact)? {
+                self.open_matching(store, edge, true)?;
             }
+        }
+        if self.grid.tile(tile).is_crowd() {
+            self.tend_matchings(store, tile)?;
         }
         (self.tiles, self.found) = (nearby, found);
         if self.giants.is_empty() { Ok(()) } else { self.measure() }
@@ -220,10 +219,8 @@ impl Proxy {
             outcome?;
         }
         for &contact in found.iter() {
-            if let Some(edge) = self.join(contact)?
-                && let [Some(a), Some(b)] = contact.seats.map(|seat| self.grid.crowd(seat.tile))
-            {
-                self.cursors.insert(edge, fresh_cursors(a, b))?;
+            if let Some(edge) = self.join(contact)? {
+                self.open_matching(store, edge, false)?;
             }
         }
         old_vertices

@@ -17,16 +17,19 @@ mod contact;
 mod edges;
 mod giants;
 mod insert;
+mod matching;
 mod remove;
+mod rim;
 mod slide;
 mod traverse;
 #[cfg(feature = "__testing")]
 mod validate;
 
 use census::Census;
-use contact::{Contact, Cursors};
+use contact::Contact;
 use giants::Giants;
 pub(crate) use giants::TILES_HELD;
+use matching::Matchings;
 pub(crate) use slide::Slide;
 pub(crate) use traverse::Offset;
 
@@ -114,8 +117,7 @@ pub(crate) struct Proxy {
     homes: Buf<Piece>,
     /// By edge.
     contacts: Buf<Contact>,
-    /// By edge, for those between two crowds.
-    cursors: Map<u32, Cursors>,
+    matchings: Matchings,
     /// The pieces that are not vertices.
     loose: usize,
     measured: bool,
@@ -147,7 +149,7 @@ impl Proxy {
             graph: Graph::default(),
             homes: Buf::new(),
             contacts: Buf::new(),
-            cursors: Map::new(),
+            matchings: Matchings::default(),
             loose: 0,
             measured: false,
             has_busy_piece: false,

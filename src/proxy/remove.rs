@@ -54,6 +54,11 @@ impl Proxy {
             }
             self.grid.tidy(store, tile, vacated)?;
         }
+        for &tile in tiles.iter() {
+            if self.grid.tile(tile).is_crowd() {
+                self.tend_matchings(store, tile)?;
+            }
+        }
         self.tiles = tiles;
         Ok(())
     }
@@ -238,9 +243,7 @@ impl Proxy {
         let (shift, tiles) = (self.contacts[edge as usize].shift, pair.map(Piece::tile));
         let mut contact = None;
         if tiles.iter().all(|&tile| self.grid.tile(tile).is_crowd()) {
-            let mut cursors = self.cursors.get(&edge).copied().unwrap_or_default();
-            contact = self.between_crowds(store, tiles, shift, &mut cursors);
-            self.cursors.insert(edge, cursors)?;
+            contact = self.rematch(store, edge)?;
         } else {
             let [a, b]: [Group; 2] = pair.map(|piece| (piece.tile(), self.lanes_of(piece)));
             self.between(store, a, b, shift, |found| {

@@ -136,8 +136,10 @@ impl Proxy {
         self.meet(self.piece(slot))?;
         for &contact in found.iter() {
             self.meet(self.piece_at(contact.seats[1]))?;
-            self.join(contact)?;
+            if let Some(edge) = self.join(contact)? {
+                self.open_matching(store, edge, false)?;
+            }
         }
-        Ok(())
+        self.tend_matchings(store, seat.tile)
     }
 }
