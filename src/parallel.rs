@@ -1,8 +1,10 @@
 //! Running a few jobs side by side, on threads that last only as long as the call. A pool would hang
 //! the children of a fork, and the standard library's threads abort when memory runs out.
 
-use std::mem::MaybeUninit;
+use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::memory::{self, Alloc, Buf};
 
@@ -20,21 +22,88 @@ pub(crate) fn share(len: usize, threads: usize) -> usize {
     len.div_ceil(threads).max(1)
 }
 
-/// [`Buf::resize`], with the threads sharing the first touch of new pages, which is most of its cost.
+/// A slice whose items several threads write, no two the same one.
+pub(crate) struct Shared<'a, T>(*mut [T], PhantomData<&'a mut [T]>);
+
+// SAFETY: all access is through `item`, whose callers keep apart.
 #[allow(unsafe_code)]
-pub(crate) fn resize<T: Clone + Send + Sync>(buf: &mut Buf<T>, len: usize, item: T, threads: usize) -> Alloc {
-    let extra = len.saturating_sub(buf.len());
-    if threads == 1 || extra * size_of::<T>() < 16 * LEAST_SHARE {
-        return buf.resize(len, item);
+unsafe impl<T: Send> Sync for Shared<'_, T> {}
+
+impl<'a, T> Shared<'a, T> {
+    pub fn new(items: &'a mut [T]) -> Self {
+        Self(items, PhantomData)
     }
-    buf.reserve(extra)?;
-    each(buf.room()[..extra].chunks_mut(share(extra, threads)), &|part: &mut [MaybeUninit<T>]| {
-        part.iter_mut().for_each(|room| _ = room.write(item.clone()));
+
+    /// Where an item is, if there is one.
+    #[inline(always)]
+    pub fn item(&self, index: usize) -> Option<*mut T> {
+        (index < self.0.len()).then(|| self.0.cast::<T>().wrapping_add(index))
+    }
+}
+
+/// Shares out jobs as threads come free, since cores are seldom equally quick.
+pub(crate) fn pooled<T>(
+    threads: usize,
+    jobs: impl Iterator<Item = T> + Send,
+    work: &(impl Fn(T) -> Alloc + Sync),
+) -> Alloc {
+    let jobs = Mutex::new(jobs);
+    each(0..threads, &|_| {
+        while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
+            work(job)?;
+        }
         Ok(())
+    })
+}
+
+/// Makes the lists of parts `0..parts` side by side, and meanwhile passes them to `take` in order.
+pub(crate) fn ordered<T: Send>(
+    threads: usize,
+    parts: usize,
+    make: &(impl Fn(usize, &mut Buf<T>) -> Alloc + Sync),
+    mut take: impl FnMut(&[T]) -> Alloc + Send,
+) -> Alloc {
+    if threads == 1 {
+        let mut list = Buf::new();
+        return (0..parts).try_for_each(|part| {
+            list.clear();
+            make(part, &mut list).and_then(|()| take(&list))
+        });
+    }
+    let (made, next) = (Buf::collect((0..parts).map(|_| Mutex::new(None)))?, AtomicUsize::new(0));
+    let take = Mutex::new(take);
+    // A thread that finds another at this goes back to making.
+    let drain = || {
+        let Ok(mut take) = take.try_lock() else { return Ok(()) };
+        while let Some(list) =
+            made.get(next.load(Ordering::Relaxed)).and_then(|list| list.lock().ok()?.take())
+        {
+            next.fetch_add(1, Ordering::Relaxed);
+            take(&list as &Buf<T>)?;
+        }
+        Ok(())
+    };
+    pooled(threads, made.iter().enumerate(), &|(part, entry)| {
+        let mut list = Buf::new();
+        make(part, &mut list)?;
+        _ = entry.lock().map(|mut entry| *entry = Some(list));
+        drain()
     })?;
-    // SAFETY: `each` has run every job to its end, and together they wrote these items.
-    unsafe { buf.claim_room(extra) };
-    Ok(())
+    drain()
+}
+
+/// Does two jobs, side by side if more than one thread is allowed.
+pub(crate) fn beside(
+    threads: usize,
+    mut first: impl FnMut() -> Alloc + Send,
+    mut second: impl FnMut() + Send,
+) -> Alloc {
+    let mut second = || {
+        second();
+        Ok(())
+    };
+    let jobs: [&mut (dyn FnMut() -> Alloc + Send); 2] = [&mut second, &mut first];
+    pooled(threads.min(2), jobs.into_iter(), &|job| job())
 }
 
 /// Does each job on a thread of its own, the last on this one. There must be few, as each takes a frame.
@@ -68,7 +137,7 @@ fn both(mut there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
         std::ptr::null_mut()
     }
 
-    let mut thread = MaybeUninit::uninit();
+    let mut thread = std::mem::MaybeUninit::uninit();
     // SAFETY: `thread` is writable, and the job may be sent and outlives the thread, which is joined below.
     let started = unsafe {
         libc::pthread_create(thread.as_mut_ptr(), std::ptr::null(), start, (&raw mut there).cast())

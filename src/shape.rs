@@ -122,6 +122,14 @@ impl Update {
         Self::new(id, Shape::disk(0.0, 0.0, 0.0), 2)
     }
 
+    /// The shape, and whether this gives it to `id` by the one operation that suits its presence.
+    #[inline(always)]
+    pub(crate) fn setting(&self, id: u64, present: bool) -> (Shape, bool) {
+        let kind = if self.kind & 1 == 0 { Kind::Disk } else { Kind::Square };
+        let misfit = self.id ^ id | u64::from(self.op ^ u32::from(present) | self.kind >> 1);
+        (Shape { x: self.x, y: self.y, r: self.r, kind }, misfit == 0)
+    }
+
     /// The id, and the operation unless its code or kind is unknown.
     #[inline]
     pub(crate) fn decode(&self) -> (u64, Result<Op>) {

@@ -98,14 +98,18 @@ impl Space {
         fold_near(near, period)
     }
 
-    /// [`Self::fold_axis`] for many, in a loop that vectorises when none is far out.
+    /// [`Self::fold`] for the x, y and r of many, in a loop that vectorises when none is far out.
     #[inline]
-    pub fn fold_all(&self, values: &mut [f64], axis: usize) {
-        let period = self.period[axis];
-        if values.iter().fold(true, |near, value| near & (value.abs() <= period)) {
-            values.iter_mut().for_each(|value| *value = fold_near(*value, period));
-        } else {
-            values.iter_mut().for_each(|value| *value = self.fold_axis(*value, axis));
+    pub fn fold_all(&self, shapes: &mut [[f64; 3]]) {
+        let (period, mut near) = (self.period, true);
+        let limit = period.map(|period| if period > 0.0 { period } else { f64::INFINITY });
+        shapes.iter().for_each(|shape| near &= (shape[0].abs() <= limit[0]) & (shape[1].abs() <= limit[1]));
+        for [x, y, _] in shapes {
+            (*x, *y) = if near {
+                (fold_near(*x, period[0]), fold_near(*y, period[1]))
+            } else {
+                (self.fold_axis(*x, 0), self.fold_axis(*y, 1))
+            };
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::memory::{Alloc, Buf, NONE, Oom};
+use crate::memory::{Alloc, Arena, NONE, Oom};
 
 /// The rank of the edges and clusters that join components. It has room for any graph.
 pub(super) const TOP: u8 = 31;
@@ -122,7 +122,7 @@ impl Edge {
 
 /// Records whose numbers are reused. A free record holds the number of the next.
 pub(super) struct Pool<T> {
-    pub items: Buf<T>,
+    pub items: Arena<T>,
     free: u32,
 }
 
@@ -189,7 +189,7 @@ impl<T: Pooled> Pool<T> {
 
 impl<T> Default for Pool<T> {
     fn default() -> Self {
-        Self { items: Buf::new(), free: NONE }
+        Self { items: Arena::default(), free: NONE }
     }
 }
 

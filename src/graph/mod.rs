@@ -40,7 +40,7 @@ mod tests;
 #[cfg(feature = "__testing")]
 mod validate;
 
-use crate::memory::{Alloc, Buf, NONE, prefetch};
+use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
 use crate::work;
 use arena::{END, Edge, Edges, Node, Nodes, TOP, is_vertex, slot};
 use rebuild::Draft;
@@ -50,16 +50,17 @@ pub(crate) use summary::Summary;
 
 /// A multigraph whose vertex and edge numbers are dense, and reused after removal.
 ///
-/// After a call runs out of memory the graph may only be dropped or rebuilt.
+/// After a call runs out of memory the graph may only be dropped or drafted again.
 #[derive(Default)]
 pub(crate) struct Graph {
     nodes: Nodes,
     edges: Edges,
     components: usize,
     summaries: Summaries,
-    /// Working memory of `cut` and `rebuild`, kept to save allocating it.
+    /// Working memory of `cut` and of drafting, kept to save allocating it.
     sides: [Side; 2],
-    drafts: Buf<Draft>,
+    drafts: Arena<Draft>,
+    loops: Buf<u32>,
 }
 
 impl Graph {

@@ -20,65 +20,73 @@ pub(super) struct Draft {
 }
 
 impl Graph {
-    /// Replaces everything with vertices `0..vertex_count` and edge i as `edges[i]`, unmeasured.
-    pub fn rebuild(&mut self, vertex_count: usize, edges: &[[u32; 2]]) -> Alloc {
-        if vertex_count.max(edges.len()) > Edges::LIMIT {
-            return Err(Oom::System);
-        }
-        work::count(vertex_count + edges.len());
+    /// Drops everything, summaries too, for a graph of about this size that is then drafted. Vertices and
+    /// edges are numbered from 0, and nothing else may be called until [`Self::finish_draft`].
+    pub fn begin_draft(&mut self, vertices: usize, edges: usize) -> Alloc {
         self.nodes.clear();
         self.edges.clear();
-        self.summaries = Default::default();
         self.drafts.clear();
-        self.drafts.extend((0..vertex_count as u32).map(|v| Draft {
-            leader: v,
-            first: END | v,
-            degree: 0,
-        }))?;
-        let loops = self.write_edges(edges)?;
-        self.write_nodes()?;
-        if loops {
-            for (edge, &[v, _]) in (0..).zip(edges).filter(|(_, [u, v])| u == v) {
-                self.nodes[v].size += 2;
-                self.list_edge(edge, 0)?;
-            }
+        self.loops.clear();
+        (self.summaries, self.components) = Default::default();
+        self.drafts.reserve_towards(1, vertices)?;
+        self.edges.items.reserve_towards(1, edges)
+    }
+
+    #[inline]
+    pub fn draft_vertex(&mut self) -> Alloc<u32> {
+        let v = self.drafts.len() as u32;
+        if self.drafts.len() == Edges::LIMIT {
+            return Err(Oom::System);
+        }
+        self.components += 1;
+        self.drafts.push(Draft { leader: v, first: END | v, degree: 0 }).map(|()| v)
+    }
+
+    /// A self-loop waits unlisted for the end.
+    #[inline]
+    pub fn draft_edge(&mut self, ends: [u32; 2]) -> Alloc {
+        let (drafts, records) = (&mut *self.drafts, &mut self.edges.items);
+        let edge = records.len() as u32;
+        if records.len() == Edges::LIMIT {
+            return Err(Oom::System);
+        } else if ends[0] == ends[1] {
+            return self.loops.push(edge).and_then(|()| records.push(Edge::new(ends, false)));
+        }
+        let (a, b) = (find(drafts, ends[0]), find(drafts, ends[1]));
+        drafts[a.max(b) as usize].leader = a.min(b);
+        self.components -= usize::from(a != b);
+        let next = [drafts[ends[0] as usize].first, drafts[ends[1] as usize].first];
+        let previous = [END | ends[0], END | ends[1]];
+        records.push(Edge { ends, next, previous, rank: TOP, spanning: a != b })?;
+        for end in 0..2 {
+            let (half, draft) = (2 * edge + end as u32, &mut drafts[ends[end] as usize]);
+            (draft.first, draft.degree) = (half, draft.degree + 1);
+            // With nothing after it, the half-edge writes its own link again.
+            let (after, link) = select(next[end] & END == 0, (next[end], half), (half, previous[end]));
+            records[after as usize / 2].previous[after as usize % 2] = link;
         }
         Ok(())
     }
 
-    /// Lists every edge but the self-loops, and returns whether there are any.
-    fn write_edges(&mut self, edges: &[[u32; 2]]) -> Alloc<bool> {
-        let (drafts, records) = (&mut *self.drafts, &mut self.edges.items);
-        records.reserve(edges.len())?;
-        let (mut components, mut loops) = (drafts.len(), false);
-        for (edge, &ends) in (0..).zip(edges) {
-            if ends[0] == ends[1] {
-                loops = true;
-                records.push(Edge::new(ends, false))?;
-                continue;
-            }
-            let (a, b) = (find(drafts, ends[0]), find(drafts, ends[1]));
-            drafts[a.max(b) as usize].leader = a.min(b);
-            components -= usize::from(a != b);
-            let next = [drafts[ends[0] as usize].first, drafts[ends[1] as usize].first];
-            let previous = [END | ends[0], END | ends[1]];
-            records.push(Edge { ends, next, previous, rank: TOP, spanning: a != b })?;
-            for end in 0..2 {
-                let (half, draft) = (2 * edge + end as u32, &mut drafts[ends[end] as usize]);
-                (draft.first, draft.degree) = (half, draft.degree + 1);
-                // With nothing after it, the half-edge writes its own link again.
-                let (after, link) = select(next[end] & END == 0, (next[end], half), (half, previous[end]));
-                records[after as usize / 2].previous[after as usize % 2] = link;
-            }
+    /// Returns the greatest degree, self-loops aside.
+    pub fn finish_draft(&mut self) -> Alloc<usize> {
+        work::count(self.drafts.len() + self.edges.items.len());
+        let most = self.drafts.iter().fold(0, |most, draft| most.max(draft.degree));
+        self.write_nodes()?;
+        for &edge in std::mem::take(&mut self.loops).iter() {
+            self.nodes[self.edges[edge].ends[0]].size += 2;
+            self.list_edge(edge, 0)?;
         }
-        self.components = components;
-        Ok(loops)
+        self.drafts.trim();
+        self.edges.items.trim();
+        Ok(most as usize)
     }
 
     fn write_nodes(&mut self) -> Alloc {
         let drafts = &mut *self.drafts;
         let [vertices, clusters] = self.nodes.arenas.each_mut().map(|arena| &mut arena.items);
-        vertices.reserve(drafts.len())?;
+        vertices.reserve_towards(drafts.len(), drafts.len() + drafts.len() / 8)?;
+        clusters.reserve_towards(self.components, self.components + drafts.len() / 8)?;
         for v in 0..drafts.len() as u32 {
             let Draft { leader, first, degree } = drafts[v as usize];
             let alone = Node::new(v, Role::Vertex, UNLISTED, NONE);

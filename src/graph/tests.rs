@@ -256,3 +256,12 @@ fn losing_the_least_key_again_and_again_stays_cheap() {
         }
     });
 }
+
+impl Graph {
+    fn rebuild(&mut self, vertices: usize, edges: &[[u32; 2]]) -> Alloc {
+        self.begin_draft(vertices, edges.len())?;
+        (0..vertices).try_for_each(|_| self.draft_vertex().map(drop))?;
+        edges.iter().try_for_each(|&ends| self.draft_edge(ends))?;
+        self.finish_draft().map(drop)
+    }
+}

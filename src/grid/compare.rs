@@ -56,24 +56,46 @@ impl Grid {
         self.kernel.near(&tile.columns.0, among, &tile.window(rect))
     }
 
-    /// For each used lane, the used lanes that touch it. Its own bit and those of unused lanes mean nothing.
+    /// Numbers the components of a tile's lanes from 0, and returns how many there are.
     #[inline]
-    pub fn adjacency(&self, store: &Store, tile: &Tile) -> [u64; LANES] {
+    pub fn number_lanes(&self, store: &Store, tile: &Tile, numbers: &mut [u8; LANES]) -> usize {
+        if self.is_solid(store, tile) {
+            *numbers = [0; LANES];
+            return 1;
+        }
         let (len, aim) = (LANES - tile.used.leading_zeros() as usize, tile.aim_within(&store.space));
         work::count(len);
-        let mut rows = [[0; LANES]; 2];
-        let hopeful = aim.slack < HOPELESS;
-        let doubtful = if hopeful {
-            self.kernel.rows(&tile.columns.0, len, &aim, tile.squares, &mut rows)
-        } else {
-            u64::MAX
+        let mut rows = [0; LANES];
+        let doubtful = match self.rows_within(&store.space, tile, &mut rows) {
+            Some(doubtful) => doubtful,
+            None if aim.slack < HOPELESS => {
+                self.kernel.rows(&tile.columns.0, len, &aim, tile.squares, &mut rows)
+            }
+            None => u64::MAX,
         };
-        let mut adjacency =
-            std::array::from_fn(|lane| u64::from(rows[0][lane]) | u64::from(rows[1][lane]) << 32);
         for lane in lanes(doubtful & tile.used) {
-            adjacency[lane] = self.neighbours(store, tile, lane, tile.used & !(1 << lane));
+            rows[lane] = self.neighbours(store, tile, lane, tile.used & !(1 << lane));
         }
-        adjacency
+        self.kernel.number(&rows, tile.used, numbers)
+    }
+
+    /// Tries to show by a few probes that a tile whose shapes are large beside it is one component.
+    #[inline]
+    fn is_solid(&self, store: &Store, tile: &Tile) -> bool {
+        let Rect { lo, hi } = tile.bounds;
+        if hi[0] - lo[0] + hi[1] - lo[1] > 11.0 * (tile.largest_r() + store.space.gap / 2.0) {
+            return false;
+        }
+        let (mut reached, mut tried) = (tile.used & tile.used.wrapping_neg(), 0);
+        for _ in 0..6 {
+            let Some(lane) = lanes(reached & !tried).next() else { break };
+            tried |= 1 << lane;
+            reached |= self.filter(tile, &tile.aim_from(&store.space, lane), tile.used).0;
+            if reached == tile.used {
+                return true;
+            }
+        }
+        false
     }
 }
 

@@ -42,7 +42,7 @@ impl Directory {
         work::count(tiles);
         let largest = grid.live_tiles().map(|tile| grid.tile(tile).largest_r()).fold(0.0, f64::max);
         let raster = Raster::over(&grid.bounds(), tiles, largest, gap);
-        let len = raster.map_or(0, |raster| raster.index(raster.size) + 1);
+        let len = raster.map_or(0, |raster| raster.table_len());
         Ok(Self {
             raster,
             entries: Buf::filled(len, (Link::ROOT, Link::EMPTY))?,

@@ -7,10 +7,10 @@
 use super::cell::ROOT_DEPTH;
 use super::nodes::{hook, unhook};
 use super::raster::{Raster, SAMPLES};
-use super::scatter::{Passes, Slots};
+use super::scatter::{Berth, Passes, Slots};
 use super::{Grid, LANES, Link, Tile};
 use crate::crowd::Crowd;
-use crate::memory::{Alloc, Buf, NONE, Scratch};
+use crate::memory::{Alloc, Buf, NONE, Scratch, populate};
 use crate::random::Random;
 use crate::store::Store;
 use crate::{parallel, work};
@@ -27,9 +27,7 @@ struct Plan<'a> {
     sums: &'a [u32],
     /// By cell: an index into `berths`, or into `heavy` with `HEAVY` set.
     targets: &'a mut [u32],
-    /// The origin and the number of shapes of each new tile, and the branch that leads to it.
-    berths: Buf<([f64; 2], u8)>,
-    hooks: Buf<u32>,
+    berths: Buf<Berth>,
     /// The branch that leads to each heavy cell, and where its next slot goes.
     heavy: Buf<(u32, usize)>,
     heavy_total: usize,
@@ -69,7 +67,8 @@ impl Grid {
         let (tiles, mut nodes) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.nodes));
         let mut places = std::mem::take(&mut self.places);
         nodes.clear();
-        parallel::resize(&mut places, store.slot_count(), NONE, threads)?;
+        places.recycle(store.slot_count(), store.slot_count())?;
+        nodes.expect(store.len() / 36)?;
         *self = Self { tiles, nodes, ..self.emptied() };
         self.nodes.add(ROOT_DEPTH, [0.0; 2])?;
 
@@ -99,13 +98,12 @@ impl Grid {
         self.tiles.truncate(self.tile_bound);
         self.tiles.trim();
         self.nodes.trim();
-
         self.places.trim();
         Ok(())
     }
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
     /// Hangs `count` shapes under a branch. `places` gets the place of each that is seated in this round.
     fn load(
         &mut self,
@@ -129,44 +127,34 @@ impl Loader<'_> {
         };
 
         // Until a shape has its lane, its place holds its cell.
-        let passes =
-            Passes { store, slots, raster, kernel: self.grid.kernel, scratch: self.scratch, threads };
-        let (sums, width) = (passes.count(places)?, raster.size[0] + 1);
-        let outside = sums[0];
-        sums[0] = 0;
-        for row in (width..sums.len()).step_by(width) {
-            let mut along = 0;
-            for cell in row..row + width {
-                along += sums[cell];
-                sums[cell] = along + sums[cell - width];
+        let passes = Passes { store, slots, raster, kernel: self.grid.kernel, threads };
+        let counts = passes.count(self.scratch, places)?;
+        let (sums, targets) =
+            (self.running_sums(&raster, counts)?, self.scratch.filled(raster.table_len(), NONE)?);
+        let (berths, heavy) = (Buf::with_capacity(count / 36)?, Buf::new());
+        let mut plan = Plan { raster, sums, targets, berths, heavy, heavy_total: 0 };
+        let inside = plan.count([0, 0], raster.size);
+        self.plan(&mut plan, ([0, 0], raster.size), inside, hook)?;
+
+        let first = self.add_tiles(plan.berths.len(), plan.heavy_total, threads)?;
+        let tiles = &mut self.grid.tiles[first..first + plan.berths.len()];
+        let strays =
+            passes.write(self.scratch, places, (counts, plan.targets), (first, tiles), &plan.berths)?;
+        let bounds = passes.finish(self.scratch, tiles, &plan.berths)?;
+        for ((berth, bounds), tile) in plan.berths.iter().zip(bounds).zip(first as u32..) {
+            let (node, branch) = unhook(berth.hook);
+            self.grid.nodes.forks[node].links[branch] = Link::to_tile(tile);
+            *self.grid.nodes.bounds_mut(node, branch) = *bounds;
+        }
+
+        let waiting = self.scratch.filled(plan.heavy_total, 0)?;
+        for &(slot, target) in strays.iter().flat_map(|strays| strays.iter()) {
+            match plan.heavy.get_mut((target ^ HEAVY) as usize) {
+                Some((_, next)) => (waiting[*next], *next) = (slot, *next + 1),
+                None => self.one_at_a_time.push(slot)?,
             }
         }
-
-        let targets = self.scratch.filled(sums.len(), NONE)?;
-        let (berths, hooks, heavy) = Default::default();
-        let mut plan = Plan { raster, sums, targets, berths, hooks, heavy, heavy_total: 0 };
-        self.plan(&mut plan, [0, 0], raster.size, hook)?;
-        let waiting = self.scratch.filled(plan.heavy_total, 0)?;
-        if plan.heavy_total + outside as usize > 0 {
-            self.set_aside(slots, places, &mut plan, waiting)?;
-        }
-
-        let (tiles, first) = (&mut self.grid.tiles, self.grid.tile_bound);
-        let wanted = first + plan.berths.len();
-        Grid::check_tile_bound(wanted)?;
-        if wanted > tiles.capacity() {
-            // Growing copies every tile, so room is asked for the later rounds too, if there is any.
-            _ = tiles.reserve(wanted + wanted / 4 + plan.heavy_total / 24 - tiles.len());
-        }
-        let len = wanted.max(tiles.len());
-        parallel::resize(tiles, len, Tile::EMPTY, threads)?;
-        passes.number(places, plan.targets, first, plan.berths.len())?;
-        passes.write(places, &mut tiles[first..wanted], first, &plan.berths)?;
-        self.grid.tile_bound = wanted;
-        for (&hook, tile) in plan.hooks.iter().zip(first as u32..) {
-            self.grid.attach(hook, Link::to_tile(tile));
-        }
-
+        drop(strays);
         let (mut start, nested) = (0, self.scratch.filled(plan.heavy_total, NONE)?);
         for &(hook, end) in plan.heavy.iter() {
             let (slots, places) = (&waiting[start..end], &mut nested[start..end]);
@@ -179,31 +167,56 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Sorts the slots of heavy cells into `waiting`, and leaves those of no cell for later.
-    fn set_aside(&mut self, slots: Slots, cells: &[u32], plan: &mut Plan, waiting: &mut [u32]) -> Alloc {
-        for (index, &cell) in cells.iter().enumerate() {
-            if cell == 0 && self.store.is_present(slots.get(index)) {
-                self.one_at_a_time.push(slots.get(index))?;
-            } else if plan.heavy_total > 0
-                && let Some((_, next)) = plan.heavy.get_mut((plan.targets[cell as usize] ^ HEAVY) as usize)
-            {
-                (waiting[*next], *next) = (slots.get(index), *next + 1);
+    /// For each cell, the count of all threads over the cells up to it along both axes.
+    fn running_sums(&self, raster: &Raster, counts: &[u32]) -> Alloc<&'a [u32]> {
+        let (sums, width) = (self.scratch.filled(raster.table_len(), 0)?, raster.size[0] + 1);
+        for part in counts.chunks(sums.len()) {
+            sums.iter_mut().zip(part).skip(1).for_each(|(sum, count)| *sum += count);
+        }
+        for row in (width..sums.len()).step_by(width) {
+            let ((before, after), mut along) = (sums.split_at_mut(row), 0);
+            for (sum, below) in after.iter_mut().zip(&before[row - width..]) {
+                along += *sum;
+                *sum = along + below;
             }
         }
-        Ok(())
+        Ok(sums)
     }
 
-    /// Builds the trie over the cells `lo..hi`. Each call halves them, so it recurses under 64 deep.
-    fn plan(&mut self, plan: &mut Plan, lo: [usize; 2], hi: [usize; 2], above: u32) -> Alloc {
-        let count = plan.count(lo, hi);
+    /// Adds tiles that are about to be overwritten, and returns the first. `later` shapes wait for more.
+    fn add_tiles(&mut self, count: usize, later: usize, threads: usize) -> Alloc<usize> {
+        let (tiles, first) = (&mut self.grid.tiles, self.grid.tile_bound);
+        let len = first + count;
+        Grid::check_tile_bound(len)?;
+        if first > 0 || len <= tiles.len() {
+            tiles.resize(len.max(tiles.len()), Tile::EMPTY)?;
+        } else if tiles.recycle(len, len + len / 8 + later / 24)? {
+            // Every thread is about to write all over them, and two would clear the same page.
+            parallel::each(tiles.chunks(parallel::share(len, threads)), &|part| {
+                populate(part);
+                Ok(())
+            })?;
+        }
+        self.grid.tile_bound = len;
+        Ok(first)
+    }
+
+    /// Builds the trie over the `count` shapes in cells `lo..hi`. Each call halves those, so it recurses
+    /// under 64 deep.
+    fn plan(
+        &mut self,
+        plan: &mut Plan,
+        (lo, hi): ([usize; 2], [usize; 2]),
+        count: usize,
+        above: u32,
+    ) -> Alloc {
         if count == 0 {
             return Ok(());
         }
         if count <= LANES {
             plan.assign(lo, hi, plan.berths.len() as u32);
-            let origin = plan.raster.centre([0, 1].map(|axis| (lo[axis] + hi[axis]) / 2));
-            plan.hooks.push(above)?;
-            return plan.berths.push((origin, count as u8));
+            let origin = [0, 1].map(|axis| ((lo[axis] + hi[axis]) / 2) as i32);
+            return plan.berths.push(Berth { origin, len: count as u32, hook: above });
         }
         let Some((depth, axis, boundary, branch)) = plan.raster.first_fork(lo, hi) else {
             plan.assign(lo, hi, HEAVY | plan.heavy.len() as u32);
@@ -212,12 +225,15 @@ impl Loader<'_> {
         };
         let (mut first_hi, mut second_lo, mut hooks) = (hi, lo, [above; 2]);
         (first_hi[axis], second_lo[axis]) = (boundary, boundary);
-        if (1..count).contains(&plan.count(lo, first_hi)) {
+        let in_first = plan.count(lo, first_hi);
+        if (1..count).contains(&in_first) {
             let node = self.grid.nodes.add(depth, plan.raster.centre(lo))?;
-            self.grid.attach(above, Link::to_node(node));
+            let (parent, side) = unhook(above);
+            self.grid.nodes.forks[parent].links[side] = Link::to_node(node);
+            self.grid.nodes.forks[node as usize].hook = above;
             hooks = [hook(node, branch), hook(node, 1 - branch)];
         }
-        self.plan(plan, lo, first_hi, hooks[0])?;
-        self.plan(plan, second_lo, hi, hooks[1])
+        self.plan(plan, (lo, first_hi), in_first, hooks[0])?;
+        self.plan(plan, (second_lo, hi), count - in_first, hooks[1])
     }
 }

@@ -17,9 +17,11 @@ mod directory;
 mod kernel;
 mod load;
 mod nodes;
+mod pairs;
 mod probe;
 mod raster;
 mod scatter;
+mod sketch;
 mod tile;
 mod trie;
 #[cfg(feature = "__testing")]
@@ -31,11 +33,11 @@ use kernel::Kernel;
 pub(crate) use kernel::LANES;
 pub(crate) use nodes::Link;
 use nodes::Nodes;
-
+pub(crate) use sketch::Host;
 pub(crate) use tile::{Tile, lanes};
 
 use crate::crowd::Crowd;
-use crate::memory::{Alloc, Buf, NONE, Oom, prefetch};
+use crate::memory::{Alloc, Arena, Buf, NONE, Oom, prefetch};
 use crate::store::Store;
 
 /// A shape's tile, and its lane there or its seat in the tile's crowd.
@@ -49,14 +51,13 @@ pub(crate) struct Grid {
     kernel: Kernel,
     nodes: Nodes,
     /// Those from `tile_bound` on are spares from before the last load.
-    tiles: Buf<Tile>,
+    tiles: Arena<Tile>,
     tile_bound: usize,
     crowds: Buf<Crowd>,
-
     free_tiles: Buf<u32>,
     free_crowds: Buf<u32>,
     /// By slot: the tile, times 64, plus the lane; `NONE` for a shape that is not here.
-    places: Buf<u32>,
+    places: Arena<u32>,
     /// By slot, for the members of crowds.
     seats: Buf<u32>,
 }
@@ -70,13 +71,12 @@ impl Grid {
         Self {
             kernel,
             nodes: Nodes::default(),
-            tiles: Buf::new(),
+            tiles: Arena::default(),
             tile_bound: 0,
             crowds: Buf::new(),
-
             free_tiles: Buf::new(),
             free_crowds: Buf::new(),
-            places: Buf::new(),
+            places: Arena::default(),
             seats: Buf::new(),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::cell::Path;
 use crate::geometry::Rect;
-use crate::memory::{Alloc, Buf, NONE, prefetch};
+use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
 use crate::work;
 
 /// The branch to the shapes whose clique cell is the node's.
@@ -75,9 +75,9 @@ pub(super) struct Rest {
 /// Node 0 is the root, once there is one.
 #[derive(Default)]
 pub(super) struct Nodes {
-    pub forks: Buf<Fork>,
-    pub halves: Buf<Halves>,
-    pub rest: Buf<Rest>,
+    pub forks: Arena<Fork>,
+    pub halves: Arena<Halves>,
+    pub rest: Arena<Rest>,
     free: Buf<u32>,
 }
 
@@ -95,6 +95,13 @@ impl Nodes {
         self.halves.push(halves)?;
         self.rest.push(rest)?;
         Ok(self.forks.len() as u32 - 1)
+    }
+
+    /// Makes room for about this many nodes in one step.
+    pub fn expect(&mut self, count: usize) -> Alloc {
+        self.forks.reserve_towards(1, count)?;
+        self.halves.reserve_towards(1, count)?;
+        self.rest.reserve_towards(1, count)
     }
 
     pub fn remove(&mut self, node: usize) -> Alloc {

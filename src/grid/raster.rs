@@ -9,26 +9,13 @@ pub(super) const SAMPLES: usize = 512;
 /// Shapes are read this many at a time: one for each bit of a mask.
 pub(crate) const RUN: usize = 64;
 
-/// Folded shapes, in columns.
-pub(crate) struct Run {
-    pub x: [f64; RUN],
-    pub y: [f64; RUN],
-    pub r: [f64; RUN],
-}
-
-impl Default for Run {
-    fn default() -> Self {
-        Self { x: [0.0; RUN], y: [0.0; RUN], r: [0.0; RUN] }
-    }
-}
-
 /// Cell −1 mirrors cell 0, as in the trie. Cell numbers stay below 2^52, so doubles hold them exactly.
 #[derive(Clone, Copy)]
 pub(crate) struct Raster {
     level: i32,
     /// Cells to a unit of length.
     pub scale: f64,
-    corner: [f64; 2],
+    pub corner: [f64; 2],
     pub size: [usize; 2],
     gap: f64,
 }
@@ -115,12 +102,15 @@ impl Raster {
         y * (self.size[0] + 1) + x
     }
 
+    pub fn table_len(&self) -> usize {
+        self.index(self.size) + 1
+    }
+
     /// The entry of a shape's cell; 0 if it lies outside, or belongs above cells this small.
     #[inline(always)]
     pub fn cell_of(&self, x: f64, y: f64, r: f64) -> u32 {
         let (width, height) = (self.size[0] as f64, self.size[1] as f64);
         let (x, y) = (cell_along(x, self.scale) - self.corner[0], cell_along(y, self.scale) - self.corner[1]);
-
         let inside = (x >= 0.0) & (x < width) & (y >= 0.0) & (y < height) & self.admits(r);
         let entry = if inside { (y + 1.0) * (width + 1.0) + x + 1.0 } else { 0.0 };
         // Adding 2^52 leaves a whole number in the low bits, which vectorises where a cast does not.

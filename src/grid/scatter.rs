@@ -1,16 +1,18 @@
-//! The passes of a bulk load that go over every shape: counting, numbering and writing.
+//! The passes of a bulk load that go over every shape: counting, and writing each to its lane.
 //!
 //! Each works a run at a time, and finds its addresses before it uses them, because a processor may
 //! hold every load until it knows where the stores before it go. With several threads each takes a
 //! part, and the result is the same as with one.
 
-use super::kernel::Kernel;
-use super::raster::{RUN, Raster, Run};
+use std::mem::offset_of;
+
+use super::kernel::{Entry, Kernel};
+use super::raster::{RUN, Raster};
 use super::tile::Frame;
-use super::{LANES, Tile, lanes};
-use crate::memory::{Alloc, NONE, Scratch, prefetch};
-use crate::parallel;
-use crate::shape::Shape;
+use super::{LANES, Tile};
+use crate::geometry::Rect;
+use crate::memory::{Alloc, Buf, NONE, Scratch, prefetch, prefetch_address};
+use crate::parallel::{self, Shared};
 use crate::store::Store;
 
 /// The slots to load: all of the store's, of which some may be empty, or a list.
@@ -37,34 +39,81 @@ impl Slots<'_> {
     }
 }
 
+/// A planned tile.
+#[derive(Clone, Copy)]
+pub(super) struct Berth {
+    /// The cell whose centre is the frame's origin.
+    pub origin: [i32; 2],
+    pub len: u32,
+    pub hook: u32,
+}
+
+/// Shapes that have no tile in this round, each with its cell's target.
+pub(super) type Strays = Buf<(u32, u32)>;
+
 pub(super) struct Passes<'a> {
     pub store: &'a Store,
     pub slots: Slots<'a>,
     pub raster: Raster,
     pub kernel: Kernel,
-    pub scratch: &'a Scratch,
+
     pub threads: usize,
 }
 
-/// Fills a run with `len` shapes from `start`. An empty slot is too large for any cell.
-#[inline]
-fn read(store: &Store, slots: Slots, start: usize, len: usize, run: &mut Run) {
-    let mut set = |index: usize, shape: Option<Shape>| {
-        let Shape { x, y, r, .. } = shape.unwrap_or(Shape::disk(0.0, 0.0, f64::INFINITY));
-        (run.x[index % RUN], run.y[index % RUN], run.r[index % RUN]) = (x, y, r);
-    };
-    match slots {
-        Slots::All(_) => {
-            store.run(start..start + len).enumerate().for_each(|(index, shape)| set(index, shape))
-        }
-        Slots::Listed(slots) => {
-            (0..len).for_each(|index| set(index, Some(store.given(slots[start + index]))))
-        }
+/// Reads folded shapes a run at a time: in place where it can, and otherwise through a copy.
+struct Reader<'a> {
+    store: &'a Store,
+    slots: Slots<'a>,
+    numbers: [[f64; 3]; RUN],
+    flags: [u8; RUN],
+    run_slots: [u32; RUN],
+}
+
+impl<'a> Reader<'a> {
+    fn new(store: &'a Store, slots: Slots<'a>) -> Self {
+        Self { store, slots, numbers: [[0.0; 3]; RUN], flags: [0; RUN], run_slots: [0; RUN] }
     }
-    if store.space.is_periodic() {
-        store.space.fold_all(&mut run.x[..len], 0);
-        store.space.fold_all(&mut run.y[..len], 1);
+
+    /// The `len` shapes from `start`, with their flags and slots. The rest of the run means nothing.
+    #[inline]
+    fn read(&mut self, start: usize, len: usize) -> (&[[f64; 3]; RUN], &[u8; RUN], &[u32; RUN]) {
+        let ((numbers, flags), space) = (self.store.columns(), &self.store.space);
+        let whole = match self.slots {
+            Slots::All(_) => {
+                // The processor's own prefetching stops at each page.
+                numbers
+                    .get(start + 3 * RUN..)
+                    .and_then(<[_]>::first_chunk::<RUN>)
+                    .inspect(|&later| prefetch(later));
+                self.run_slots = std::array::from_fn(|index| (start + index) as u32);
+                numbers[start..].first_chunk().zip(flags[start..].first_chunk())
+            }
+            Slots::Listed(slots) => {
+                self.run_slots[..len].copy_from_slice(&slots[start..start + len]);
+                None
+            }
+        };
+        match whole {
+            Some((numbers, flags)) if !space.is_periodic() => return (numbers, flags, &self.run_slots),
+            Some((numbers, flags)) => (self.numbers, self.flags) = (*numbers, *flags),
+            None => {
+                for (index, &slot) in self.run_slots[..len].iter().enumerate() {
+                    (self.numbers[index], self.flags[index]) = (numbers[slot as usize], flags[slot as usize]);
+                }
+            }
+        }
+        if space.is_periodic() {
+            space.fold_all(&mut self.numbers[..len]);
+        }
+        (&self.numbers, &self.flags, &self.run_slots)
     }
+}
+
+/// One thread's next place in a tile, beside the tile's origin.
+#[derive(Clone, Copy)]
+struct Cursor {
+    origin: [i32; 2],
+    next: u32,
 }
 
 impl<'a> Passes<'a> {
@@ -72,103 +121,114 @@ impl<'a> Passes<'a> {
         parallel::share(self.slots.len(), self.threads)
     }
 
-    /// Writes each shape's cell, and returns the count of each cell.
-    pub fn count(&self, cells: &mut [u32]) -> Alloc<&'a mut [u32]> {
+    /// Writes each shape's cell, and returns each thread's table of counts by cell.
+    pub fn count(&self, scratch: &'a Scratch, cells: &mut [u32]) -> Alloc<&'a [u32]> {
         let (Self { store, slots, raster, kernel, .. }, share) = (self, self.share());
-        let size = raster.index(raster.size) + 1;
-        let counts = self.scratch.filled(size * self.threads, 0u32)?;
-        parallel::each(cells.chunks_mut(share).zip(counts.chunks_mut(size)).enumerate(), &|(
-            part,
-            (cells, counts),
-        )| {
-            let (mut run, mut found) = (Run::default(), [0; RUN]);
+        let counts = scratch.filled(raster.table_len() * self.threads, 0u32)?;
+        let parts = cells.chunks_mut(share).zip(counts.chunks_mut(raster.table_len()));
+        parallel::each(parts.enumerate(), &|(part, (cells, counts))| {
+            let (mut reader, mut found) = (Reader::new(store, *slots), [0; RUN]);
             for (start, cells) in (part * share..).step_by(RUN).zip(cells.chunks_mut(RUN)) {
-                read(store, *slots, start, cells.len(), &mut run);
-                kernel.cells(raster, &run, &mut found);
+                kernel.cells(raster, reader.read(start, cells.len()).0, &mut found);
                 cells.copy_from_slice(&found[..cells.len()]);
                 cells.iter().for_each(|&cell| counts[cell as usize] += 1);
             }
             Ok(())
         })?;
-        let (total, rest) = counts.split_at_mut(size);
-        rest.chunks(size)
-            .for_each(|part| total.iter_mut().zip(part).for_each(|(total, count)| *total += count));
-        Ok(total)
+        Ok(counts)
     }
 
-    /// Turns each shape's cell into its place in the tiles from `first`, or into `NONE` if the cell's
-    /// target is not one of those `tiles`.
-    pub fn number(&self, places: &mut [u32], targets: &[u32], first: usize, tiles: usize) -> Alloc {
-        // The last count of each thread takes the strays.
-        let (share, lens) = (self.share(), self.scratch.filled((tiles + 1) * self.threads, 0u8)?);
-        parallel::each(places.chunks_mut(share).zip(lens.chunks_mut(tiles + 1)), &|(places, lens)| {
-            for run in places.chunks_mut(4 * RUN) {
-                run.iter_mut().for_each(|cell| *cell = targets[*cell as usize].min(tiles as u32));
-                for place in run {
-                    let (tile, lane) = (*place as usize, lens[*place as usize]);
-                    lens[tile] = lane.wrapping_add(1);
-                    *place =
-                        if tile < tiles { ((first + tile) * LANES) as u32 + u32::from(lane) } else { NONE };
+    /// Writes each shape as an entry of the tile that its cell targets, and turns its cell into its place.
+    /// `tiles` start at `first`. `counts` is from [`Self::count`]. Returns each thread's strays.
+    pub fn write(
+        &self,
+        scratch: &Scratch,
+        places: &mut [u32],
+        (counts, targets): (&[u32], &[u32]),
+        (first, tiles): (usize, &mut [Tile]),
+        berths: &[Berth],
+    ) -> Alloc<Buf<Strays>> {
+        let (share, tiles) = (self.share(), Shared::new(tiles));
+        // The last cursor of each thread stands for no tile.
+        let cursors =
+            scratch.filled((berths.len() + 1) * self.threads, Cursor { origin: [0; 2], next: 0 })?;
+        let mut strays = Buf::collect((0..self.threads).map(|_| Strays::new()))?;
+        let parts = places.chunks_mut(share).zip(cursors.chunks_mut(berths.len() + 1)).zip(strays.iter_mut());
+        parallel::each(parts.enumerate(), &|(part, ((places, cursors), strays))| {
+            for ((cursor, berth), tile) in cursors.iter_mut().zip(berths).zip(0..) {
+                *cursor = Cursor { origin: berth.origin, next: tile * LANES as u32 };
+            }
+            // Each part's lanes come after those of the parts before it.
+            for earlier in counts.chunks(targets.len()).take(part) {
+                for (&count, &target) in earlier.iter().zip(targets) {
+                    cursors[(target as usize).min(berths.len())].next += count;
                 }
+            }
+            self.write_part((part * share, places), targets, cursors, (first, &tiles), strays)
+        })?;
+        Ok(strays)
+    }
+
+    #[allow(unsafe_code)]
+    fn write_part(
+        &self,
+        (start, places): (usize, &mut [u32]),
+        targets: &[u32],
+        cursors: &mut [Cursor],
+        (first, tiles): (usize, &Shared<Tile>),
+        strays: &mut Strays,
+    ) -> Alloc {
+        let (mut reader, nowhere, base) =
+            (Reader::new(self.store, self.slots), cursors.len() - 1, (first * LANES) as u32);
+        let (mut found, mut origins, mut entries, mut spare) =
+            ([0; RUN], [[0; RUN]; 2], [[0; 4]; RUN], [0; 4]);
+        let mut addresses = [&raw mut spare; RUN];
+        for (start, places) in (start..).step_by(RUN).zip(places.chunks_mut(RUN)) {
+            let run = reader.read(start, places.len());
+            found.iter_mut().zip(&*places).for_each(|(target, &cell)| *target = targets[cell as usize]);
+            for (index, (place, &target)) in places.iter_mut().zip(&found).enumerate() {
+                let Some(tile) = tiles.item(target as usize) else {
+                    (*place, addresses[index]) = (NONE, &raw mut spare);
+                    if self.store.is_present(run.2[index]) {
+                        strays.push((run.2[index], target))?;
+                    }
+                    continue;
+                };
+                let cursor = &mut cursors[(target as usize).min(nowhere)];
+                [origins[0][index], origins[1][index]] = cursor.origin;
+                let columns = tile.wrapping_byte_add(offset_of!(Tile, columns)).cast::<Entry>();
+                (*place, addresses[index]) =
+                    (base + cursor.next, columns.wrapping_add(cursor.next as usize % LANES));
+                cursor.next += 1;
+                prefetch_address(addresses[index]);
+            }
+            self.kernel.encode(&self.raster, run, &origins, &mut entries);
+            for (&address, &entry) in addresses[..places.len()].iter().zip(&entries) {
+                // SAFETY: it is `spare`, or one of the 64 entries of a tile. The counts give each thread
+                // entries of its own, and nothing reads a tile until all have finished.
+                unsafe { address.write(entry) };
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns the entries that [`Self::write`] left into lanes. Returns the bounds of each tile.
+    pub fn finish(&self, scratch: &'a Scratch, tiles: &mut [Tile], berths: &[Berth]) -> Alloc<&'a [Rect]> {
+        const PART: usize = 512;
+        let (Self { raster, kernel, .. }, bounds) = (self, scratch.filled(tiles.len(), Rect::EMPTY)?);
+        let parts = tiles.chunks_mut(PART).zip(berths.chunks(PART)).zip(bounds.chunks_mut(PART));
+        parallel::pooled(self.threads, parts, &|((tiles, berths), bounds)| {
+            for (index, (berth, bounds)) in berths.iter().zip(bounds).enumerate() {
+                tiles.get(index + 3).into_iter().for_each(prefetch);
+                let frame = Frame {
+                    origin: raster.centre(berth.origin.map(|cell| cell as usize)),
+                    scale: raster.scale,
+                };
+                tiles[index].transpose(*kernel, frame, berth.len as usize);
+                (tiles[index].hook, *bounds) = (berth.hook, tiles[index].bounds);
             }
             Ok(())
         })?;
-        // Each part's lanes come after those of the parts before it.
-        for index in tiles + 1..lens.len() {
-            lens[index] = lens[index].wrapping_add(lens[index - tiles - 1]);
-        }
-        parallel::each(places.chunks_mut(share).skip(1).zip(lens.chunks(tiles + 1)), &|(places, before)| {
-            for place in places.iter_mut().filter(|place| **place != NONE) {
-                *place += u32::from(before[*place as usize / LANES - first]);
-            }
-            Ok(())
-        })
-    }
-
-    /// Writes each shape that has a place to its lane. `tiles` start at `first`, and `berths` gives the
-    /// origin and the number of shapes of each.
-    pub fn write(
-        &self,
-        places: &[u32],
-        tiles: &mut [Tile],
-        first: usize,
-        berths: &[([f64; 2], u8)],
-    ) -> Alloc {
-        let (Self { store, slots, raster, kernel, .. }, share) =
-            (self, parallel::share(tiles.len(), self.threads));
-        let jobs = tiles.chunks_mut(share).zip(berths.chunks(share)).enumerate();
-        parallel::each(jobs, &|(part, (tiles, berths))| {
-            let (base, bound) = (((first + part * share) * LANES) as u32, (tiles.len() * LANES) as u32);
-            let (periodic, mut run) = (store.space.is_periodic(), Run::default());
-            for (start, places) in (0..).step_by(RUN).zip(places.chunks(RUN)) {
-                let mark = |mask: u64, place: &u32| mask << 1 | u64::from(place.wrapping_sub(base) < bound);
-                let own = lanes(places.iter().rev().fold(0, mark))
-                    .map(|index| (index, (places[index] - base) as usize));
-                for (_, place) in own.clone() {
-                    prefetch(&tiles[place / LANES].entries()[place % LANES]);
-                    prefetch(&berths[place / LANES].0);
-                }
-                if periodic {
-                    // Folding a whole run at once is quicker than folding only this thread's shapes.
-                    read(store, *slots, start, places.len(), &mut run);
-                } else if let Slots::All(_) = slots {
-                    store.prefetch_after(start..start + RUN);
-                }
-                for (index, place) in own {
-                    let frame = Frame { origin: berths[place / LANES].0, scale: raster.scale };
-                    let slot = slots.get(start + index);
-                    let mut shape = store.given(slot);
-                    if periodic {
-                        (shape.x, shape.y) = (run.x[index], run.y[index]);
-                    }
-                    tiles[place / LANES].entries()[place % LANES] = frame.encode(&shape, slot);
-                }
-            }
-            for (index, &(origin, len)) in berths.iter().enumerate() {
-                tiles.get(index + 2).into_iter().for_each(prefetch);
-                tiles[index].transpose(*kernel, Frame { origin, scale: raster.scale }, len.into());
-            }
-            Ok(())
-        })
+        Ok(bounds)
     }
 }

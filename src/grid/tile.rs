@@ -6,7 +6,7 @@
 use super::cell::{exponent, power};
 use super::kernel::{Aim, Columns, Kernel, LANES, Span};
 use crate::geometry::{Probe, Rect, Shift, Space};
-use crate::memory::{NONE, prefetch};
+use crate::memory::{Blank, NONE, prefetch};
 use crate::shape::{Kind, Shape};
 use crate::store::Store;
 
@@ -39,6 +39,12 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    /// The inverse of the scale, with no division.
+    #[inline]
+    fn unit(&self) -> f64 {
+        power(-exponent(self.scale))
+    }
+
     /// A shape's entry in each column.
     #[inline]
     pub fn encode(&self, shape: &Shape, slot: u32) -> [u32; 4] {
@@ -50,9 +56,9 @@ impl Frame {
 
 /// Takes lanes of one tile into the frame of another.
 pub(crate) struct Bridge {
-    ratio: f32,
+    pub(super) ratio: f32,
     /// Where the first tile's origin lands.
-    origin: Aim,
+    pub(super) origin: Aim,
 }
 
 #[derive(Clone)]
@@ -63,18 +69,24 @@ pub(crate) struct Tile {
     /// At least |x| + |y| + r of every lane.
     extent: f32,
     /// At least the r of every lane.
-    largest: f32,
+    pub(super) largest: f32,
     /// The parent node, times four, plus the branch; `NONE` in a free tile.
     pub(super) hook: u32,
     /// If not `NONE`, the shapes are in this crowd and no lane is used.
     pub(super) crowd: u32,
     /// False only if no lane holds a square.
     pub(super) squares: bool,
+    /// True only if all lanes have one kind and one r.
+    pub(super) uniform: bool,
     pub(super) stale: bool,
     /// Holds every shape whole.
     pub bounds: Rect,
     pub(super) columns: Aligned,
 }
+
+// SAFETY: every field is a number or a flag.
+#[allow(unsafe_code)]
+unsafe impl Blank for Tile {}
 
 #[derive(Clone)]
 #[repr(align(64))]
@@ -89,6 +101,7 @@ impl Tile {
         hook: NONE,
         crowd: NONE,
         squares: false,
+        uniform: false,
         stale: true,
         bounds: Rect::EMPTY,
         columns: Aligned([[0; LANES]; 4]),
@@ -138,7 +151,7 @@ impl Tile {
         if self.is_crowd() {
             return (self.bounds.hi[0] - self.bounds.lo[0]) * 0.501;
         }
-        f64::from(self.largest + self.extent * SLACK + SLACK_FLOOR) / self.frame.scale
+        f64::from(self.largest + self.extent * SLACK + SLACK_FLOOR) * self.frame.unit()
     }
 
     /// At least the diameter or diagonal of every shape.
@@ -169,6 +182,7 @@ impl Tile {
         self.write(lane, self.frame.encode(shape, slot));
         let [x, y, r] = self.numbers(lane);
         self.extent = self.extent.max(x.abs() + y.abs() + r.abs());
+        self.uniform &= (r.abs() == self.largest) & (r.is_sign_negative() == self.squares);
         self.largest = self.largest.max(r.abs());
         self.squares |= shape.kind == Kind::Square;
     }
@@ -211,35 +225,30 @@ impl Tile {
         );
     }
 
-    /// The entries of a bulk load, which are written side by side so that each touches one cache line.
+    /// Makes a fresh tile of the first `len` entries that a bulk load has written.
     #[inline]
-    pub(super) fn entries(&mut self) -> &mut [[u32; 4]] {
-        self.columns.0.as_flattened_mut().as_chunks_mut().0
-    }
-
-    /// Turns the first `len` of [`Self::entries`] into lanes, as the whole of a fresh tile.
     pub(super) fn transpose(&mut self, kernel: Kernel, frame: Frame, len: usize) {
-        let entries: [[u32; 4]; LANES] = std::array::from_fn(|lane| self.entries()[lane]);
-        // All 64, stale ones too, so that the loop is a few shuffles.
-        for (lane, entry) in entries.into_iter().enumerate() {
-            self.write(lane, entry);
-        }
         (self.used, self.frame, self.crowd, self.stale) = (first_lanes(len), frame, NONE, true);
-        self.bounds = self.measure(kernel);
+        let span = kernel.transpose(&mut self.columns.0, self.used);
+        self.bounds = self.take_in(span);
     }
 
-    /// Makes the extent, the largest r and the square flag tight, and returns tight bounds.
+    /// Makes the extent, the largest r and the flags tight, and returns tight bounds.
     #[inline]
     fn measure(&mut self, kernel: Kernel) -> Rect {
-        let Span { sides, largest, squares } = kernel.span(&self.columns.0, self.used);
+        self.take_in(kernel.span(&self.columns.0, self.used))
+    }
+
+    #[inline]
+    fn take_in(&mut self, Span { sides, largest, squares, uniform }: Span) -> Rect {
         self.extent = sides[0].max(sides[2]) + sides[1].max(sides[3]);
-        (self.largest, self.squares) = (largest, squares);
+        (self.largest, self.squares, self.uniform) = (largest, squares, uniform);
         self.unframe(sides)
     }
 
     #[inline]
     fn unframe(&self, span: [f32; 4]) -> Rect {
-        let unit = 1.0 / self.frame.scale;
+        let unit = self.frame.unit();
         let [left, down, right, up] = span.map(|side| f64::from(side) * unit);
         let margin = f64::from(self.extent * SLACK + SLACK_FLOOR) * unit;
         Rect { lo: [-left, -down], hi: [right, up] }.swept(self.frame.origin, margin)
@@ -267,7 +276,7 @@ impl Tile {
     }
 
     #[inline]
-    fn window_of(&self, rect: &Rect) -> [f32; 4] {
+    pub(super) fn window_of(&self, rect: &Rect) -> [f32; 4] {
         let Frame { origin: [x, y], scale } = self.frame;
         [rect.lo[0] - x, rect.lo[1] - y, rect.hi[0] - x, rect.hi[1] - y].map(|side| (side * scale) as f32)
     }
@@ -308,7 +317,7 @@ impl Tile {
     /// For probing `onto` with this tile's shapes, shifted.
     #[inline]
     pub fn bridge(&self, space: &Space, onto: &Self, shift: Shift) -> Bridge {
-        let ratio = (onto.frame.scale / self.frame.scale) as f32;
+        let ratio = (onto.frame.scale * self.frame.unit()) as f32;
         let reach = (self.extent + SLACK_FLOOR) * ratio;
         Bridge { ratio, origin: onto.aim_at(space, self.frame.origin, shift, 0.0, reach) }
     }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::nodes::{OWN, unhook};
 use super::{Grid, Link};
-use crate::geometry::{Rect, Shift, Space};
+use crate::geometry::Rect;
 use crate::memory::{Alloc, Buf};
 use crate::work;
 
@@ -145,43 +145,5 @@ impl Grid {
         while !std::mem::replace(&mut self.nodes.forks[node].stale, true) && node != 0 {
             node = unhook(self.nodes.forks[node].hook).0;
         }
-    }
-
-    /// Appends the pairs of tiles whose bounds come within the gap when the first is shifted. With no
-    /// shift, each pair of different tiles comes once.
-    pub fn tile_pairs(&self, space: &Space, shift: Shift, pairs: &mut Buf<[u32; 2]>) -> Alloc {
-        let moved = |bounds: &Rect| space.around(bounds, shift);
-        let size = |Rect { lo, hi }: &Rect| hi[0] - lo[0] + hi[1] - lo[1];
-        let (whole, mut stack) = (self.bounds(), Buf::new());
-        if moved(&whole).meets(&whole) {
-            stack.push([(Link::ROOT, &whole); 2])?;
-        }
-        while let Some([a, b]) = stack.pop() {
-            work::count(1);
-            if a.0 == b.0 && shift == [0, 0] {
-                if !a.0.is_tile() {
-                    for (index, first) in self.children(a.0).enumerate() {
-                        stack.push([first; 2])?;
-                        for second in
-                            self.children(a.0).take(index).filter(|second| moved(first.1).meets(second.1))
-                        {
-                            stack.push([first, second])?;
-                        }
-                    }
-                }
-            } else if a.0.is_tile() && b.0.is_tile() {
-                pairs.push([a.0.number(), b.0.number()])?;
-            } else if b.0.is_tile() || (!a.0.is_tile() && size(a.1) > size(b.1)) {
-                self.children(a.0)
-                    .filter(|child| moved(child.1).meets(b.1))
-                    .try_for_each(|child| stack.push([child, b]))?;
-            } else {
-                let reach = moved(a.1);
-                self.children(b.0)
-                    .filter(|child| reach.meets(child.1))
-                    .try_for_each(|child| stack.push([a, child]))?;
-            }
-        }
-        Ok(())
     }
 }

@@ -1,27 +1,62 @@
 //! A growable array whose growth can fail.
 
-use std::mem::MaybeUninit;
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
+
+use allocator_api2::alloc::{Allocator, Global};
 
 use super::{Alloc, Oom, meter, pages};
 
 #[derive(Debug)]
-pub(crate) struct Buf<T>(Vec<T>);
+pub(crate) struct Buf<T, A: Source = Global>(pub(super) allocator_api2::vec::Vec<T, A>);
+
+/// Where a buffer's memory comes from.
+pub(crate) trait Source: Allocator + Default {
+    /// Whether a large block of any alignment grows without a copy.
+    const REMAPS: bool;
+}
+
+impl Source for Global {
+    const REMAPS: bool = false;
+}
 
 impl<T> Buf<T> {
     pub const fn new() -> Self {
-        Self(Vec::new())
+        Self(allocator_api2::vec::Vec::new())
     }
 
     pub fn with_capacity(capacity: usize) -> Alloc<Self> {
-        let mut buf = Self::new();
-        buf.set_capacity(capacity)?;
-        Ok(buf)
+        Self::holding(capacity)
     }
 
     pub fn collect(items: impl IntoIterator<Item = T>) -> Alloc<Self> {
         let mut buf = Self::new();
         buf.extend(items)?;
+        Ok(buf)
+    }
+
+    /// Hands the items to the caller, and stops charging for them.
+    #[allow(unsafe_code)]
+    pub fn into_vec(self) -> Vec<T> {
+        meter::resize(self.bytes(), 0);
+        let items = &mut ManuallyDrop::new(self).0;
+        // SAFETY: these are the parts of a vector in the global allocator, which is never used again.
+        unsafe { Vec::from_raw_parts(items.as_mut_ptr(), items.len(), items.capacity()) }
+    }
+}
+
+impl<T: Clone> Buf<T> {
+    pub fn filled(len: usize, item: T) -> Alloc<Self> {
+        let mut buf = Self::with_capacity(len)?;
+        buf.0.resize(len, item);
+        Ok(buf)
+    }
+}
+
+impl<T, A: Source> Buf<T, A> {
+    fn holding(capacity: usize) -> Alloc<Self> {
+        let mut buf = Self::default();
+        buf.set_capacity(capacity)?;
         Ok(buf)
     }
 
@@ -48,17 +83,19 @@ impl<T> Buf<T> {
     #[cold]
     fn grow(&mut self, extra: usize) -> Alloc {
         // An allocator moves ordinary blocks by remapping them, but copies those with a wider alignment.
-        let step = if align_of::<T>() > 16 { self.0.capacity() } else { self.0.capacity() / 2 };
+        let step = self.0.capacity() / if align_of::<T>() > 16 && !A::REMAPS { 1 } else { 2 };
         self.grow_towards(extra, self.0.capacity() + step)
     }
 
     #[cold]
     fn grow_towards(&mut self, extra: usize, wanted: usize) -> Alloc {
-        let (needed, capacity) = (self.0.len().saturating_add(extra), self.0.capacity());
-        // Near the limit, spare capacity gives way to what is needed.
-        let affordable = capacity.saturating_add(meter::room() / 4 / size_of::<T>().max(1));
         let least = (64 / size_of::<T>().max(1)).max(1);
-        self.set_capacity(wanted.max(least).min(affordable).max(needed))
+        self.set_capacity(self.affordable(wanted.max(least)).max(self.0.len().saturating_add(extra)))
+    }
+
+    /// Near the limit, spare capacity gives way to what is needed.
+    pub(super) fn affordable(&self, wanted: usize) -> usize {
+        wanted.min(self.0.capacity().saturating_add(meter::room() / 4 / size_of::<T>().max(1)))
     }
 
     fn set_capacity(&mut self, capacity: usize) -> Alloc {
@@ -66,7 +103,9 @@ impl<T> Buf<T> {
         meter::check(capacity.checked_mul(size_of::<T>()).ok_or(Oom::System)?.saturating_sub(before))?;
         self.0.try_reserve_exact(capacity - self.0.len()).map_err(|_| Oom::System)?;
         meter::resize(before, self.bytes());
-        pages::advise_huge(self.0.as_ptr().cast(), self.bytes());
+        if !A::REMAPS {
+            pages::advise_huge(self.0.as_ptr().cast(), self.bytes());
+        }
         Ok(())
     }
 
@@ -75,18 +114,6 @@ impl<T> Buf<T> {
         self.reserve(1)?;
         self.0.push(item);
         Ok(())
-    }
-
-    /// The unused capacity.
-    pub fn room(&mut self) -> &mut [MaybeUninit<T>] {
-        self.0.spare_capacity_mut()
-    }
-
-    /// The first `len` items of [`Self::room`] must have been written.
-    #[allow(unsafe_code)]
-    pub unsafe fn claim_room(&mut self, len: usize) {
-        // SAFETY: they lie within the capacity, and are initialised by the caller's promise.
-        unsafe { self.0.set_len(self.0.len() + len) };
     }
 
     pub fn insert(&mut self, index: usize, item: T) -> Alloc {
@@ -135,39 +162,22 @@ impl<T> Buf<T> {
 
     /// Gives memory back if over half is unused, and if a smaller block can be had.
     pub fn trim(&mut self) {
-        if self.0.capacity() / 2 > self.0.len()
-            && let Ok(mut smaller) = Self::with_capacity(self.0.len())
-        {
-            smaller.0.append(&mut self.0);
-            *self = smaller;
-        }
+        self.shrink_to(self.0.len(), self.0.len() + 1);
     }
 
     /// Comes down to `capacity`, which holds the items, if over `tolerance` above it and if a smaller block
     /// can be had.
     pub fn shrink_to(&mut self, capacity: usize, tolerance: usize) {
         if self.0.capacity() > capacity + tolerance
-            && let Ok(mut smaller) = Self::with_capacity(capacity.max(self.0.len()))
+            && let Ok(mut smaller) = Self::holding(capacity.max(self.0.len()))
         {
             smaller.0.append(&mut self.0);
             *self = smaller;
         }
     }
-
-    /// Hands the items to the caller, and stops charging for them.
-    pub fn into_vec(mut self) -> Vec<T> {
-        meter::resize(self.bytes(), 0);
-        std::mem::take(&mut self.0)
-    }
 }
 
-impl<T: Clone> Buf<T> {
-    pub fn filled(len: usize, item: T) -> Alloc<Self> {
-        let mut buf = Self::with_capacity(len)?;
-        buf.0.resize(len, item);
-        Ok(buf)
-    }
-
+impl<T: Clone, A: Source> Buf<T, A> {
     #[inline]
     pub fn resize(&mut self, len: usize, item: T) -> Alloc {
         self.reserve(len.saturating_sub(self.0.len()))?;
@@ -183,19 +193,19 @@ impl<T: Clone> Buf<T> {
     }
 
     pub fn try_clone(&self) -> Alloc<Self> {
-        let mut copy = Self::with_capacity(self.0.len())?;
+        let mut copy = Self::holding(self.0.len())?;
         copy.0.extend_from_slice(self);
         Ok(copy)
     }
 }
 
-impl<T> Default for Buf<T> {
+impl<T, A: Source> Default for Buf<T, A> {
     fn default() -> Self {
-        Self::new()
+        Self(allocator_api2::vec::Vec::new_in(A::default()))
     }
 }
 
-impl<T> Drop for Buf<T> {
+impl<T, A: Source> Drop for Buf<T, A> {
     #[inline]
     fn drop(&mut self) {
         if self.0.capacity() > 0 {
@@ -204,7 +214,7 @@ impl<T> Drop for Buf<T> {
     }
 }
 
-impl<T> Deref for Buf<T> {
+impl<T, A: Source> Deref for Buf<T, A> {
     type Target = [T];
 
     #[inline]
@@ -213,7 +223,7 @@ impl<T> Deref for Buf<T> {
     }
 }
 
-impl<T> DerefMut for Buf<T> {
+impl<T, A: Source> DerefMut for Buf<T, A> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0

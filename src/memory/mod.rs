@@ -3,16 +3,22 @@
 //! The library allocates through these alone: `Vec::push`, `Box::new`, `collect`, `format!` and the
 //! stable sorts abort the host when memory runs out.
 
+mod arena;
 mod buf;
 mod map;
+#[cfg(target_os = "linux")]
+mod mapped;
 mod meter;
 mod pages;
 mod scratch;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use buf::Buf;
+pub(crate) use arena::{Arena, Blank};
+pub(crate) use buf::{Buf, Source};
 pub(crate) use map::Map;
 pub(crate) use meter::{Branch, Meter, is_limited, unlimited};
-pub(crate) use pages::prefetch;
+pub(crate) use pages::{populate, prefetch, prefetch_address};
 pub(crate) use scratch::Scratch;
 
 /// Who refused an allocation.

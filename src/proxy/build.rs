@@ -1,21 +1,39 @@
 //! Making the whole proxy graph from the store.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::mem::take;
 
 use super::contact::Contact;
 use super::giants::DEGREE;
-use super::{Piece, Pieces, Proxy};
+use super::raise::{Books, Raiser};
+use super::{Pieces, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{Grid, LANES};
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::{Alloc, Arena, Blank, Buf, NONE, prefetch};
 use crate::parallel;
 use crate::store::Store;
+
+/// The tiles, and the pairs of them, that a thread takes at a time. Test builds split small scenes too.
+const TILES: usize = if cfg!(feature = "__testing") { 4 } else { 256 };
+const PAIRS: usize = 4 * TILES;
 
 /// No shift, and one of each two opposite ones.
 fn shifts(store: &Store) -> impl Iterator<Item = Shift> {
     store.space.shifts().iter().copied().filter(|&shift| shift >= [0, 0])
 }
+
+/// The pairs of tiles that may touch, for each of [`shifts`] in turn, and where each shift's pairs end.
+#[derive(Default)]
+struct Pairs {
+    list: Arena<[u32; 2]>,
+    ends: [usize; 5],
+}
+
+/// Contacts, each with the numbers of its pieces.
+type Found = Buf<(Contact, [u8; 2])>;
+
+// SAFETY: every field is made of numbers.
+#[allow(unsafe_code)]
+unsafe impl Blank for Pieces {}
 
 impl Pieces {
     /// Finds the pieces of a tile, none of which is a vertex yet.
@@ -27,22 +45,10 @@ impl Pieces {
             (self.of, self.numbers, self.vertices[0]) = ([0; LANES], tile.is_crowd().into(), NONE);
             return;
         }
-        // One flood after another, in a single loop that has no branch to mispredict. It only notes
-        // the order, as a store to the lane that it has just found would hold up the next load.
-        let (adjacency, len) = (grid.adjacency(store, tile), tile.used.count_ones() as usize);
-        let (mut rest, mut frontier, mut count, mut order) = (tile.used, 0u64, 0u8, [[0; 2]; LANES]);
-        for step in &mut order[..len] {
-            count += u8::from(frontier == 0);
-            let pool = std::hint::select_unpredictable(frontier == 0, rest, frontier);
-            let lane = pool.trailing_zeros() as usize % LANES;
-            *step = [lane as u8, count - 1];
-            rest ^= pool & pool.wrapping_neg();
-            frontier = (frontier | adjacency[lane]) & rest;
-        }
-        order[..len].iter().for_each(|&[lane, number]| self.of[usize::from(lane) % LANES] = number);
-        self.numbers = u64::MAX >> (LANES - usize::from(count));
+        let count = grid.number_lanes(store, tile, &mut self.of);
+        self.numbers = u64::MAX >> (LANES - count);
         self.vertices[..8].fill(NONE);
-        self.vertices[8..usize::from(count).max(8)].fill(NONE);
+        self.vertices[8..count.max(8)].fill(NONE);
     }
 }
 
@@ -53,26 +59,9 @@ impl Proxy {
         self.grid.load_on(store, threads)?;
         (self.measured, self.matchings) = Default::default();
         (self.giants, self.census) = Default::default();
-        let (pairs, ends) = self.form_and_pair(store, threads)?;
-        self.find_giants(store, &pairs)?;
-
-        let mut contacts = std::mem::take(&mut self.contacts);
-        contacts.clear();
-        for (index, shift) in shifts(store).enumerate() {
-            let (pairs, threads) =
-                (&pairs[ends[index]..ends[index + 1]], if index == 0 { threads } else { 1 });
-            let mut others = Buf::collect((1..threads).map(|_| Buf::new()))?;
-            let jobs = pairs
-                .chunks(parallel::share(pairs.len(), threads))
-                .zip([&mut contacts].into_iter().chain(&mut *others));
-            parallel::each(jobs, &|(pairs, found)| self.contacts_among(store, pairs, shift, found))?;
-            others.iter().try_for_each(|found| contacts.extend_from_slice(found))?;
-        }
-        for slot in self.giants.slots() {
-            self.rim_contacts(store, slot, &mut contacts)?;
-        }
-        self.contacts = contacts;
-        self.raise_graph()?;
+        let (pairs, books) = self.form_and_pair(store, threads)?;
+        self.find_giants(store, &pairs.list)?;
+        self.raise_graph(store, &pairs, books, threads)?;
         if self.grid.has_crowds() {
             (0..self.contacts.len() as u32).try_for_each(|edge| self.open_matching(store, edge, false))?;
         }
@@ -82,85 +71,112 @@ impl Proxy {
         if self.journal.is_some() || !self.giants.is_empty() { self.measure() } else { Ok(()) }
     }
 
-    /// Forms the pieces of every tile. Meanwhile it lists the pairs of tiles that may touch, for each
-    /// of [`shifts`] in turn, and where each shift's pairs begin and end.
-    fn form_and_pair(&mut self, store: &Store, threads: usize) -> Alloc<(Buf<[u32; 2]>, [usize; 6])> {
-        const PART: usize = 256;
+    /// Forms the pieces of every tile, and meanwhile lists the pairs of tiles.
+    fn form_and_pair(&mut self, store: &Store, threads: usize) -> Alloc<(Pairs, Books)> {
+        enum Job<'a> {
+            Pair(&'a mut Pairs),
+            Form(usize, &'a mut [Pieces], &'a mut [u8]),
+        }
         let (grid, tiles) = (&self.grid, self.grid.tile_bound());
-        parallel::resize(&mut self.pieces, tiles, Pieces::EMPTY, threads)?;
-        let (mut pairs, mut ends) = (Buf::with_capacity(5 * tiles)?, [0; 6]);
-        let (parts, total) = (Mutex::new(self.pieces.chunks_mut(PART).enumerate()), AtomicUsize::new(0));
-        let jobs = (1..threads).map(|_| None).chain([Some((&mut pairs, &mut ends))]);
-        parallel::each(jobs, &|job: Option<(&mut Buf<_>, &mut [usize; 6])>| {
-            if let Some((pairs, ends)) = job {
-                for (index, shift) in shifts(store).enumerate() {
-                    grid.tile_pairs(&store.space, shift, pairs)?;
-                    ends[index + 1] = pairs.len();
-                }
-            }
-            while let Some((part, all)) = parts.lock().ok().and_then(|mut parts| parts.next()) {
-                let mut count = 0;
-                for (index, tile) in (0..all.len()).zip((part * PART) as u32..) {
-                    if let Some(later) = all.get(index + 2) {
-                        grid.tile(tile + 2).prefetch();
-                        later.prefetch();
+        self.pieces.recycle(tiles, tiles + tiles / 8)?;
+        let (mut pairs, mut counts) = (Pairs::default(), Buf::filled(tiles, 0)?);
+        pairs.list.reserve(5 * tiles)?;
+        let parts = self.pieces.chunks_mut(TILES).zip(counts.chunks_mut(TILES)).enumerate();
+        let parts = parts.map(|(part, (all, counts))| Job::Form(part * TILES, all, counts));
+        parallel::pooled(threads, [Job::Pair(&mut pairs)].into_iter().chain(parts), &|job| {
+            match job {
+                Job::Pair(pairs) => {
+                    for (index, shift) in shifts(store).enumerate() {
+                        grid.tile_pairs(&store.space, shift, &mut pairs.list)?;
+                        pairs.ends[index] = pairs.list.len();
                     }
-                    all[index].form(store, grid, tile);
-                    count += all[index].numbers.count_ones() as usize;
                 }
-                total.fetch_add(count, Ordering::Relaxed);
+                Job::Form(first, all, counts) => {
+                    for (index, tile) in (0..all.len()).zip(first as u32..) {
+                        if let Some(later) = all.get(index + 2) {
+                            grid.tile(tile + 2).prefetch();
+                            later.prefetch();
+                        }
+                        all[index].form(store, grid, tile);
+                        counts[index] = (LANES as u32 - all[index].numbers.leading_zeros()) as u8;
+                    }
+                }
             }
             Ok(())
         })?;
-        self.loose = total.into_inner();
-        Ok((pairs, ends))
+        Ok((pairs, Books::new(&counts)?))
     }
 
-    fn contacts_among(
-        &self,
-        store: &Store,
-        pairs: &[[u32; 2]],
-        shift: Shift,
-        found: &mut Buf<Contact>,
-    ) -> Alloc {
-        // Pairs come in the trie's order, so most of their tiles have just been read.
-        let mut recent = [NONE; 128];
-        for (index, &pair) in pairs.iter().enumerate() {
-            for &tile in pairs.get(index + 6).into_iter().flatten() {
-                if std::mem::replace(&mut recent[tile as usize % 128], tile) != tile {
-                    self.prefetch_tile(tile);
-                }
-            }
-            self.pair_contacts(store, pair, shift, found)?;
+    /// Finds every contact, and makes the graph of them.
+    fn raise_graph(&mut self, store: &Store, pairs: &Pairs, books: Books, threads: usize) -> Alloc {
+        let (graph, homes, contacts) =
+            (take(&mut self.graph), take(&mut self.homes), take(&mut self.contacts));
+        let (mut raiser, mut start) = (Raiser { graph, homes, contacts, books }, 0);
+        // Two tiles that meet typically have about one contact.
+        let edges = pairs.list.len() + pairs.list.len() / 4;
+        let vertices = edges.min(raiser.books.piece_count());
+        raiser.graph.begin_draft(vertices, edges)?;
+        raiser.homes.clear();
+        raiser.homes.reserve_towards(1, vertices)?;
+        raiser.contacts.clear();
+        raiser.contacts.reserve_towards(1, edges)?;
+        for (shift, end) in shifts(store).zip(pairs.ends) {
+            let list = &pairs.list[std::mem::replace(&mut start, end)..end];
+            let find = |part: usize, found: &mut Found| {
+                self.contacts_among(
+                    store,
+                    &list[part * PAIRS..list.len().min((part + 1) * PAIRS)],
+                    shift,
+                    found,
+                )
+            };
+            let parts = list.len().div_ceil(PAIRS);
+            parallel::ordered(threads.min(parts / 4 + 1), parts, &find, |found| raiser.take(found))?;
         }
+        let mut rim = Buf::new();
+        for slot in self.giants.slots() {
+            rim.clear();
+            self.rim_contacts(store, slot, &mut rim)?;
+            rim.iter().try_for_each(|&contact| raiser.take(&[self.numbered(contact)]))?;
+        }
+
+        let Raiser { mut graph, homes, contacts, books } = raiser;
+        let (mut most_edges, pieces) = (0, &mut *self.pieces);
+        parallel::beside(
+            threads,
+            || graph.finish_draft().map(|most| most_edges = most),
+            || books.hand_out(pieces),
+        )?;
+        (self.loose, self.has_busy_piece) = (books.piece_count() - homes.len(), most_edges > DEGREE);
+        (self.graph, self.homes, self.contacts) = (graph, homes, contacts);
         Ok(())
     }
 
-    /// Makes each contact an edge, and each piece that has one a vertex.
-    #[inline(never)]
-    fn raise_graph(&mut self) -> Alloc {
-        let mut edges = Buf::with_capacity(self.contacts.len())?;
-        self.homes.clear();
-        for (contact, edge) in self.contacts.iter().zip(0..) {
-            self.contacts.get(edge as usize + 16).inspect(|later| {
-                later.seats.iter().for_each(|seat| self.pieces[seat.tile as usize].prefetch())
-            });
-            let mut ends = [NONE; 2];
-            for (end, seat) in ends.iter_mut().zip(contact.seats) {
-                let (pieces, lane) = (&mut self.pieces[seat.tile as usize], seat.seat as usize % LANES);
-                let number = usize::from(pieces.of[lane]) % LANES;
-                pieces.witnesses |= 1 << lane;
-                if pieces.vertices[number] == NONE {
-                    pieces.vertices[number] = self.homes.len() as u32;
-                    self.homes.push(Piece::new(seat.tile, number))?;
+    #[inline]
+    fn numbered(&self, contact: Contact) -> (Contact, [u8; 2]) {
+        (contact, contact.seats.map(|seat| self.piece_at(seat).number() as u8))
+    }
+
+    /// The contacts of some pairs of tiles, giants aside.
+    fn contacts_among(&self, store: &Store, pairs: &[[u32; 2]], shift: Shift, found: &mut Found) -> Alloc {
+        // Pairs come in the trie's order, so most of their tiles have just been read.
+        let (mut recent, mut ahead, mut rows) = ([NONE; 128], pairs.iter().skip(8), [0; LANES]);
+        found.reserve(2 * pairs.len())?;
+        for group in pairs.chunk_by(|a, b| a[1] == b[1]) {
+            let host = self.grid.host(&store.space, self.grid.tile(group[0][1]));
+            for &pair in group {
+                for &tile in ahead.next().into_iter().flatten() {
+                    if std::mem::replace(&mut recent[tile as usize % 128], tile) != tile {
+                        self.grid.tile(tile).prefetch();
+                        prefetch(&self.pieces[tile as usize].of);
+                        prefetch(&self.pieces[tile as usize].numbers);
+                    }
                 }
-                *end = pieces.vertices[number];
+                self.hosted_contacts(store, host.as_ref(), pair, shift, &mut rows, |contact| {
+                    found.push(self.numbered(contact))
+                })?;
             }
-            edges.push(ends)?;
         }
-        self.loose -= self.homes.len();
-        self.graph.rebuild(self.homes.len(), &edges)?;
-        self.has_busy_piece = (0..self.homes.len() as u32).any(|vertex| self.graph.degree(vertex) > DEGREE);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::Proxy;
 
 use crate::geometry::{Probe, Shift};
-use crate::grid::{LANES, Seat, lanes};
+use crate::grid::{Host, LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::store::Store;
 
@@ -64,7 +64,7 @@ impl Proxy {
         shift: Shift,
         mut emit: impl FnMut(Contact) -> Alloc,
     ) -> Alloc {
-        let mut probes = self.facing(store, a, b.0, shift);
+        let probes = self.facing(store, a, b.0, shift);
         if probes == 0 {
             return Ok(());
         }
@@ -72,17 +72,41 @@ impl Proxy {
         if targets == 0 {
             return Ok(());
         }
+        // Each probe costs a pass over the other tile, so the fewer lanes are the probes.
+        let reverse = probes.count_ones() > targets.count_ones();
+        let (a, b, shift) = if reverse {
+            ((b.0, targets), (a.0, probes), opposite(shift))
+        } else {
+            ((a.0, probes), (b.0, targets), shift)
+        };
         let (from, onto) = (self.grid.tile(a.0), self.grid.tile(b.0));
-        let (of_a, of_b) = (&self.pieces[a.0 as usize].of, &self.pieces[b.0 as usize].of);
         let bridge = from.bridge(&store.space, onto, shift);
+        let hits = |lane, open| {
+            let probe = || Probe { shape: store.shape(from.slot(lane)), shift };
+            self.grid.hits(store, onto, &from.aim_across(&bridge, lane), open, probe)
+        };
+        self.by_pieces(a, b, shift, hits, |contact| emit(if reverse { contact.reversed() } else { contact }))
+    }
+
+    /// One contact for each pair of pieces, given the lanes among some targets that a probe `hits`.
+    #[inline(always)]
+    fn by_pieces(
+        &self,
+        (from, mut probes): Group,
+        (onto, targets): Group,
+        shift: Shift,
+        hits: impl Fn(usize, u64) -> u64,
+        mut emit: impl FnMut(Contact) -> Alloc,
+    ) -> Alloc {
+        let (of_a, of_b) = (&self.pieces[from as usize].of, &self.pieces[onto as usize].of);
         while let Some(first) = lanes(probes).next() {
             let (piece, mut open) = (self.grid.lanes_with(of_a, of_a[first]) & probes, targets);
             probes &= !piece;
             for lane in lanes(piece) {
-                let probe = || Probe { shape: store.shape(from.slot(lane)), shift };
-                let mut hits = self.grid.hits(store, onto, &from.aim_across(&bridge, lane), open, probe);
+                let mut hits = hits(lane, open);
                 while let Some(hit) = lanes(hits).next() {
-                    let seats = [Seat { tile: a.0, seat: lane as u32 }, Seat { tile: b.0, seat: hit as u32 }];
+                    let seats =
+                        [Seat { tile: from, seat: lane as u32 }, Seat { tile: onto, seat: hit as u32 }];
                     emit(Contact { seats, shift })?;
                     open &= !self.grid.lanes_with(of_b, of_b[hit]);
                     hits &= open;
@@ -139,17 +163,27 @@ impl Proxy {
         Ok(())
     }
 
-    /// The contacts between two tiles, giants aside.
+    /// The contacts between two tiles, giants aside. `host` is the second tile, if it suits being one, and
+    /// `rows` is scratch.
     #[inline]
-    pub(super) fn pair_contacts(
+    pub(super) fn hosted_contacts(
         &self,
         store: &Store,
+        host: Option<&Host>,
         tiles: [u32; 2],
         shift: Shift,
-        found: &mut Buf<Contact>,
+        rows: &mut [u64; LANES],
+        mut emit: impl FnMut(Contact) -> Alloc,
     ) -> Alloc {
         let [a, b] = tiles.map(|tile| (tile, self.plain_lanes(tile)));
-        self.between(store, a, b, shift, |contact| found.push(contact))
+        let (guests, hosts) = (&self.pieces[a.0 as usize], &self.pieces[b.0 as usize]);
+        let (tile, one) = (self.grid.tile(a.0), guests.numbers | hosts.numbers == 1);
+        let touching = host
+            .and_then(|host| self.grid.guests_touching(store, (host, b.1), (tile, a.1), (shift, one), rows));
+        match touching {
+            Some(probes) => self.by_pieces((a.0, probes), b, shift, |lane, open| rows[lane] & open, emit),
+            None => self.between(store, a, b, shift, &mut emit),
+        }
     }
 
     /// The contacts of a tile's shapes, giants aside, with those of the tiles that `wanted` accepts
@@ -164,6 +198,7 @@ impl Proxy {
         found: &mut Buf<Contact>,
     ) -> Alloc {
         let (bounds, whole) = (self.grid.tile(tile).bounds, self.grid.bounds());
+        let (host, mut rows) = (self.grid.host(&store.space, self.grid.tile(tile)), [0; LANES]);
         for &shift in store.space.shifts() {
             let reach = store.space.around(&bounds, shift);
             if reach.meets(&whole) {
@@ -172,7 +207,14 @@ impl Proxy {
                 for &other in
                     nearby.iter().filter(|&&other| if other == tile { shift > [0, 0] } else { wanted(other) })
                 {
-                    self.pair_contacts(store, [tile, other], shift, found)?;
+                    self.hosted_contacts(
+                        store,
+                        host.as_ref(),
+                        [other, tile],
+                        opposite(shift),
+                        &mut rows,
+                        |contact| found.push(contact.reversed()),
+                    )?;
                 }
             }
         }

@@ -5,11 +5,11 @@ use super::giants::DEGREE;
 use super::{KNOWN, Piece, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{LANES, lanes};
-use crate::memory::{Alloc, Buf, NONE, prefetch};
+use crate::memory::{Alloc, Buf, NONE, Source, prefetch};
 use crate::work;
 
 /// Sets an entry of an array that grows beside one of the graph's arenas.
-fn set<T: Copy>(entries: &mut Buf<T>, index: u32, entry: T) -> Alloc {
+fn set<T: Copy>(entries: &mut Buf<T, impl Source>, index: u32, entry: T) -> Alloc {
     if entries.len() <= index as usize {
         entries.resize(index as usize + 1, entry)?;
     }

@@ -18,6 +18,7 @@ mod edges;
 mod giants;
 mod insert;
 mod matching;
+mod raise;
 mod remove;
 mod rim;
 mod slide;
@@ -35,7 +36,7 @@ pub(crate) use traverse::Offset;
 
 use crate::graph::{Graph, Summary};
 use crate::grid::{Grid, LANES, Seat, lanes};
-use crate::memory::{Alloc, Buf, Map, NONE, prefetch};
+use crate::memory::{Alloc, Arena, Buf, Map, NONE, prefetch};
 use crate::store::Store;
 
 /// A tile, times 64, plus a number within it.
@@ -111,12 +112,12 @@ pub(crate) struct Journal {
 
 pub(crate) struct Proxy {
     pub grid: Grid,
-    pieces: Buf<Pieces>,
+    pieces: Arena<Pieces>,
     graph: Graph,
     /// By vertex.
     homes: Buf<Piece>,
     /// By edge.
-    contacts: Buf<Contact>,
+    contacts: Arena<Contact>,
     matchings: Matchings,
     /// The pieces that are not vertices.
     loose: usize,
@@ -145,10 +146,10 @@ impl Proxy {
     pub fn new(grid: Grid, tracked: bool, threads: usize) -> Self {
         Self {
             grid,
-            pieces: Buf::new(),
+            pieces: Arena::default(),
             graph: Graph::default(),
             homes: Buf::new(),
-            contacts: Buf::new(),
+            contacts: Arena::default(),
             matchings: Matchings::default(),
             loose: 0,
             measured: false,

@@ -11,13 +11,15 @@ use ids::Ids;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Space;
-use crate::memory::{Alloc, Buf, prefetch};
+use crate::memory::{Alloc, Arena, prefetch};
 use crate::shape::{Kind, MAX_BATCH, MAX_SHAPES, Op, Shape, Update};
 
 const PRESENT: u8 = 1;
 const SQUARE: u8 = 2;
 /// The staged batch has logged this slot already.
 const LOGGED: u8 = 4;
+/// The numbers of an empty slot. No cell takes a shape so large, so a bulk load need not read the flags.
+const ABSENT: [f64; 3] = [0.0, 0.0, f64::INFINITY];
 
 #[derive(Clone, Copy)]
 struct Overwritten {
@@ -37,24 +39,29 @@ pub(crate) struct Change {
 #[derive(Default)]
 pub(crate) struct Store {
     pub space: Space,
-    numbers: Buf<[f64; 3]>,
-    flags: Buf<u8>,
+    numbers: Arena<[f64; 3]>,
+    flags: Arena<u8>,
     ids: Ids,
     len: usize,
-    log: Buf<Overwritten>,
+    log: Arena<Overwritten>,
     /// Slots from here on are new in the staged batch, and need no log.
     settled_slots: usize,
     settled_len: usize,
     /// The arrays that a sweep replaced, and whether the staged batch is one.
-    spare: (Buf<[f64; 3]>, Buf<u8>),
+    spare: (Arena<[f64; 3]>, Arena<u8>),
     swept: bool,
     /// The updates since the last sweep.
     since_sweep: usize,
 }
 
+#[inline(always)]
+pub(crate) fn is_square(flags: u8) -> bool {
+    flags & SQUARE != 0
+}
+
 #[inline]
 fn unpack([x, y, r]: [f64; 3], flags: u8) -> Shape {
-    Shape { x, y, r, kind: if flags & SQUARE == 0 { Kind::Disk } else { Kind::Square } }
+    Shape { x, y, r, kind: if is_square(flags) { Kind::Square } else { Kind::Disk } }
 }
 
 #[inline]
@@ -114,21 +121,10 @@ impl Store {
         unpack(self.numbers[slot as usize], self.flags[slot as usize])
     }
 
-    /// For reading in order: asks for as many slots as these, a little further on.
+    /// By slot: x, y and r as given, with an infinite r if it is empty; and a byte for [`is_square`].
     #[inline]
-    pub fn prefetch_after(&self, slots: std::ops::Range<usize>) {
-        let ahead = self.numbers.get(slots.start + 256..slots.end + 256).unwrap_or_default();
-        ahead.as_chunks::<8>().0.iter().for_each(prefetch);
-    }
-
-    /// The shapes as given in some slots, if present.
-    #[inline]
-    pub fn run(&self, slots: std::ops::Range<usize>) -> impl Iterator<Item = Option<Shape>> {
-        self.prefetch_after(slots.clone());
-        self.numbers[slots.clone()]
-            .iter()
-            .zip(&self.flags[slots])
-            .map(|(&numbers, &flags)| present(numbers, flags))
+    pub fn columns(&self) -> (&[[f64; 3]], &[u8]) {
+        (&self.numbers, &self.flags)
     }
 
     /// Asks for what an update of this id will read. Returns its slot, if that takes no search.
@@ -207,7 +203,7 @@ impl Store {
                 ));
             }
             Op::Insert(s) | Op::Replace(s) | Op::Put(s) => pack(&s),
-            Op::Remove => ([0.0; 3], 0),
+            Op::Remove => (ABSENT, 0),
         };
         if self.log.len() == self.log.capacity() && self.settled_slots > 0 {
             self.log.reserve(left.min(self.settled_slots))?;
@@ -242,7 +238,7 @@ impl Store {
                 self.flags.reserve(extra)?;
             }
             self.ids.bind(id, slot)?;
-            self.numbers.resize(slot as usize + 1, [0.0; 3])?;
+            self.numbers.resize(slot as usize + 1, ABSENT)?;
             self.flags.resize(slot as usize + 1, 0)?;
         } else {
             self.ids.bind(id, slot)?;
@@ -287,7 +283,7 @@ impl Store {
         }
         // A run of large batches reuses its log; the first small one gives it back.
         if self.log.capacity() > 1024 + 16 * self.log.len() {
-            self.log = Buf::new();
+            self.log = Arena::default();
         }
         self.log.clear();
         // The spare arrays wait through a few edits for the next sweep.
@@ -315,7 +311,7 @@ impl Store {
         self.numbers.truncate(self.settled_slots);
         self.flags.truncate(self.settled_slots);
         self.len = self.settled_len;
-        self.log = Buf::new();
+        self.log = Arena::default();
         self.numbers.trim();
         self.flags.trim();
     }

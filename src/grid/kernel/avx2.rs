@@ -2,10 +2,13 @@
 
 use std::arch::x86_64::*;
 
-use super::{LANES, Vector};
+use super::{Entry, LANES, Short, Vector};
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256);
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx2Short(__m256i);
 
 macro_rules! methods {
     ($(fn $name:ident($($argument:tt)*) -> $result:ty $body:block)*) => {$(
@@ -19,6 +22,8 @@ macro_rules! methods {
 }
 
 impl Vector for Avx2 {
+    type Short = Avx2Short;
+
     methods! {
         fn load(bits: &[u32; 8]) -> Self { Self(_mm256_loadu_ps(bits.as_ptr().cast())) }
         fn store(self, bits: &mut [u32; 8]) -> () { _mm256_storeu_ps(bits.as_mut_ptr().cast(), self.0) }
@@ -51,11 +56,69 @@ impl Vector for Avx2 {
             let two = _mm_max_ps(four, _mm_movehl_ps(four, four));
             _mm_cvtss_f32(_mm_max_ss(two, _mm_movehdup_ps(two)))
         }
+        fn shorten(self, later: Self) -> Avx2Short {
+            let packed = _mm256_packs_epi32(_mm256_cvtps_epi32(self.0), _mm256_cvtps_epi32(later.0));
+            Avx2Short(_mm256_permute4x64_epi64::<IN_ORDER>(packed))
+        }
+        fn transpose(entries: &[Entry; 8]) -> [Self; 4] {
+            let first = entries.as_ptr().cast::<f32>();
+            let a = _mm256_loadu2_m128(first.add(16), first);
+            let b = _mm256_loadu2_m128(first.add(20), first.add(4));
+            let c = _mm256_loadu2_m128(first.add(24), first.add(8));
+            let d = _mm256_loadu2_m128(first.add(28), first.add(12));
+            let (ab, cd) = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
+            let (ab_later, cd_later) = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
+            [
+                Self(_mm256_shuffle_ps::<0x44>(ab, cd)),
+                Self(_mm256_shuffle_ps::<0xee>(ab, cd)),
+                Self(_mm256_shuffle_ps::<0x44>(ab_later, cd_later)),
+                Self(_mm256_shuffle_ps::<0xee>(ab_later, cd_later)),
+            ]
+        }
+        fn tally(masks: &[u64], counts: &mut [u8; LANES]) -> () {
+            const EACH: i64 = 0x0101_0101_0101_0101;
+            let bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+            let bytes = _mm256_setr_epi64x(0, EACH, 2 * EACH, 3 * EACH);
+            let mut sums = [_mm256_set1_epi8(-1); 2];
+            for mask in masks {
+                for (half, sum) in sums.iter_mut().enumerate() {
+                    let spread = _mm256_shuffle_epi8(_mm256_set1_epi32((mask >> (32 * half)) as i32), bytes);
+                    *sum = _mm256_sub_epi8(*sum, _mm256_cmpeq_epi8(_mm256_and_si256(spread, bits), bits));
+                }
+            }
+            _mm256_storeu_si256(counts.as_mut_ptr().cast(), sums[0]);
+            _mm256_storeu_si256(counts[32..].as_mut_ptr().cast(), sums[1]);
+        }
         fn equal_bytes(bytes: &[u8; LANES], value: u8) -> u64 {
             let value = _mm256_set1_epi8(value as i8);
             let low = _mm256_cmpeq_epi8(_mm256_loadu_si256(bytes.as_ptr().cast()), value);
             let high = _mm256_cmpeq_epi8(_mm256_loadu_si256(bytes[32..].as_ptr().cast()), value);
             u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
         }
+    }
+}
+
+/// Packing interleaves the halves of its operands, and this permutation undoes that.
+const IN_ORDER: i32 = 0b11_01_10_00;
+
+impl Short for Avx2Short {
+    methods! {
+        fn load(values: &[i16; 16]) -> Self { Self(_mm256_loadu_si256(values.as_ptr().cast())) }
+        fn store(self, values: &mut [i16; 16]) -> () { _mm256_storeu_si256(values.as_mut_ptr().cast(), self.0) }
+        fn splat(value: i16) -> Self { Self(_mm256_set1_epi16(value)) }
+        fn add(self, other: Self) -> Self { Self(_mm256_adds_epi16(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm256_subs_epi16(self.0, other.0)) }
+        fn square(self) -> Self { Self(_mm256_mulhrs_epi16(self.0, self.0)) }
+        fn abs(self) -> Self { Self(_mm256_abs_epi16(self.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm256_max_epi16(self.0, other.0)) }
+        fn narrow(self, later: Self) -> Self {
+            Self(_mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(self.0, later.0)))
+        }
+        fn least_bytes(self, other: Self) -> Self { Self(_mm256_min_epu8(self.0, other.0)) }
+        fn bytes_up_to(self, limit: u8) -> u32 {
+            let least = _mm256_min_epu8(self.0, _mm256_set1_epi8(limit as i8));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(least, self.0)) as u32
+        }
+        fn byte_signs(self) -> u32 { _mm256_movemask_epi8(self.0) as u32 }
     }
 }

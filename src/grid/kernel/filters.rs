@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Aim, Columns, LANES, RUN, Raster, Rows, Run, Span, Vector};
+use super::{Aim, Columns, LANES, Rows, Span, Vector};
 
 /// Eight shapes, each a box of half side `half` grown by `radius`.
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ impl<V: Vector> Eight<V> {
 }
 
 #[inline(always)]
-fn load<V: Vector>(column: &[u32; LANES], block: usize) -> V {
+pub(super) fn load<V: Vector>(column: &[u32; LANES], block: usize) -> V {
     V::load(&column.as_chunks().0[block % 8])
 }
 
@@ -110,7 +110,7 @@ pub(super) fn rows<V: Vector>(
 fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &Aim, rows: &mut Rows) -> u64 {
     // (ρ ± slack)² lies within this of ρ², for every ρ up to 2 r + gap.
     let band = aim.slack * (2.0 * (2.0 * aim.r + aim.gap) + 2.0 * aim.slack);
-    let (zero, mut doubtful) = (V::splat(0.0), 0);
+    let (zero, mut doubtful, mut halves) = (V::splat(0.0), 0, [[0; LANES]; 2]);
     // Two blocks at a time share the loads of the other shape.
     for pair in 0..len.div_ceil(16).min(4) {
         let lanes = [
@@ -120,7 +120,7 @@ fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &
         let reach = [lanes[0].radius.add(V::splat(aim.gap)), lanes[1].radius.add(V::splat(aim.gap))];
         // The least excess that is not negative: as unsigned integers, negative numbers are larger.
         let mut closest = [V::splat(f32::INFINITY); 2];
-        for (part, row) in rows.iter_mut().enumerate() {
+        for (part, row) in halves.iter_mut().enumerate() {
             let mut sure = [zero; 2];
             for lane in (32 * part..len.min(32 * part + 32)).rev() {
                 let (x, y) = (f32::from_bits(columns[0][lane]), f32::from_bits(columns[1][lane]));
@@ -146,13 +146,17 @@ fn rows_of<V: Vector, const SQUARES: bool>(columns: &Columns, len: usize, aim: &
             u64::from(u16::from_le_bytes([closest[0].below(limit).mask(), closest[1].below(limit).mask()]))
                 << (16 * pair);
     }
+    for (lane, row) in rows.iter_mut().enumerate() {
+        *row = u64::from(halves[0][lane]) | u64::from(halves[1][lane]) << 32;
+    }
     doubtful
 }
 
 #[inline(always)]
 pub(super) fn span<V: Vector>(columns: &Columns, among: u64) -> Span {
     let lowest = V::splat(f32::NEG_INFINITY);
-    let (mut most, mut signs) = ([lowest; 5], 0);
+    let (mut most, mut signs, mut odd) = ([lowest; 5], 0, 0);
+    let first = V::splat(f32::from_bits(columns[2][among.trailing_zeros() as usize % LANES]));
     for block in blocks(among) {
         let (x, y, signed) =
             (load::<V>(&columns[0], block), load::<V>(&columns[1], block), load::<V>(&columns[2], block));
@@ -162,18 +166,10 @@ pub(super) fn span<V: Vector>(columns: &Columns, among: u64) -> Span {
             most[index] = most[index].max(values[index].keep(mask, lowest));
         }
         signs |= signed.mask() & mask;
+        odd |= signed.below(first).or(first.below(signed)).mask() & mask;
     }
     let sides = [most[0].greatest(), most[1].greatest(), most[2].greatest(), most[3].greatest()];
-    Span { sides, largest: most[4].greatest(), squares: signs != 0 }
-}
-
-/// Plain arithmetic, which the compiler widens.
-#[inline(always)]
-#[allow(clippy::extra_unused_type_parameters)] // The dispatcher names an instruction set.
-pub(super) fn cells<V: Vector>(raster: &Raster, run: &Run, cells: &mut [u32; RUN]) {
-    for (index, cell) in cells.iter_mut().enumerate() {
-        *cell = raster.cell_of(run.x[index], run.y[index], run.r[index]);
-    }
+    Span { sides, largest: most[4].greatest(), squares: signs != 0, uniform: odd == 0 }
 }
 
 #[inline(always)]

@@ -1,0 +1,99 @@
+//! Large blocks mapped straight from the kernel, on the boundaries of huge pages.
+//!
+//! A first touch of small pages costs about seven times as much, and a general allocator leaves some at
+//! both ends of every block. These blocks also come zeroed, grow without a copy, and go back when freed.
+#![allow(unsafe_code)]
+
+use std::alloc::Layout;
+use std::ptr::{NonNull, null_mut};
+
+use allocator_api2::alloc::{AllocError, Allocator, Global};
+
+use super::{Source, pages};
+
+const HUGE: usize = 2 << 20;
+/// A multiple of every size of small page.
+const SMALL: usize = 64 << 10;
+/// A block, or the end of one, is given a huge page if it fills this much of it.
+const WORTHWHILE: usize = 768 << 10;
+/// From here on, a block is all huge pages. Remapping any other would break them up.
+const WHOLE: usize = 4 * HUGE;
+
+type Block = Result<NonNull<[u8]>, AllocError>;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Pages;
+
+impl Source for Pages {
+    const REMAPS: bool = true;
+}
+
+/// The length of a block's mapping; `None` for one that is left to the global allocator.
+fn mapping(layout: Layout) -> Option<usize> {
+    let bytes = layout.size();
+    let unit = if bytes >= WHOLE || bytes % HUGE >= WORTHWHILE { HUGE } else { SMALL };
+    (bytes >= WORTHWHILE && layout.align() <= 4096).then(|| bytes.next_multiple_of(unit))
+}
+
+fn block(start: *mut libc::c_void, layout: Layout) -> Block {
+    let start = NonNull::new(start).filter(|_| start != libc::MAP_FAILED).ok_or(AllocError)?;
+    Ok(NonNull::slice_from_raw_parts(start.cast(), layout.size()))
+}
+
+fn map(len: usize, layout: Layout) -> Block {
+    let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping touches nothing that exists.
+    let wide = unsafe { libc::mmap(null_mut(), len + HUGE, access, flags, -1, 0) };
+    block(wide, layout)?;
+    let before = wide.addr().wrapping_neg() % HUGE;
+    let start = wide.wrapping_byte_add(before);
+    for (excess, bytes) in [(wide, before), (start.wrapping_byte_add(len), HUGE - before)] {
+        if bytes > 0 {
+            // SAFETY: both ends are part of the mapping just made, and lie outside the block.
+            unsafe { libc::munmap(excess, bytes) };
+        }
+    }
+    pages::advise(start.cast(), len, libc::MADV_HUGEPAGE);
+    block(start, layout)
+}
+
+// SAFETY: a block stays valid until it is freed or grown. Its size is reported exactly, so the layout
+// that comes back with it tells where it came from, and how long its mapping is.
+unsafe impl Allocator for Pages {
+    fn allocate(&self, layout: Layout) -> Block {
+        mapping(layout).map_or_else(|| Global.allocate(layout), |len| map(len, layout))
+    }
+
+    fn allocate_zeroed(&self, layout: Layout) -> Block {
+        mapping(layout).map_or_else(|| Global.allocate_zeroed(layout), |len| map(len, layout))
+    }
+
+    unsafe fn deallocate(&self, start: NonNull<u8>, layout: Layout) {
+        // SAFETY: the caller gives up a block that was allocated here with this layout.
+        unsafe {
+            match mapping(layout) {
+                Some(len) => _ = libc::munmap(start.as_ptr().cast(), len),
+                None => Global.deallocate(start, layout),
+            }
+        }
+    }
+
+    unsafe fn grow(&self, start: NonNull<u8>, old: Layout, new: Layout) -> Block {
+        // SAFETY: the caller gives a block that was allocated here with the old layout, and the new one is
+        // no smaller. Each way leaves the block as it was if it fails.
+        unsafe {
+            match (mapping(old), mapping(new)) {
+                (None, None) => Global.grow(start, old, new),
+                (Some(from), Some(to)) if to % HUGE == 0 => {
+                    block(libc::mremap(start.as_ptr().cast(), from, to, libc::MREMAP_MAYMOVE), new)
+                }
+                _ => {
+                    let larger = self.allocate(new)?;
+                    larger.cast().copy_from_nonoverlapping(start, old.size());
+                    self.deallocate(start, old);
+                    Ok(larger)
+                }
+            }
+        }
+    }
+}
