@@ -22,6 +22,15 @@ pub(crate) fn share(len: usize, threads: usize) -> usize {
     len.div_ceil(threads).max(1)
 }
 
+/// Brings in the pages of a fresh array that every thread is about to write. Two that met on a huge page
+/// would both clear it.
+pub(crate) fn populate<T: Sync>(items: &[T], threads: usize) -> Alloc {
+    each(items.chunks(share(items.len(), threads)), &|part| {
+        memory::populate(part);
+        Ok(())
+    })
+}
+
 /// A slice whose items several threads write, no two the same one.
 pub(crate) struct Shared<'a, T>(*mut [T], PhantomData<&'a mut [T]>);
 
@@ -92,7 +101,7 @@ pub(crate) fn ordered<T: Send>(
     drain()
 }
 
-/// Does two jobs, side by side if more than one thread is allowed.
+/// Does two jobs, side by side if more than one thread is allowed. The first stays on this one.
 pub(crate) fn beside(
     threads: usize,
     mut first: impl FnMut() -> Alloc + Send,
@@ -103,7 +112,11 @@ pub(crate) fn beside(
         Ok(())
     };
     let jobs: [&mut (dyn FnMut() -> Alloc + Send); 2] = [&mut second, &mut first];
-    pooled(threads.min(2), jobs.into_iter(), &|job| job())
+    if threads > 1 {
+        each(jobs.into_iter(), &|job| job())
+    } else {
+        jobs.into_iter().try_for_each(|job| job())
+    }
 }
 
 /// Does each job on a thread of its own, the last on this one. There must be few, as each takes a frame.

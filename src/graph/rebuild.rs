@@ -43,7 +43,7 @@ impl Graph {
     }
 
     /// A self-loop waits unlisted for the end.
-    #[inline]
+    #[inline(always)]
     pub fn draft_edge(&mut self, ends: [u32; 2]) -> Alloc {
         let (drafts, records) = (&mut *self.drafts, &mut self.edges.items);
         let edge = records.len() as u32;

@@ -10,7 +10,7 @@ use super::raster::{Raster, SAMPLES};
 use super::scatter::{Berth, Passes, Slots};
 use super::{Grid, LANES, Link, Tile};
 use crate::crowd::Crowd;
-use crate::memory::{Alloc, Buf, NONE, Scratch, populate};
+use crate::memory::{Alloc, Buf, NONE, Scratch, prefetch};
 use crate::random::Random;
 use crate::store::Store;
 use crate::{parallel, work};
@@ -42,6 +42,21 @@ impl Plan<'_> {
     fn assign(&mut self, lo: [usize; 2], hi: [usize; 2], target: u32) {
         for y in lo[1] + 1..=hi[1] {
             self.targets[self.raster.index([lo[0] + 1, y])..=self.raster.index([hi[0], y])].fill(target);
+        }
+    }
+}
+
+/// Turns one table of counts into the sums, over it and the `others`, of all cells up to each.
+fn add_up(sums: &mut [u32], others: &[u32], width: usize) {
+    for other in others.chunks(sums.len()) {
+        sums.iter_mut().zip(other).for_each(|(sum, count)| *sum += count);
+    }
+    sums[0] = 0;
+    for row in (width..sums.len()).step_by(width) {
+        let ((before, after), mut along) = (sums.split_at_mut(row), 0);
+        for (sum, below) in after.iter_mut().zip(&before[row - width..]) {
+            along += *sum;
+            *sum = along + below;
         }
     }
 }
@@ -103,7 +118,7 @@ impl Grid {
     }
 }
 
-impl<'a> Loader<'a> {
+impl Loader<'_> {
     /// Hangs `count` shapes under a branch. `places` gets the place of each that is seated in this round.
     fn load(
         &mut self,
@@ -129,8 +144,9 @@ impl<'a> Loader<'a> {
         // Until a shape has its lane, its place holds its cell.
         let passes = Passes { store, slots, raster, kernel: self.grid.kernel, threads };
         let counts = passes.count(self.scratch, places)?;
-        let (sums, targets) =
-            (self.running_sums(&raster, counts)?, self.scratch.filled(raster.table_len(), NONE)?);
+        let (counts, sums) = counts.split_at_mut(counts.len() - raster.table_len());
+        add_up(sums, counts, raster.size[0] + 1);
+        let targets = self.scratch.filled(raster.table_len(), NONE)?;
         let (berths, heavy) = (Buf::with_capacity(count / 36)?, Buf::new());
         let mut plan = Plan { raster, sums, targets, berths, heavy, heavy_total: 0 };
         let inside = plan.count([0, 0], raster.size);
@@ -138,13 +154,13 @@ impl<'a> Loader<'a> {
 
         let first = self.add_tiles(plan.berths.len(), plan.heavy_total, threads)?;
         let tiles = &mut self.grid.tiles[first..first + plan.berths.len()];
-        let strays =
-            passes.write(self.scratch, places, (counts, plan.targets), (first, tiles), &plan.berths)?;
-        let bounds = passes.finish(self.scratch, tiles, &plan.berths)?;
-        for ((berth, bounds), tile) in plan.berths.iter().zip(bounds).zip(first as u32..) {
+        let strays = passes.write(places, (counts, plan.targets), (first, tiles), &plan.berths)?;
+        passes.finish(tiles, &plan.berths)?;
+        for (index, berth) in plan.berths.iter().enumerate() {
+            tiles.get(index + 16).inspect(|later| prefetch(&later.bounds.hi));
             let (node, branch) = unhook(berth.hook);
-            self.grid.nodes.forks[node].links[branch] = Link::to_tile(tile);
-            *self.grid.nodes.bounds_mut(node, branch) = *bounds;
+            self.grid.nodes.forks[node].links[branch] = Link::to_tile((first + index) as u32);
+            *self.grid.nodes.bounds_mut(node, branch) = tiles[index].bounds;
         }
 
         let waiting = self.scratch.filled(plan.heavy_total, 0)?;
@@ -167,22 +183,6 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    /// For each cell, the count of all threads over the cells up to it along both axes.
-    fn running_sums(&self, raster: &Raster, counts: &[u32]) -> Alloc<&'a [u32]> {
-        let (sums, width) = (self.scratch.filled(raster.table_len(), 0)?, raster.size[0] + 1);
-        for part in counts.chunks(sums.len()) {
-            sums.iter_mut().zip(part).skip(1).for_each(|(sum, count)| *sum += count);
-        }
-        for row in (width..sums.len()).step_by(width) {
-            let ((before, after), mut along) = (sums.split_at_mut(row), 0);
-            for (sum, below) in after.iter_mut().zip(&before[row - width..]) {
-                along += *sum;
-                *sum = along + below;
-            }
-        }
-        Ok(sums)
-    }
-
     /// Adds tiles that are about to be overwritten, and returns the first. `later` shapes wait for more.
     fn add_tiles(&mut self, count: usize, later: usize, threads: usize) -> Alloc<usize> {
         let (tiles, first) = (&mut self.grid.tiles, self.grid.tile_bound);
@@ -191,11 +191,7 @@ impl<'a> Loader<'a> {
         if first > 0 || len <= tiles.len() {
             tiles.resize(len.max(tiles.len()), Tile::EMPTY)?;
         } else if tiles.recycle(len, len + len / 8 + later / 24)? {
-            // Every thread is about to write all over them, and two would clear the same page.
-            parallel::each(tiles.chunks(parallel::share(len, threads)), &|part| {
-                populate(part);
-                Ok(())
-            })?;
+            parallel::populate(tiles, threads)?;
         }
         self.grid.tile_bound = len;
         Ok(first)

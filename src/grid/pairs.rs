@@ -21,7 +21,7 @@ struct Lists<'a> {
 
 impl<'a> Lists<'a> {
     /// Makes room for the children of one node.
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self) -> Alloc {
         if self.items.len() < self.len + 3 {
             self.items.resize(2 * self.len + 64, (Link::EMPTY, &Rect::EMPTY))?;
@@ -30,7 +30,7 @@ impl<'a> Lists<'a> {
     }
 
     /// With no branch, as the outcome cannot be predicted.
-    #[inline]
+    #[inline(always)]
     fn push_if(&mut self, branch: Branch<'a>, wanted: bool) {
         self.items[self.len] = branch;
         self.len += usize::from(wanted);

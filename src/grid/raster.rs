@@ -6,8 +6,8 @@ use crate::shape::Shape;
 
 /// The most shapes that a raster is fitted to.
 pub(super) const SAMPLES: usize = 512;
-/// Shapes are read this many at a time: one for each bit of a mask.
-pub(crate) const RUN: usize = 64;
+/// Shapes are read this many at a time. With more, their cache misses would queue while nothing is computed.
+pub(crate) const RUN: usize = 32;
 
 /// Cell −1 mirrors cell 0, as in the trie. Cell numbers stay below 2^52, so doubles hold them exactly.
 #[derive(Clone, Copy)]

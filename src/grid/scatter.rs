@@ -10,7 +10,7 @@ use super::kernel::{Entry, Kernel};
 use super::raster::{RUN, Raster};
 use super::tile::Frame;
 use super::{LANES, Tile};
-use crate::geometry::Rect;
+
 use crate::memory::{Alloc, Buf, NONE, Scratch, prefetch, prefetch_address};
 use crate::parallel::{self, Shared};
 use crate::store::Store;
@@ -75,14 +75,14 @@ impl<'a> Reader<'a> {
     }
 
     /// The `len` shapes from `start`, with their flags and slots. The rest of the run means nothing.
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, start: usize, len: usize) -> (&[[f64; 3]; RUN], &[u8; RUN], &[u32; RUN]) {
         let ((numbers, flags), space) = (self.store.columns(), &self.store.space);
         let whole = match self.slots {
             Slots::All(_) => {
                 // The processor's own prefetching stops at each page.
                 numbers
-                    .get(start + 3 * RUN..)
+                    .get(start + 192..)
                     .and_then(<[_]>::first_chunk::<RUN>)
                     .inspect(|&later| prefetch(later));
                 self.run_slots = std::array::from_fn(|index| (start + index) as u32);
@@ -122,7 +122,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Writes each shape's cell, and returns each thread's table of counts by cell.
-    pub fn count(&self, scratch: &'a Scratch, cells: &mut [u32]) -> Alloc<&'a [u32]> {
+    pub fn count(&self, scratch: &'a Scratch, cells: &mut [u32]) -> Alloc<&'a mut [u32]> {
         let (Self { store, slots, raster, kernel, .. }, share) = (self, self.share());
         let counts = scratch.filled(raster.table_len() * self.threads, 0u32)?;
         let parts = cells.chunks_mut(share).zip(counts.chunks_mut(raster.table_len()));
@@ -139,29 +139,29 @@ impl<'a> Passes<'a> {
     }
 
     /// Writes each shape as an entry of the tile that its cell targets, and turns its cell into its place.
-    /// `tiles` start at `first`. `counts` is from [`Self::count`]. Returns each thread's strays.
+    /// `tiles` start at `first`. `counts` has those of all threads but the last. Returns each thread's strays.
     pub fn write(
         &self,
-        scratch: &Scratch,
         places: &mut [u32],
         (counts, targets): (&[u32], &[u32]),
         (first, tiles): (usize, &mut [Tile]),
         berths: &[Berth],
     ) -> Alloc<Buf<Strays>> {
         let (share, tiles) = (self.share(), Shared::new(tiles));
-        // The last cursor of each thread stands for no tile.
-        let cursors =
-            scratch.filled((berths.len() + 1) * self.threads, Cursor { origin: [0; 2], next: 0 })?;
         let mut strays = Buf::collect((0..self.threads).map(|_| Strays::new()))?;
-        let parts = places.chunks_mut(share).zip(cursors.chunks_mut(berths.len() + 1)).zip(strays.iter_mut());
-        parallel::each(parts.enumerate(), &|(part, ((places, cursors), strays))| {
-            for ((cursor, berth), tile) in cursors.iter_mut().zip(berths).zip(0..) {
-                *cursor = Cursor { origin: berth.origin, next: tile * LANES as u32 };
-            }
+        parallel::each(places.chunks_mut(share).zip(strays.iter_mut()).enumerate(), &|(
+            part,
+            (places, strays),
+        )| {
+            let first_lane =
+                |(berth, tile): (&Berth, u32)| Cursor { origin: berth.origin, next: tile * LANES as u32 };
+            let cursors = &mut *Buf::collect(berths.iter().zip(0..).map(first_lane))?;
             // Each part's lanes come after those of the parts before it.
             for earlier in counts.chunks(targets.len()).take(part) {
                 for (&count, &target) in earlier.iter().zip(targets) {
-                    cursors[(target as usize).min(berths.len())].next += count;
+                    if let Some(cursor) = cursors.get_mut(target as usize) {
+                        cursor.next += count;
+                    }
                 }
             }
             self.write_part((part * share, places), targets, cursors, (first, &tiles), strays)
@@ -178,23 +178,35 @@ impl<'a> Passes<'a> {
         (first, tiles): (usize, &Shared<Tile>),
         strays: &mut Strays,
     ) -> Alloc {
-        let (mut reader, nowhere, base) =
-            (Reader::new(self.store, self.slots), cursors.len() - 1, (first * LANES) as u32);
-        let (mut found, mut origins, mut entries, mut spare) =
-            ([0; RUN], [[0; RUN]; 2], [[0; 4]; RUN], [0; 4]);
-        let mut addresses = [&raw mut spare; RUN];
-        for (start, places) in (start..).step_by(RUN).zip(places.chunks_mut(RUN)) {
-            let run = reader.read(start, places.len());
+        let (mut reader, base) = (Reader::new(self.store, self.slots), (first * LANES) as u32);
+        let (mut found, mut origins, mut spare) = ([0; RUN], [[0; RUN]; 2], [0; 4]);
+        // A run is written after the next has been prepared, by when its lines have come.
+        let mut pending = [([&raw mut spare; RUN], [[0; 4]; RUN]); 2];
+        let flush = |(addresses, entries): &([*mut Entry; RUN], [Entry; RUN])| {
+            for (address, &entry) in addresses.iter().zip(entries) {
+                // SAFETY: it is `spare`, or one of the 64 entries of a tile. The counts give each thread
+                // entries of its own, and nothing reads a tile until all have finished.
+                unsafe { address.write(entry) };
+            }
+        };
+        let turns = places.len().div_ceil(RUN);
+        for (turn, places) in places.chunks_mut(RUN).enumerate() {
+            let (run, (addresses, entries)) =
+                (reader.read(start + turn * RUN, places.len()), &mut pending[turn % 2]);
             found.iter_mut().zip(&*places).for_each(|(target, &cell)| *target = targets[cell as usize]);
+            if places.len() < RUN {
+                addresses.fill(&raw mut spare);
+            }
             for (index, (place, &target)) in places.iter_mut().zip(&found).enumerate() {
-                let Some(tile) = tiles.item(target as usize) else {
+                let (Some(tile), Some(cursor)) =
+                    (tiles.item(target as usize), cursors.get_mut(target as usize))
+                else {
                     (*place, addresses[index]) = (NONE, &raw mut spare);
                     if self.store.is_present(run.2[index]) {
                         strays.push((run.2[index], target))?;
                     }
                     continue;
                 };
-                let cursor = &mut cursors[(target as usize).min(nowhere)];
                 [origins[0][index], origins[1][index]] = cursor.origin;
                 let columns = tile.wrapping_byte_add(offset_of!(Tile, columns)).cast::<Entry>();
                 (*place, addresses[index]) =
@@ -202,33 +214,29 @@ impl<'a> Passes<'a> {
                 cursor.next += 1;
                 prefetch_address(addresses[index]);
             }
-            self.kernel.encode(&self.raster, run, &origins, &mut entries);
-            for (&address, &entry) in addresses[..places.len()].iter().zip(&entries) {
-                // SAFETY: it is `spare`, or one of the 64 entries of a tile. The counts give each thread
-                // entries of its own, and nothing reads a tile until all have finished.
-                unsafe { address.write(entry) };
-            }
+            self.kernel.encode(&self.raster, run, &origins, entries);
+            flush(&pending[1 - turn % 2]);
         }
+        flush(&pending[1 - turns % 2]);
         Ok(())
     }
 
-    /// Turns the entries that [`Self::write`] left into lanes. Returns the bounds of each tile.
-    pub fn finish(&self, scratch: &'a Scratch, tiles: &mut [Tile], berths: &[Berth]) -> Alloc<&'a [Rect]> {
+    /// Turns the entries that [`Self::write`] left into lanes.
+    pub fn finish(&self, tiles: &mut [Tile], berths: &[Berth]) -> Alloc {
         const PART: usize = 512;
-        let (Self { raster, kernel, .. }, bounds) = (self, scratch.filled(tiles.len(), Rect::EMPTY)?);
-        let parts = tiles.chunks_mut(PART).zip(berths.chunks(PART)).zip(bounds.chunks_mut(PART));
-        parallel::pooled(self.threads, parts, &|((tiles, berths), bounds)| {
-            for (index, (berth, bounds)) in berths.iter().zip(bounds).enumerate() {
+        let Self { raster, kernel, .. } = self;
+        let parts = tiles.chunks_mut(PART).zip(berths.chunks(PART));
+        parallel::pooled(self.threads, parts, &|(tiles, berths)| {
+            for (index, berth) in berths.iter().enumerate() {
                 tiles.get(index + 3).into_iter().for_each(prefetch);
                 let frame = Frame {
                     origin: raster.centre(berth.origin.map(|cell| cell as usize)),
                     scale: raster.scale,
                 };
                 tiles[index].transpose(*kernel, frame, berth.len as usize);
-                (tiles[index].hook, *bounds) = (berth.hook, tiles[index].bounds);
+                tiles[index].hook = berth.hook;
             }
             Ok(())
-        })?;
-        Ok(bounds)
+        })
     }
 }

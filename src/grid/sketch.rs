@@ -29,7 +29,7 @@ pub(crate) struct Host<'a> {
 
 /// How to sketch a tile, and the slack allowed for. Its lanes are to be compared with each other, or with
 /// guests of up to twice their size.
-#[inline]
+#[inline(always)]
 fn rule_for(space: &Space, tile: &Tile, guests: bool) -> Option<(Lens, Rule, f32)> {
     let metric = match (tile.uniform, tile.squares) {
         (true, false) => Metric::EqualDisks,
@@ -85,7 +85,7 @@ impl Grid {
     /// Of the lanes `among` of another tile, those that touch the host's lanes `used` when shifted. Each
     /// has those in its row. If `one` touching pair will do, it may give only some. Returns `None` if the
     /// two tiles are too unlike.
-    #[inline]
+    #[inline(always)]
     pub fn guests_touching(
         &self,
         store: &Store,

@@ -79,6 +79,8 @@ pub(crate) struct Tile {
     /// True only if all lanes have one kind and one r.
     pub(super) uniform: bool,
     pub(super) stale: bool,
+    /// Keeps the bounds within one cache line.
+    padding: u64,
     /// Holds every shape whole.
     pub bounds: Rect,
     pub(super) columns: Aligned,
@@ -103,6 +105,7 @@ impl Tile {
         squares: false,
         uniform: false,
         stale: true,
+        padding: 0,
         bounds: Rect::EMPTY,
         columns: Aligned([[0; LANES]; 4]),
     };

@@ -109,11 +109,12 @@ impl<T, A: Source> Buf<T, A> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: T) -> Alloc {
-        self.reserve(1)?;
-        self.0.push(item);
-        Ok(())
+        if self.0.len() == self.0.capacity() {
+            self.grow(1)?;
+        }
+        self.0.push_within_capacity(item).map_err(|_| Oom::System)
     }
 
     pub fn insert(&mut self, index: usize, item: T) -> Alloc {

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use super::contact::Contact;
 use super::giants::DEGREE;
-use super::raise::{Books, Raiser};
+use super::raise::{Books, Found, Raiser};
 use super::{Pieces, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{Grid, LANES};
@@ -27,9 +27,6 @@ struct Pairs {
     list: Arena<[u32; 2]>,
     ends: [usize; 5],
 }
-
-/// Contacts, each with the numbers of its pieces.
-type Found = Buf<(Contact, [u8; 2])>;
 
 // SAFETY: every field is made of numbers.
 #[allow(unsafe_code)]
@@ -78,7 +75,9 @@ impl Proxy {
             Form(usize, &'a mut [Pieces], &'a mut [u8]),
         }
         let (grid, tiles) = (&self.grid, self.grid.tile_bound());
-        self.pieces.recycle(tiles, tiles + tiles / 8)?;
+        if self.pieces.recycle(tiles, tiles + tiles / 8)? && threads > 1 {
+            parallel::populate(&self.pieces, threads)?;
+        }
         let (mut pairs, mut counts) = (Pairs::default(), Buf::filled(tiles, 0)?);
         pairs.list.reserve(5 * tiles)?;
         let parts = self.pieces.chunks_mut(TILES).zip(counts.chunks_mut(TILES)).enumerate();
@@ -122,7 +121,7 @@ impl Proxy {
         raiser.contacts.reserve_towards(1, edges)?;
         for (shift, end) in shifts(store).zip(pairs.ends) {
             let list = &pairs.list[std::mem::replace(&mut start, end)..end];
-            let find = |part: usize, found: &mut Found| {
+            let find = |part: usize, found: &mut Buf<Found>| {
                 self.contacts_among(
                     store,
                     &list[part * PAIRS..list.len().min((part + 1) * PAIRS)],
@@ -131,13 +130,13 @@ impl Proxy {
                 )
             };
             let parts = list.len().div_ceil(PAIRS);
-            parallel::ordered(threads.min(parts / 4 + 1), parts, &find, |found| raiser.take(found))?;
+            parallel::ordered(threads.min(parts / 4 + 1), parts, &find, |found| raiser.take(found, shift))?;
         }
         let mut rim = Buf::new();
         for slot in self.giants.slots() {
             rim.clear();
             self.rim_contacts(store, slot, &mut rim)?;
-            rim.iter().try_for_each(|&contact| raiser.take(&[self.numbered(contact)]))?;
+            rim.iter().try_for_each(|&contact| raiser.take(&[self.numbered(contact)], contact.shift))?;
         }
 
         let Raiser { mut graph, homes, contacts, books } = raiser;
@@ -152,13 +151,19 @@ impl Proxy {
         Ok(())
     }
 
-    #[inline]
-    fn numbered(&self, contact: Contact) -> (Contact, [u8; 2]) {
-        (contact, contact.seats.map(|seat| self.piece_at(seat).number() as u8))
+    #[inline(always)]
+    fn numbered(&self, Contact { seats: [a, b], .. }: Contact) -> Found {
+        Found { seats: [a, b], numbers: [self.piece_at(a).number() as u8, self.piece_at(b).number() as u8] }
     }
 
     /// The contacts of some pairs of tiles, giants aside.
-    fn contacts_among(&self, store: &Store, pairs: &[[u32; 2]], shift: Shift, found: &mut Found) -> Alloc {
+    fn contacts_among(
+        &self,
+        store: &Store,
+        pairs: &[[u32; 2]],
+        shift: Shift,
+        found: &mut Buf<Found>,
+    ) -> Alloc {
         // Pairs come in the trie's order, so most of their tiles have just been read.
         let (mut recent, mut ahead, mut rows) = ([NONE; 128], pairs.iter().skip(8), [0; LANES]);
         found.reserve(2 * pairs.len())?;

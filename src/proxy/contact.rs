@@ -165,7 +165,7 @@ impl Proxy {
 
     /// The contacts between two tiles, giants aside. `host` is the second tile, if it suits being one, and
     /// `rows` is scratch.
-    #[inline]
+    #[inline(always)]
     pub(super) fn hosted_contacts(
         &self,
         store: &Store,
@@ -182,7 +182,7 @@ impl Proxy {
             .and_then(|host| self.grid.guests_touching(store, (host, b.1), (tile, a.1), (shift, one), rows));
         match touching {
             Some(probes) => self.by_pieces((a.0, probes), b, shift, |lane, open| rows[lane] & open, emit),
-            None => self.between(store, a, b, shift, &mut emit),
+            None => self.between(store, a, b, shift, &mut emit as &mut dyn FnMut(Contact) -> Alloc),
         }
     }
 

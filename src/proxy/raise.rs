@@ -3,9 +3,17 @@
 
 use super::contact::Contact;
 use super::{Piece, Pieces};
+use crate::geometry::Shift;
 use crate::graph::Graph;
-use crate::grid::{LANES, lanes};
+use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
+
+/// The witnesses of a contact, and the numbers of their pieces.
+#[derive(Clone, Copy)]
+pub(super) struct Found {
+    pub seats: [Seat; 2],
+    pub numbers: [u8; 2],
+}
 
 pub(super) struct Raiser {
     pub graph: Graph,
@@ -53,23 +61,26 @@ impl Books {
 
 impl Raiser {
     /// Makes each contact an edge, and each piece that has one a vertex.
-    pub fn take(&mut self, found: &[(Contact, [u8; 2])]) -> Alloc {
-        let Books { tiles, vertices } = &mut self.books;
-        for &(contact, numbers) in found {
-            let mut ends = [NONE; 2];
-            for ((end, seat), number) in ends.iter_mut().zip(contact.seats).zip(numbers) {
-                let (start, witnesses) = &mut tiles[seat.tile as usize];
-                *witnesses |= 1 << (seat.seat as usize % LANES);
-                let vertex = &mut vertices[*start as usize + usize::from(number)];
-                if *vertex == NONE {
-                    *vertex = self.graph.draft_vertex()?;
-                    self.homes.push(Piece::new(seat.tile, number.into()))?;
-                }
-                *end = *vertex;
-            }
+    pub fn take(&mut self, found: &[Found], shift: Shift) -> Alloc {
+        for found in found {
+            let ends = [
+                self.vertex(found.seats[0], found.numbers[0])?,
+                self.vertex(found.seats[1], found.numbers[1])?,
+            ];
             self.graph.draft_edge(ends)?;
-            self.contacts.push(contact)?;
         }
-        Ok(())
+        self.contacts.extend(found.iter().map(|found| Contact { seats: found.seats, shift }))
+    }
+
+    #[inline(always)]
+    fn vertex(&mut self, seat: Seat, number: u8) -> Alloc<u32> {
+        let (start, witnesses) = &mut self.books.tiles[seat.tile as usize];
+        *witnesses |= 1 << (seat.seat as usize % LANES);
+        let vertex = &mut self.books.vertices[*start as usize + usize::from(number)];
+        if *vertex == NONE {
+            *vertex = self.graph.draft_vertex()?;
+            self.homes.push(Piece::new(seat.tile, number.into()))?;
+        }
+        Ok(*vertex)
     }
 }
