@@ -48,9 +48,9 @@ fn sixteen<V: Vector>(column: &[u32; LANES], block: usize, scale: f32, offset: f
 
 #[inline(always)]
 pub(super) fn sketch<V: Vector>(columns: &Columns, lens: &Lens, rule: &Rule, sketch: &mut Sketch) {
-    for column in 0..2 {
-        for (block, out) in sketch.0[column].as_chunks_mut().0.iter_mut().enumerate() {
-            sixteen::<V>(&columns[column], block, lens.scale, lens.offset[column]).store(out);
+    for ((column, out), offset) in columns.iter().zip(&mut sketch.0).zip(lens.offset) {
+        for (block, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+            sixteen::<V>(column, block, lens.scale, offset).store(out);
         }
     }
     if rule.metric == Metric::Disks {
