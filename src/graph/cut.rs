@@ -1,7 +1,7 @@
 //! Removing an edge: each cluster above it either finds another way round, or splits in two.
 
 use super::Graph;
-use super::arena::{Edge, UNLISTED};
+use super::arena::{Edge, UNLISTED, is_vertex};
 use super::search::Side;
 use crate::memory::{Alloc, NONE};
 use crate::work;
@@ -9,6 +9,8 @@ use crate::work;
 /// A search of fewer steps a side is not paid for by a push-down, so most of the forest stays flat.
 /// Unit tests take a small value, to grow deep forests from small graphs.
 const SHORT_SEARCH: usize = if cfg!(test) { 3 } else { 16 };
+/// The same where the forest has depth already, since searches there tend to come again.
+const SHORT_AMONG_CLUSTERS: usize = if cfg!(test) { 2 } else { 4 };
 
 impl Graph {
     pub fn cut(&mut self, edge: u32) -> Alloc {
@@ -84,7 +86,7 @@ impl Graph {
         sides[0].restart(pair[0])?;
         sides[1].restart(pair[1])?;
         let exhausted = self.search(sides, lists, cluster)?;
-        if sides[0].steps() >= SHORT_SEARCH {
+        if sides[0].steps() >= if pair.into_iter().all(is_vertex) { SHORT_SEARCH } else { SHORT_AMONG_CLUSTERS } {
             let sizes =
                 sides.each_ref().map(|side| side.nodes().map(|node| self.nodes.size(node)).sum::<u32>());
             // The smaller side always fits a lower rank. One that is leaving has to move anyway.
