@@ -48,7 +48,7 @@ pub unsafe extern "C" fn diskconn_bottleneck_tree(
     edges: *mut diskconn_edge,
     bottleneck: *mut f64,
 ) -> diskconn_status {
-    // SAFETY: the caller's pointers are as the header describes.
+    // SAFETY: the crate's contract.
     call(|| unsafe {
         let (options, points) = (types::options(options)?, motions(points, count)?);
         let edges = OutArray::new(edges, count.saturating_sub(1), "edges")?;
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn diskconn_bottleneck_forest(
     labels: *mut u32,
     component_count: *mut usize,
 ) -> diskconn_status {
-    // SAFETY: the caller's pointers are as the header describes.
+    // SAFETY: the crate's contract.
     call(|| unsafe {
         let (options, points) = (types::options(options)?, motions(points, count)?);
         let edges = OutArray::new(edges, count.saturating_sub(1), "edges")?;

@@ -6,7 +6,7 @@ use libc::c_char;
 use crate::arcs::diskconn_arc;
 use crate::boundary::{self, Out, OutArray, OutList, Outcome, call};
 use crate::status::{Failure, diskconn_status};
-use crate::types::{self, DISKCONN_INSERT, diskconn_options, diskconn_shape, diskconn_update};
+use crate::types::{self, diskconn_options, diskconn_shape, diskconn_update};
 
 /// The union of a changing set of disks, with true arcs. Costs are for n disks and b boundary arcs.
 /// A search is O(log n) for disks that are spread with any regularity, and O(n) at worst.
@@ -237,12 +237,10 @@ pub unsafe extern "C" fn diskconn_cover_shapes(
     capacity: usize,
     count: *mut usize,
 ) -> diskconn_status {
-    let insertion =
-        |(id, diskconn_shape { x, y, r, kind })| diskconn_update { id, x, y, r, kind, op: DISKCONN_INSERT };
     // SAFETY: the crate's contract.
     call(|| unsafe {
         let shapes = open(cover)?.shapes()?.into_iter();
-        OutList::new(out, capacity, count)?.set(shapes.map(|(id, shape)| insertion((id, shape.into()))))
+        OutList::new(out, capacity, count)?.set(shapes.map(diskconn_update::insertion))
     })
 }
 

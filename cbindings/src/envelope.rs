@@ -33,7 +33,7 @@ pub unsafe extern "C" fn diskconn_envelope_new_lines(
     out: *mut *mut diskconn_envelope,
 ) -> diskconn_status {
     call(|| {
-        // SAFETY: the crate's contract for pointers.
+        // SAFETY: the crate's contract.
         let (options, out) = unsafe { (types::options(options)?, Out::new(out, "out")?) };
         out.set_handle(diskconn_envelope(Family::Lines(Envelope::with_options(Lines, &options)?)))
     })
@@ -48,7 +48,7 @@ pub unsafe extern "C" fn diskconn_envelope_new_arcs(
     out: *mut *mut diskconn_envelope,
 ) -> diskconn_status {
     call(|| {
-        // SAFETY: the crate's contract for pointers.
+        // SAFETY: the crate's contract.
         let (options, out) = unsafe { (types::options(options)?, Out::new(out, "out")?) };
         out.set_handle(diskconn_envelope(Family::Arcs(Envelope::with_options(Arcs::new(r)?, &options)?)))
     })
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn diskconn_envelope_new_arcs(
 /// Frees an envelope of either kind.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_envelope_free(envelope: *mut diskconn_envelope) {
-    // SAFETY: the crate's contract for pointers.
+    // SAFETY: the crate's contract.
     unsafe { boundary::free(envelope) }
 }
 
@@ -70,7 +70,7 @@ pub unsafe extern "C" fn diskconn_envelope_insert(
     b: f64,
 ) -> diskconn_status {
     call(|| {
-        // SAFETY: the crate's contract for pointers.
+        // SAFETY: the crate's contract.
         let envelope = unsafe { boundary::one(envelope, "envelope") }?;
         Ok(forward!(envelope.insert(id, [a, b]))?)
     })
@@ -83,7 +83,7 @@ pub unsafe extern "C" fn diskconn_envelope_remove(
     id: u64,
 ) -> diskconn_status {
     call(|| {
-        // SAFETY: the crate's contract for pointers.
+        // SAFETY: the crate's contract.
         let envelope = unsafe { boundary::one(envelope, "envelope") }?;
         Ok(forward!(envelope.remove(id))?)
     })
@@ -99,7 +99,7 @@ pub unsafe extern "C" fn diskconn_envelope_lowest(
     id: *mut u64,
 ) -> diskconn_status {
     call(|| {
-        // SAFETY: the crate's contract for pointers.
+        // SAFETY: the crate's contract.
         let (envelope, id, found) =
             unsafe { (boundary::one(envelope, "envelope")?, Out::new(id, "id")?, Out::new(found, "found")?) };
         let lowest = forward!(envelope.lowest(x))?;
@@ -119,7 +119,7 @@ pub unsafe extern "C" fn diskconn_envelope_below(
     count: *mut usize,
 ) -> diskconn_status {
     call(|| {
-        // SAFETY: the crate's contract for pointers.
+        // SAFETY: the crate's contract.
         let (envelope, list) =
             unsafe { (boundary::one(envelope, "envelope")?, OutList::new(out, capacity, count)?) };
         list.set(forward!(envelope.below(x, y))?)

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use diskconn_core::{Options, Shape, Update};
+use diskconn_core::{Kind, Options, Shape, Update};
 
 use crate::boundary::{self, Outcome};
 use crate::status::{DISKCONN_UNSUPPORTED, Failure};
@@ -72,17 +72,27 @@ pub struct diskconn_options {
 
 impl diskconn_shape {
     pub(crate) fn decode(&self) -> Outcome<Shape> {
-        match self.kind {
-            DISKCONN_DISK => Ok(Shape::disk(self.x, self.y, self.r)),
-            DISKCONN_SQUARE => Ok(Shape::square(self.x, self.y, self.r)),
-            kind => Err(Failure::invalid(format_args!("kind {kind} is neither DISK nor SQUARE"))),
-        }
+        Ok(Shape { x: self.x, y: self.y, r: self.r, kind: decode_kind(self.kind)? })
+    }
+}
+
+pub(crate) fn decode_kind(kind: u32) -> Outcome<Kind> {
+    match kind {
+        DISKCONN_DISK => Ok(Kind::Disk),
+        DISKCONN_SQUARE => Ok(Kind::Square),
+        _ => Err(Failure::invalid(format_args!("kind {kind} is neither DISK nor SQUARE"))),
     }
 }
 
 impl From<Shape> for diskconn_shape {
     fn from(shape: Shape) -> Self {
         Self { x: shape.x, y: shape.y, r: shape.r, kind: shape.kind as u32 }
+    }
+}
+
+impl diskconn_update {
+    pub(crate) fn insertion((id, Shape { x, y, r, kind }): (u64, Shape)) -> Self {
+        Self { id, x, y, r, kind: kind as u32, op: DISKCONN_INSERT }
     }
 }
 

@@ -8,9 +8,9 @@ pub(super) const INDEX_BITS: u16 = 32;
 /// The place of the sign, above that of any digit.
 const SIGN: u16 = 2100;
 
-/// A double's digits, and the place of the last of them.
+/// A double's digits, and the place of the last of them: its magnitude is digits × 2^(place − 1075).
 #[inline]
-fn digits(value: f64) -> (u64, u16) {
+pub(crate) fn digits(value: f64) -> (u64, u16) {
     let bits = value.to_bits();
     let biased = (bits >> 52 & 0x7ff) as u16;
     (bits & ((1 << 52) - 1) | u64::from(biased > 0) << 52, biased.max(1))

@@ -6,7 +6,7 @@
 //! Invariant: `tree` holds each arc once, and `indices` leads from its id to it.
 
 mod arc;
-mod bits;
+pub(crate) mod bits;
 mod pool;
 pub(crate) mod tree;
 

@@ -7,6 +7,7 @@
 
 use super::disk::Disks;
 use super::span::Span;
+use crate::arcs::bits::digits;
 
 /// The binary place of 1: products of two doubles reach down to 2^-2148.
 const POINT: i32 = 2176;
@@ -16,19 +17,14 @@ const DIGITS: usize = 48;
 #[derive(Clone)]
 struct Sum([i128; DIGITS]);
 
-/// A double as a whole number times a power of two.
-#[inline]
-fn parts(value: f64) -> (u64, i32) {
-    let biased = (value.to_bits() >> 52 & 0x7ff) as i32;
-    (value.to_bits() & ((1 << 52) - 1) | u64::from(biased > 0) << 52, biased.max(1) - 1075)
-}
-
 impl Sum {
     #[inline]
     fn add_product(&mut self, a: f64, b: f64) {
-        let ((a_whole, a_power), (b_whole, b_power)) = (parts(a), parts(b));
-        let (product, place) =
-            (u128::from(a_whole) * u128::from(b_whole), (a_power + b_power + POINT) as usize);
+        let ((a_whole, a_place), (b_whole, b_place)) = (digits(a), digits(b));
+        let (product, place) = (
+            u128::from(a_whole) * u128::from(b_whole),
+            usize::from(a_place + b_place) + (POINT - 2 * 1075) as usize,
+        );
         let (low, high) = (u128::from(product as u64) << (place % 64), product >> 64 << (place % 64));
         let pieces = [(low as u64).into(), (low >> 64) + u128::from(high as u64), high >> 64];
         let flip = -i128::from(a.is_sign_negative() != b.is_sign_negative());

@@ -152,7 +152,7 @@ impl Span {
 
 /// A disk round a hull. Its centre is kept as a sum, which would round.
 pub(super) struct Ball {
-    pub corner: [f64; 2],
+    corner: [f64; 2],
     half: [f64; 2],
     r: f64,
 }

@@ -6,7 +6,7 @@ use diskconn_core::{Kind, Shape};
 
 use crate::boundary::{self, Outcome};
 use crate::status::{DISKCONN_LIMIT_EXCEEDED, Failure};
-use crate::types::diskconn_shape;
+use crate::types::decode_kind;
 
 /// Views into the caller's own arrays, which need not be aligned. Strides are in bytes, and 0 repeats
 /// the first value. A column cannot run backwards.
@@ -68,7 +68,7 @@ pub(super) unsafe fn rows(
         boundary::check_count::<f64>(count, "columns")?;
         // SAFETY: the caller's promise is passed on.
         let given = unsafe { boundary::one(columns, "columns") }?;
-        kind = diskconn_shape { x: 0.0, y: 0.0, r: 0.0, kind: given.kind }.decode()?.kind;
+        kind = decode_kind(given.kind)?;
         x = Column::new(given.x, given.x_stride, count, "x")?;
         y = Column::new(given.y, given.y_stride, count, "y")?;
         r = Column::new(given.r, given.r_stride, count, "r")?;

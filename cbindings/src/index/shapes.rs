@@ -1,10 +1,9 @@
 //! Reading the stored shapes back.
 
 use super::{diskconn_index, open};
-use crate::boundary::ids_or_positions;
-use crate::boundary::{Out, OutArray, OutList, call};
+use crate::boundary::{Out, OutArray, OutList, call, ids_or_positions};
 use crate::status::diskconn_status;
-use crate::types::{DISKCONN_INSERT, diskconn_shape, diskconn_update};
+use crate::types::{diskconn_shape, diskconn_update};
 
 /// The number of shapes. O(1).
 #[unsafe(no_mangle)]
@@ -53,9 +52,7 @@ pub unsafe extern "C" fn diskconn_index_shapes(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        OutList::new(out, capacity, count)?.set(open(index)?.shapes()?.into_iter().map(|(id, shape)| {
-            let diskconn_shape { x, y, r, kind } = shape.into();
-            diskconn_update { id, x, y, r, kind, op: DISKCONN_INSERT }
-        }))
+        let out = OutList::new(out, capacity, count)?;
+        out.set(open(index)?.shapes()?.into_iter().map(diskconn_update::insertion))
     })
 }
