@@ -80,13 +80,11 @@ impl Bound {
 
 /// A probe, prepared against the members of one kind.
 pub(super) struct Query<'a> {
-    space: &'a Space,
-    probe: &'a Probe,
+    pub space: &'a Space,
+    pub probe: &'a Probe,
     kind: Kind,
     /// The probe's centre, relative to the crowd's origin.
     pub centre: [f64; 2],
-    /// Members with a greater clearance from the tree's focus are missed.
-    pub reach: f64,
     half: f64,
     /// The gap is included.
     radius: f64,
@@ -96,12 +94,12 @@ pub(super) struct Query<'a> {
 
 impl<'a> Query<'a> {
     #[inline]
-    pub fn new(space: &'a Space, probe: &'a Probe, kind: Kind, origin: [f64; 2], reach: f64) -> Self {
+    pub fn new(space: &'a Space, probe: &'a Probe, kind: Kind, origin: [f64; 2]) -> Self {
         let ([x, y, r], offset) = (relative(&probe.shape, origin), space.offset(probe.shift));
         let (half, radius) = probe.shape.half_and_radius();
         let size = x.abs() + y.abs() + offset[0].abs() + offset[1].abs() + 2.0 * (r + space.gap);
         let centre = [x + offset[0], y + offset[1]];
-        Self { space, probe, kind, centre, reach, half, radius: radius + space.gap, size }
+        Self { space, probe, kind, centre, half, radius: radius + space.gap, size }
     }
 
     #[inline]

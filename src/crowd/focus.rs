@@ -1,59 +1,98 @@
-//! A bound for probes that keep coming back to one spot, where members all but touch them from many sides.
+//! Bounds for probes that keep coming back to spots where members all but touch them from many sides.
 //!
-//! Slabs are flat, so they cannot part a probe from members that curve closely around it. The *focus* is
-//! the box at the core of one such probe: centre f and half side g, which is 0 for a disk. Let D(v, h) be
-//! the distance from v to the box of half side h about zero. A member at p, with half side h and radius ρ,
-//! has the *clearance* D(p − f, g + h) − ρ. D changes no faster than v, and at most √2 times as fast as h.
-//! So a probe at q, with half side k and radius σ, misses every member whose clearance exceeds its *reach*,
-//! |q − f| + √2 max(k − g, 0) + σ + gap.
+//! Slabs are flat, so they cannot part a probe from members that curve closely around it. A *spot* is the
+//! box at the core of one such probe: centre f and half side g, which is 0 for a disk. A member at p, with
+//! half side h and radius ρ, has a unit *normal* u along its shortest way from the spot, and the *clearance*
+//! u · (p − f) − (g + h) |u|₁ − ρ. That normal also parts it from a probe at q, with half side k and radius
+//! σ, if the clearance exceeds the probe's *reach*, u · (q − f) + (k − g) |u|₁ + σ + gap.
 //!
-//! Rounding: a clearance or a reach errs by under 6 ε times the sum of the magnitudes that went into it,
-//! and [`slack`] allows 16 ε. A square that underflows moves a root by under 1e-161, which `FLOOR` covers.
+//! A *focus* holds a spot, and the least clearance and the range of normals under one node. Each node has
+//! its own few, so a crowd learns any number of spots. Few are enough, because distinct shapes cannot all
+//! curve closely around three probes: those would fix their centre and size.
 //!
-//! Invariant: a focus has, for each node of the tree, the least clearance of the members under it.
+//! Rounding: a clearance or a reach errs by under 10 ε times the sum of the magnitudes that went into it,
+//! counting a normal that is a little too long, and [`slack`] allows 16 ε. A square that underflows moves a
+//! root by under 1e-161, which `FLOOR` covers.
+//!
+//! Invariant: a focus holds the clearance and the normal of every member under its node.
 
 use std::sync::{Mutex, PoisonError};
 
+use super::bound::Query;
 use super::roster::Roster;
 use super::slab::slack;
 use super::tree::{KINDS, Tree};
 use crate::geometry::{Probe, Space};
-use crate::memory::Buf;
+use crate::memory::{Alloc, Buf};
 use crate::shape::Shape;
 use crate::work;
 
-const FLOOR: f64 = 1e-150;
-/// The wasted steps, per member, that pay for a new focus. Setting one takes about one.
-const FOCUS_STEPS: u64 = 4;
+const FLOOR: f64 = 1e-140;
+/// The most foci that a node keeps. The oldest gives way.
+const FOCI: usize = 4;
+/// Learning from a query takes about this many times its steps.
+const LEARNING: usize = 3;
 
-/// A probe's centre and half side.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-pub(super) struct Spot {
+#[derive(Clone, Copy, PartialEq)]
+struct Spot {
     centre: [f64; 2],
     half: f64,
 }
 
-impl Spot {
-    /// Never above the true clearance.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Focus {
+    spot: Spot,
+    least: f64,
+    /// The least and greatest part of a normal, by axis.
+    normals: [[f64; 2]; 2],
+}
+
+impl Focus {
+    fn empty(spot: Spot) -> Self {
+        Self { spot, least: f64::INFINITY, normals: [[f64::INFINITY, f64::NEG_INFINITY]; 2] }
+    }
+
+    /// That of one member. Its clearance is never above the true one.
     #[inline]
-    fn clearance(&self, shape: &Shape) -> f64 {
+    fn of(spot: Spot, shape: &Shape) -> Self {
         let (half, radius) = shape.half_and_radius();
-        let (half, [dx, dy]) = (half + self.half, self.offset_of(shape).map(f64::abs));
-        length([dx, dy].map(|d| (d - half).max(0.0))) - radius - slack(dx + dy + half + radius)
-    }
-
-    /// Never below the true reach.
-    #[inline]
-    pub fn reach(&self, space: &Space, probe: &Probe) -> f64 {
-        let ([dx, dy], [sx, sy]) = (self.offset_of(&probe.shape), space.offset(probe.shift));
-        let (half, radius) = probe.shape.half_and_radius();
-        let own = 1.5 * (half - self.half).max(0.0) + radius + space.gap;
-        length([dx + sx, dy + sy]) + own + slack(dx.abs() + dy.abs() + sx.abs() + sy.abs() + own) + FLOOR
+        let (half, [dx, dy]) = (half + spot.half, [shape.x - spot.centre[0], shape.y - spot.centre[1]]);
+        let way = [dx, dy].map(|d| (d.abs() - half).max(0.0).copysign(d));
+        // A way too short to divide by gets the normal zero, which parts nothing.
+        let (distance, scale) = Some(length(way)).filter(|&d| d > FLOOR).map_or((0.0, 0.0), |d| (d, 1.0 / d));
+        let least = distance - radius - slack(dx.abs() + dy.abs() + half + radius);
+        Self { spot, least, normals: way.map(|part| [part * scale; 2]) }
     }
 
     #[inline]
-    fn offset_of(&self, shape: &Shape) -> [f64; 2] {
-        [shape.x - self.centre[0], shape.y - self.centre[1]]
+    fn union(self, other: Self) -> Self {
+        let range = |[a, b]: [[f64; 2]; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+        let normals = [0, 1].map(|axis| range([self.normals[axis], other.normals[axis]]));
+        Self { spot: self.spot, least: self.least.min(other.least), normals }
+    }
+
+    /// Whether it might shrink without this member.
+    fn rests_on(&self, shape: &Shape) -> bool {
+        let own = Self::of(self.spot, shape);
+        let is_end = |axis: usize| self.normals[axis].contains(&own.normals[axis][0]);
+        own.least == self.least || is_end(0) || is_end(1)
+    }
+
+    /// True only if the probe touches none of its members.
+    #[inline]
+    pub fn clears(&self, space: &Space, Probe { shape, shift }: &Probe) -> bool {
+        let (Spot { centre, half: own_half }, [sx, sy]) = (self.spot, space.offset(*shift));
+        let ([dx, dy], (half, radius)) =
+            ([shape.x - centre[0], shape.y - centre[1]], shape.half_and_radius());
+        let (step, growth, radius) = ([dx + sx, dy + sy], half - own_half, radius + space.gap);
+        let along = |axis: usize| {
+            let [lo, hi] = self.normals[axis];
+            let [a, b, c] = [lo, hi, lo.max(0.0).min(hi)].map(|u| u * step[axis] + u.abs() * growth);
+            a.max(b).max(c)
+        };
+        let reach = (along(0) + along(1)).min(length(step) + 1.5 * growth.max(0.0)) + radius;
+        let size = dx.abs() + dy.abs() + sx.abs() + sy.abs() + 2.0 * growth.abs() + radius;
+        self.least > reach + slack(size) + FLOOR
     }
 }
 
@@ -62,95 +101,170 @@ fn length([x, y]: [f64; 2]) -> f64 {
     (x * x + y * y).sqrt()
 }
 
-/// The steps that queries have wasted since the last focus was set, and the worst query's steps and spot.
+/// Orders queries by their steps, and then in some fixed way.
+fn rank(
+    &(steps, Probe { shape: Shape { x, y, r, kind }, shift }): &(usize, Probe),
+) -> impl PartialOrd + use<> {
+    (steps, [x, y, r], kind as u8, shift)
+}
+
+/// The steps that queries have wasted since the tree last learnt, and the steps and the probe of the worst.
 /// Neither a sum nor a maximum depends on the threads' order.
 #[derive(Default)]
-pub(super) struct Waste(Mutex<(u64, (usize, Spot))>);
+pub(super) struct Waste(Mutex<(usize, Option<(usize, Probe)>)>);
 
 impl Waste {
-    /// Records a query in a crowd of `len`, and returns whether a new focus is paid for.
-    pub fn charge(&self, space: &Space, probe: &Probe, steps: usize, len: usize) -> bool {
-        let (shape, [sx, sy]) = (&probe.shape, space.offset(probe.shift));
-        let query = (steps, Spot { centre: [shape.x + sx, shape.y + sy], half: shape.half_and_radius().0 });
+    /// Records a query of whose steps some were `wasted`. Returns whether learning is paid for.
+    pub fn charge(&self, probe: &Probe, steps: usize, wasted: usize) -> bool {
         let (total, worst) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        *total += steps as u64;
-        if query > *worst {
-            *worst = query;
-        }
-        *total > FOCUS_STEPS * len as u64
+        let query = (steps, *probe);
+        let worst = worst.insert(worst.filter(|worst| rank(worst) > rank(&query)).unwrap_or(query));
+        *total = total.saturating_add(wasted);
+        *total > LEARNING * worst.0
     }
 
-    /// The spot for a new focus, if one is paid for. The count then starts again.
-    pub fn redeem(&mut self, len: usize) -> Option<Spot> {
-        let (total, (_, spot)) = *self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        (total > FOCUS_STEPS * len as u64).then(|| {
-            *self = Self::default();
-            spot
-        })
+    /// The worst probe, if learning from it is paid for. The count then starts again.
+    pub fn redeem(&mut self) -> Option<Probe> {
+        let (total, worst) = *self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let (_, probe) = worst.filter(|worst| total > LEARNING * worst.0)?;
+        *self = Self::default();
+        Some(probe)
     }
 }
 
-pub(super) struct Focus {
-    pub spot: Spot,
-    /// By node.
-    pub least: Buf<f64>,
-}
-
-/// A focus is only a shortcut, so one that cannot get memory is dropped and no call fails.
+/// A focus is only a shortcut, so all are dropped if one cannot get memory, and no call fails.
 impl Tree {
-    /// Replaces the focus. O(n).
-    pub fn focus_on(&mut self, spot: Spot, roster: &Roster) {
-        self.focus = Some(Focus { spot, least: Buf::new() });
-        for root in 0..KINDS.len().min(self.nodes.len()) {
-            self.refocus_under(root, roster);
+    fn with_foci(&mut self, change: impl FnOnce(&mut Self) -> Alloc) {
+        let missing = self.nodes.len() - self.foci.len();
+        if self.foci.extend((0..missing).map(|_| Buf::new())).and_then(|()| change(self)).is_err() {
+            self.foci = Buf::new();
         }
     }
 
-    /// Renews the least clearances of a whole subtree.
-    pub fn refocus_under(&mut self, at: usize, roster: &Roster) {
-        if let Some(mut focus) = self.focus.take()
-            && focus.least.resize(self.nodes.len(), f64::INFINITY).is_ok()
-        {
-            self.measure(&mut focus, at, roster);
-            self.focus = Some(focus);
-        }
+    /// Gives a focus on the probe to each subtree that it mostly scans, in a few times its own steps.
+    pub fn learn(&mut self, space: &Space, probe: &Probe, roster: &Roster) {
+        let (shape, [sx, sy]) = (&probe.shape, space.offset(probe.shift));
+        let spot = Spot { centre: [shape.x + sx, shape.y + sy], half: shape.half_and_radius().0 };
+        self.with_foci(|tree| {
+            let mut scanned = Buf::new();
+            for kind in KINDS {
+                if let Some(query) = tree.query(space, probe, kind)
+                    && tree.replay(kind as u32, roster, &query, &mut scanned)?.1
+                {
+                    break;
+                }
+            }
+            scanned.iter().try_for_each(|&at| tree.measure(at as usize, spot, roster).map(drop))
+        });
     }
 
-    fn measure(&self, focus: &mut Focus, at: usize, roster: &Roster) -> f64 {
-        focus.least[at] = match self.places_in(at) {
+    /// Searches as `any` does, and lists the highest nodes of whose members it reads half. Returns how many
+    /// it read, and whether one touched.
+    fn replay(
+        &self,
+        at: u32,
+        roster: &Roster,
+        query: &Query,
+        scanned: &mut Buf<u32>,
+    ) -> Alloc<(usize, bool)> {
+        let (node, listed) = (self.nodes[at as usize], scanned.len());
+        work::count(1);
+        if self.rules_out(at, query) {
+            return Ok((0, false));
+        }
+        let (read, is_found) = if let Some(places) = self.places_in(at as usize) {
+            work::count(places.len());
+            let is_found = roster.all_at(places).any(|member| query.touches(&member.shape));
+            (if is_found { 0 } else { places.len() }, is_found)
+        } else {
+            let first = node.link + node.cut.side_towards(query.centre) as u32;
+            match self.replay(first, roster, query, scanned)? {
+                (read, true) => (read, true),
+                (read, false) => self
+                    .replay(first ^ 1, roster, query, scanned)
+                    .map(|(more, is_found)| (read + more, is_found))?,
+            }
+        };
+        if 2 * read > node.count as usize {
+            scanned.truncate(listed);
+            scanned.push(at)?;
+        }
+        Ok((read, is_found))
+    }
+
+    /// Sets the focus on a spot throughout a subtree.
+    fn measure(&mut self, at: usize, spot: Spot, roster: &Roster) -> Alloc<Focus> {
+        let focus = match self.places_in(at) {
             Some(places) => {
                 work::count(places.len());
-                let clearances = roster.all_at(places).map(|member| focus.spot.clearance(&member.shape));
-                clearances.fold(f64::INFINITY, f64::min)
+                let members = roster.all_at(places).map(|member| Focus::of(spot, &member.shape));
+                members.fold(Focus::empty(spot), Focus::union)
             }
             None => {
                 let child = self.nodes[at].link as usize;
-                self.measure(focus, child, roster).min(self.measure(focus, child + 1, roster))
+                self.measure(child, spot, roster)?.union(self.measure(child + 1, spot, roster)?)
             }
         };
-        focus.least[at]
+        let foci = &mut self.foci[at];
+        if let Some(old) = foci.iter_mut().find(|old| old.spot == spot) {
+            *old = focus;
+        } else {
+            if foci.len() == FOCI {
+                foci.remove(0);
+            }
+            foci.push(focus)?;
+        }
+        Ok(focus)
     }
 
-    /// Follows a shape that joined or left the node `at`, which `path` leads to.
-    pub fn refocus(&mut self, path: &[u32], at: usize, shape: &Shape, roster: &Roster) {
-        let is_least = |focus: &Focus| focus.spot.clearance(shape) <= focus.least[at];
+    /// Hands a node's spots down to the subtree that has just been built under it.
+    pub fn refocus_under(&mut self, at: usize, roster: &Roster) {
+        if !self.foci.is_empty() {
+            self.with_foci(|tree| {
+                (0..tree.foci[at].len())
+                    .try_for_each(|index| tree.measure(at, tree.foci[at][index].spot, roster).map(drop))
+            });
+        }
+    }
+
+    /// Follows a shape that joined the node `at`, which `path` leads to.
+    pub fn admit_to_foci(&mut self, path: &[u32], at: usize, shape: &Shape) {
+        for at in path.iter().map(|&at| at as usize).chain([at]) {
+            self.foci[at].iter_mut().for_each(|focus| *focus = focus.union(Focus::of(focus.spot, shape)));
+        }
+    }
+
+    /// Follows a shape that left the node `at`, which `path` leads to.
+    pub fn tighten_foci(&mut self, path: &[u32], at: usize, shape: &Shape, roster: &Roster) {
         // An inner node at the end of a path was rebuilt, and measured then.
-        if self.places_in(at).is_some() && self.focus.as_ref().is_some_and(is_least) {
+        if self.places_in(at).is_some() && self.foci[at].iter().any(|focus| focus.rests_on(shape)) {
             self.refocus_under(at, roster);
         }
-        let Some(Focus { least, .. }) = &mut self.focus else { return };
         for at in path.iter().rev().map(|&at| at as usize) {
             let child = self.nodes[at].link as usize;
-            least[at] = least[child].min(least[child + 1]);
+            for index in 0..self.foci_of(at).len() {
+                let spot = self.foci[at][index].spot;
+                let same = |child: usize| self.foci[child].iter().find(|focus| focus.spot == spot).copied();
+                // Where a child has lost the spot, the focus stays as it is, which is only loose.
+                if let [Some(a), Some(b)] = [child, child + 1].map(same) {
+                    self.foci[at][index] = a.union(b);
+                }
+            }
         }
     }
 
-    /// Checks a node's least clearance against the places under it.
+    #[inline]
+    pub fn foci_of(&self, at: usize) -> &[Focus] {
+        self.foci.get(at).map_or(&[], |foci| foci)
+    }
+
+    /// Checks a node's foci against the places under it.
     #[cfg(feature = "__testing")]
-    pub fn validate_focus(&self, at: usize, places: &[u32], roster: &Roster) {
-        if let Some(Focus { spot, least }) = &self.focus {
-            let clearances = places.iter().map(|&place| spot.clearance(&roster.at(place).shape));
-            assert_eq!(least[at], clearances.fold(f64::INFINITY, f64::min));
+    pub fn validate_foci(&self, at: usize, places: &[u32], roster: &Roster) {
+        assert!(self.foci.is_empty() || self.foci.len() == self.nodes.len());
+        for &focus in self.foci_of(at) {
+            let holds = |&place: &u32| focus.union(Focus::of(focus.spot, &roster.at(place).shape)) == focus;
+            assert!(places.iter().all(holds));
         }
     }
 }

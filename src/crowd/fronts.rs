@@ -3,10 +3,12 @@
 //! A disk of radius r that lies beyond all centres on one side touches one of the crowd's disks of
 //! radius r exactly when its centre is on or past the envelope, on that side, of their circles of radius
 //! 2r + gap. Such a *front* answers in O(log n) but slows every update, so it is raised only after the
-//! tree has wasted about as many steps on that side as raising it takes. It is dropped once it has gone
-//! unused for as many updates as it has disks.
+//! tree has wasted about as many steps on that side as raising it takes. It then rises seat by seat, as
+//! further waste pays, so that no update costs far more than its own queries. It is dropped once it has gone
+//! unused for as many updates as there are disks.
 //!
-//! Invariant: a front holds exactly the disks in the tree, and they all have its radius.
+//! Invariant: a front holds exactly the tree's disks in the seats before its `end`. All the tree's disks have
+//! its radius.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -16,7 +18,7 @@ use super::roster::Roster;
 use super::slab::Ranges;
 use crate::envelope::{Arcs, Leaf, Tree};
 use crate::geometry::{Probe, Space};
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::{Kind, Shape};
 
 /// The steps that the tree gets on a side that has a front. Probes that are far off or deep in need no more.
@@ -24,7 +26,11 @@ pub(super) const STEPS_BEFORE_FRONT: usize = 40;
 /// The steps in the tree that take about as long as asking a front and keeping it up to date.
 pub(super) const FAIR_STEPS: usize = 256;
 /// The steps in the tree that take about as long, per member, as building a front or a tree.
-const BUILD_STEPS: u64 = 16;
+pub(super) const BUILD_STEPS: u64 = 16;
+/// The wasted steps that pay for one more seat of a rising front.
+const SEAT_STEPS: u64 = 32;
+/// A front is built whole, which is several times quicker, once waste pays for this part of it at one go.
+const WHOLE_FROM: usize = 512;
 
 /// Where a probe lies: below or above all centres in x (0 and 1) or in y (2 and 3).
 #[derive(Clone, Copy, PartialEq)]
@@ -56,20 +62,45 @@ pub(super) struct Front {
     gap: f64,
     /// Keys are seats.
     arcs: Tree<Arcs>,
-    /// Updates since it last answered.
+    /// `NONE` once it is whole.
+    end: u32,
+    /// Updates since it last answered or rose.
     idle: AtomicU64,
+    /// The crowd's size when it last rose.
+    patience: usize,
 }
 
 impl Front {
-    fn new(side: Side, r: f64, gap: f64, roster: &Roster) -> Alloc<Self> {
-        let mut leaves = Buf::with_capacity(roster.len())?;
-        for Member { seat, shape, .. } in roster.places_from(0).map(|place| roster.at(place)) {
-            if shape.kind == Kind::Disk {
-                leaves.push(Leaf { curve: side.turned([shape.x, shape.y]), key: seat.into() })?;
-            }
+    fn new(side: Side, r: f64, gap: f64) -> Self {
+        let arcs = Tree::new(Arcs::of_sum([2.0 * r, gap]));
+        Self { side, r, gap, arcs, end: 0, idle: AtomicU64::new(0), patience: 0 }
+    }
+
+    /// Takes in the disks of so many more seats, or of all.
+    fn rise(&mut self, roster: &Roster, seats: usize) -> Alloc {
+        (*self.idle.get_mut(), self.patience) = (0, roster.len());
+        let side = self.side;
+        let leaf = |place| {
+            let Member { seat, shape, .. } = roster.at(place);
+            let is_held = shape.kind == Kind::Disk && !roster.is_aside(place);
+            is_held.then(|| Leaf { curve: side.turned([shape.x, shape.y]), key: seat.into() })
+        };
+        if seats > roster.len() / WHOLE_FROM {
+            let mut leaves = Buf::with_capacity(roster.len())?;
+            leaves.extend(roster.places().filter_map(leaf))?;
+            (self.arcs, self.end) = (Tree::of(self.arcs.family, leaves)?, NONE);
         }
-        let arcs = Tree::of(Arcs::of_sum([2.0 * r, gap]), leaves)?;
-        Ok(Self { side, r, gap, arcs, idle: AtomicU64::new(0) })
+        for _ in 0..seats {
+            let Some(seat) = roster.seats.starting_at(self.end).1 else {
+                self.end = NONE;
+                break;
+            };
+            if let Some(Leaf { curve, key }) = roster.place(seat).and_then(leaf) {
+                self.arcs.insert(curve, key)?;
+            }
+            self.end = seat + 1;
+        }
+        Ok(())
     }
 
     /// The seat of a disk that touches a probe on this side, if any does.
@@ -83,7 +114,7 @@ impl Front {
     /// Counts an update, and says whether the front is still worth keeping.
     fn ages(&mut self) -> bool {
         *self.idle.get_mut() += 1;
-        *self.idle.get_mut() < self.arcs.len() as u64
+        *self.idle.get_mut() < if self.end == NONE { self.arcs.len() } else { self.patience } as u64
     }
 }
 
@@ -93,8 +124,6 @@ pub(super) struct Fronts {
     raised: Buf<Front>,
     /// The steps past `FAIR_STEPS` that queries took, by side. Sums do not depend on the threads' order.
     wasted: [AtomicU64; 5],
-    /// The bits of the gap that those queries had.
-    gap: AtomicU64,
     is_due: AtomicBool,
 }
 
@@ -105,57 +134,64 @@ impl Fronts {
     }
 
     pub fn get(&self, side: Side, gap: f64) -> Option<&Front> {
-        self.raised.iter().find(|front| front.side == side && front.gap == gap)
+        self.raised.iter().find(|front| front.side == side && front.gap == gap && front.end == NONE)
     }
 
-    /// Records a query that took over `FAIR_STEPS` in a crowd of `len`.
-    pub fn charge(&self, side: Side, gap: f64, steps: usize, len: usize) {
-        let excess = (steps - FAIR_STEPS) as u64;
-        if self.wasted[side.0].fetch_add(excess, Relaxed) + excess > BUILD_STEPS * len as u64 {
-            self.fall_due(gap);
+    /// Records the steps that a query wasted in a crowd of `len`.
+    pub fn charge(&self, side: Side, wasted: usize, len: usize) {
+        if self.wasted[side.0].fetch_add(wasted as u64, Relaxed) + wasted as u64 > BUILD_STEPS * len as u64 {
+            self.fall_due();
         }
     }
 
-    /// Asks for the crowd to be reorganised, for queries with this gap.
-    pub fn fall_due(&self, gap: f64) {
-        self.gap.store(gap.to_bits(), Relaxed);
+    /// Asks for the crowd to be reorganised.
+    pub fn fall_due(&self) {
         self.is_due.store(true, Relaxed);
     }
 
-    /// If queries have wasted enough to act on, their gap.
+    /// Whether queries have wasted enough to act on.
     #[inline]
-    pub fn due(&mut self) -> Option<f64> {
-        self.is_due.get_mut().then(|| f64::from_bits(*self.gap.get_mut()))
+    pub fn is_due(&mut self) -> bool {
+        *self.is_due.get_mut()
     }
 
-    /// Raises the fronts that have paid for themselves. Returns whether the other probes have paid for
+    /// Raises the fronts as far as they have been paid for. Returns whether the other probes have paid for
     /// a new tree.
     #[cold]
     pub fn raise(&mut self, roster: &Roster, Ranges { lo, hi }: &Ranges, gap: f64) -> bool {
         *self.is_due.get_mut() = false;
-        let has_paid = self.wasted.each_mut().map(|wasted| {
-            let has_paid = *wasted.get_mut() > BUILD_STEPS * roster.len() as u64;
-            *wasted.get_mut() *= u64::from(!has_paid);
-            has_paid
-        });
-        for side in (0..4).filter(|&side| has_paid[side] && lo[2] == hi[2]).map(Side) {
-            self.raised.retain(|front| front.side != side);
-            let _ = Front::new(side, lo[2], gap, roster).and_then(|front| self.raised.push(front));
+        let price = BUILD_STEPS * roster.len() as u64;
+        for side in (0..4).map(Side) {
+            let wasted = *self.wasted[side.0].get_mut();
+            let Some(surplus) = wasted.checked_sub(price) else { continue };
+            let index = self.raised.iter().position(|front| front.side == side);
+            let old = index.map(|index| self.raised.swap_remove(index)).filter(|front| front.gap == gap);
+            let mut front = old.unwrap_or_else(|| Front::new(side, lo[2], gap));
+            let has_risen = lo[2] == hi[2] && front.rise(roster, (surplus / SEAT_STEPS) as usize).is_ok();
+            let is_rising = front.end != NONE;
+            let is_kept = has_risen && self.raised.push(front).is_ok();
+            *self.wasted[side.0].get_mut() =
+                if is_kept && is_rising { price + surplus % SEAT_STEPS } else { 0 };
         }
-        has_paid[Side::OTHER.0]
+        let wasted = self.wasted[Side::OTHER.0].get_mut();
+        let has_paid = *wasted > price;
+        *wasted *= u64::from(!has_paid);
+        has_paid
     }
 
     #[inline]
     pub fn insert(&mut self, Member { seat, shape, .. }: &Member) {
         self.update(shape, |front, centre| {
-            front.r == shape.r && front.arcs.insert(centre, u64::from(*seat)).is_ok()
+            front.r == shape.r && (*seat >= front.end || front.arcs.insert(centre, u64::from(*seat)).is_ok())
         });
     }
 
     #[inline]
     pub fn remove(&mut self, Member { seat, shape, .. }: &Member) {
         self.update(shape, |front, centre| {
-            front.arcs.remove(front.arcs.find(&centre, u64::from(*seat)));
+            if *seat < front.end {
+                front.arcs.remove(front.arcs.find(&centre, u64::from(*seat)));
+            }
             true
         });
     }
@@ -170,13 +206,15 @@ impl Fronts {
     /// Checks the fronts against the disks in the tree.
     #[cfg(feature = "__testing")]
     pub fn validate(&self, disks: &[Member]) {
-        for Front { side, r, arcs, .. } in self.raised.iter() {
+        for Front { side, r, arcs, end, .. } in self.raised.iter() {
             arcs.validate();
-            assert_eq!(arcs.len(), disks.len());
-            for Member { seat, shape, .. } in disks {
+            assert!(disks.iter().all(|disk| disk.shape.r == *r));
+            let held = disks.iter().filter(|disk| disk.seat < *end);
+            assert_eq!(arcs.len(), held.clone().count());
+            for Member { seat, shape, .. } in held {
                 let (centre, key) = (side.turned([shape.x, shape.y]), u64::from(*seat));
                 let leaf = arcs.leaf(arcs.find(&centre, key));
-                assert_eq!((leaf.curve, leaf.key, *r), (centre, key, shape.r));
+                assert_eq!((leaf.curve, leaf.key), (centre, key));
             }
         }
     }

@@ -1,25 +1,26 @@
-//! A crowd's members in the order in which they came.
+//! A crowd's members, packed in an array.
 //!
-//! A member's *place* is its position in that order. It changes when the roster is compacted; its
-//! seat does not.
+//! A member's *place* is its position there. A newcomer fills a hole if there is one, so places change only
+//! when a crowd that has shrunk is compacted. Seats never do.
 //!
 //! Invariants:
 //! - The seats that are held are those of the members, and each names its member's place.
-//! - `sizes` has one for each entry, or else is empty and every entry has the size `common`.
-//! - Stamps rise with the place. Those past the end of `stamps` are consecutive and end at the clock.
+//! - The holes form a list.
+//! - `sizes` has one for each entry, or else is empty. Just `odd` members have a size other than `common`.
 //! - `least` is a tournament whose leaves hold the least slot of each block of entries.
 
 use super::Member;
 use super::seats::Seats;
-use super::stamps::Stamps;
 use crate::memory::{Alloc, Buf, NONE};
 use crate::random::Random;
 use crate::shape::{Kind, Shape};
 use crate::work;
 
 const BLOCK: usize = 16;
+/// Marks the seat of a member that is aside.
+const ASIDE: u32 = 1 << 31;
 
-/// A member, packed. Its slot is `NONE` once it has left.
+/// A member, packed. A hole has the slot `NONE`, and for a seat the next hole, counted from 1.
 #[derive(Clone, Copy)]
 struct Entry {
     x: f64,
@@ -34,10 +35,13 @@ pub(super) struct Roster {
     /// A size is an `r` whose sign bit marks a square.
     sizes: Buf<f64>,
     common: f64,
-    seats: Seats,
-    stamps: Stamps,
+    odd: u32,
+    /// The removals since the last odd member came.
+    calm: u32,
+    pub seats: Seats,
     least: Buf<u32>,
-    clock: u64,
+    /// The first hole, counted from 1.
+    hole: u32,
     len: u32,
 }
 
@@ -46,13 +50,9 @@ impl Roster {
         self.len as usize
     }
 
-    /// The place that the next member will take.
+    /// The place that the next member to be pushed will take.
     pub fn end(&self) -> u32 {
         self.entries.len() as u32
-    }
-
-    pub fn clock(&self) -> u64 {
-        self.clock
     }
 
     pub fn least_slot(&self) -> u32 {
@@ -67,9 +67,30 @@ impl Roster {
     #[inline]
     pub fn at(&self, place: u32) -> Member {
         let Entry { x, y, slot, seat } = self.entries[place as usize];
-        let r = self.sizes.get(place as usize).copied().unwrap_or(self.common);
+        let r = self.size_at(place);
         let kind = if r.is_sign_negative() { Kind::Square } else { Kind::Disk };
-        Member { seat, slot, shape: Shape { x, y, r: r.abs(), kind } }
+        Member { seat: seat & !ASIDE, slot, shape: Shape { x, y, r: r.abs(), kind } }
+    }
+
+    #[inline]
+    fn size_at(&self, place: u32) -> f64 {
+        self.sizes.get(place as usize).copied().unwrap_or(self.common)
+    }
+
+    #[inline]
+    fn is_odd(&self, size: f64) -> bool {
+        size.to_bits() != self.common.to_bits()
+    }
+
+    /// Whether a member is kept in a group, and not in the tree.
+    #[inline]
+    pub fn is_aside(&self, place: u32) -> bool {
+        self.entries[place as usize].seat & ASIDE != 0
+    }
+
+    pub fn set_aside(&mut self, place: u32, is_aside: bool) {
+        let seat = &mut self.entries[place as usize].seat;
+        *seat = if is_aside { *seat | ASIDE } else { *seat & !ASIDE };
     }
 
     /// The members at scattered places. They are all read once first, so that the cache misses overlap.
@@ -91,27 +112,42 @@ impl Roster {
         self.sizes.shrink_to(capacity, tolerance);
     }
 
-    /// A capacity for the members and for a few more holes than [`Self::is_sparse`] lets stand.
+    /// A capacity for the members and some more.
     fn room(&self) -> usize {
         self.len() + self.len() / 4 + 2 * BLOCK
     }
 
-    /// Returns the new member's seat.
+    /// Adds a member at the end, and returns its seat.
     #[inline]
     pub fn push(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
-        let place = self.end();
-        let seat = self.seats.take(place)?;
         self.entries.reserve_towards(1, self.room())?;
-        self.entries.push(Entry { x: shape.x, y: shape.y, slot, seat })?;
+        self.entries.push(Entry { x: 0.0, y: 0.0, slot: NONE, seat: 0 })?;
+        self.put(self.end() - 1, slot, shape)
+    }
+
+    /// Adds a member in a hole, if there is one, and returns its place.
+    #[inline]
+    pub fn fill_hole(&mut self, slot: u32, shape: Shape) -> Alloc<Option<u32>> {
+        let Some(place) = self.hole.checked_sub(1) else { return Ok(None) };
+        self.hole = self.entries[place as usize].seat;
+        self.put(place, slot, shape).map(|_| Some(place))
+    }
+
+    #[inline]
+    fn put(&mut self, place: u32, slot: u32, shape: Shape) -> Alloc<u32> {
+        let seat = self.seats.take(place)?;
+        self.entries[place as usize] = Entry { x: shape.x, y: shape.y, slot, seat };
         let size = shape.r.copysign(if shape.kind == Kind::Square { -1.0 } else { 1.0 });
-        if place == 0 {
+        if self.len == 0 {
             self.common = size;
-        } else if !self.sizes.is_empty() || size.to_bits() != self.common.to_bits() {
-            self.sizes.reserve_towards(self.entries.len() - self.sizes.len(), self.entries.capacity())?;
-            self.sizes.resize(place as usize, self.common)?;
-            self.sizes.push(size)?;
+        } else if self.is_odd(size) {
+            (self.odd, self.calm) = (self.odd + 1, 0);
         }
-        self.clock += 1;
+        if self.odd > 0 || !self.sizes.is_empty() {
+            self.sizes.reserve_towards(self.entries.len() - self.sizes.len(), self.entries.capacity())?;
+            self.sizes.resize(self.entries.len(), self.common)?;
+            self.sizes[place as usize] = size;
+        }
         self.len += 1;
         let mut node = self.leaf(place);
         if node >= self.least.len() {
@@ -132,10 +168,19 @@ impl Roster {
     }
 
     pub fn remove(&mut self, place: u32) {
+        let Member { seat, slot, .. } = self.at(place);
         let entry = &mut self.entries[place as usize];
-        let (slot, seat) = (std::mem::replace(&mut entry.slot, NONE), entry.seat);
+        (entry.slot, entry.seat, self.hole) = (NONE, self.hole, place + 1);
         self.seats.vacate(seat);
         self.len -= 1;
+        if !self.sizes.is_empty() {
+            self.odd -= u32::from(self.is_odd(self.size_at(place)));
+            self.calm = self.calm.saturating_add(1);
+            // Waiting this long pays for listing the sizes again.
+            if self.odd == 0 && self.calm > self.len / 8 {
+                self.sizes = Buf::new();
+            }
+        }
         let mut node = self.leaf(place);
         if self.least[node] == slot {
             self.least[node] = self.least_of_block(place as usize / BLOCK);
@@ -179,51 +224,39 @@ impl Roster {
     pub fn compact(&mut self) -> Alloc<Buf<u32>> {
         work::count(self.entries.len());
         let mut moved = Buf::filled(self.entries.len(), NONE)?;
-        let mut stamps = Stamps::with_capacity(self.len())?;
+        let mut new = 0;
         for old in 0..self.entries.len() {
-            let (entry, new) = (self.entries[old], stamps.len());
-            if entry.slot != NONE {
-                stamps.push(self.stamp(old as u32))?;
-                (moved[old], self.entries[new]) = (new as u32, entry);
+            if self.entries[old].slot != NONE {
+                (moved[old], self.entries[new]) = (new as u32, self.entries[old]);
                 if let Some(&size) = self.sizes.get(old) {
                     self.sizes[new] = size;
                 }
+                new += 1;
             }
         }
-        self.entries.truncate(stamps.len());
-        self.sizes.truncate(stamps.len());
+        self.entries.truncate(new);
+        self.sizes.truncate(new);
         self.common = self.sizes.first().copied().unwrap_or(self.common);
-        if self.sizes.iter().all(|size| size.to_bits() == self.common.to_bits()) {
-            self.sizes = Buf::new();
-        }
+        self.odd = self.sizes.iter().filter(|&&size| self.is_odd(size)).count() as u32;
+        self.hole = 0;
         self.shrink_to(self.room(), self.len() / 16 + BLOCK);
-        self.seats.renumber(self.entries.iter().map(|entry| entry.seat))?;
-        self.stamps = stamps;
+        self.seats.renumber(self.entries.iter().map(|entry| entry.seat & !ASIDE))?;
         self.replay()?;
         Ok(moved)
     }
 
-    pub fn stamp(&self, place: u32) -> u64 {
-        self.stamps.get(place as usize).unwrap_or_else(|| self.clock - u64::from(self.end() - place))
-    }
-
-    /// The first place stamped at or after `stamp`.
-    pub fn first_since(&self, stamp: u64) -> u32 {
-        let age = self.clock.saturating_sub(stamp);
-        if age <= (self.entries.len() - self.stamps.len()) as u64 {
-            self.end() - age as u32
-        } else {
-            self.stamps.count_before(stamp) as u32
-        }
-    }
-
-    /// The places of the members from `start` on.
-    pub fn places_from(&self, mut start: u32) -> impl Iterator<Item = u32> {
+    /// The places of the members.
+    pub fn places(&self) -> impl Iterator<Item = u32> {
+        let mut start = 0;
         std::iter::from_fn(move || {
             let place = self.next_held(start)?;
             start = place + 1;
             Some(place)
         })
+    }
+
+    pub fn places_not_aside(&self) -> impl Iterator<Item = u32> {
+        self.places().filter(|&place| !self.is_aside(place))
     }
 
     #[inline]
@@ -271,7 +304,11 @@ impl Roster {
         assert!(held().all(|place| self.place(self.at(place).seat) == Some(place)));
         self.seats.validate(self.len());
         assert!(self.sizes.is_empty() || self.sizes.len() == self.entries.len());
-        assert!((1..self.end()).all(|place| self.stamp(place - 1) < self.stamp(place)));
+        assert_eq!(held().filter(|&place| self.is_odd(self.size_at(place))).count(), self.odd as usize);
+        let next = |&hole: &u32| self.entries[hole as usize].seat.checked_sub(1);
+        let holes = std::iter::successors(self.hole.checked_sub(1), next);
+        let holes = holes.inspect(|&hole| assert_eq!(self.at(hole).slot, NONE)).count();
+        assert_eq!(holes + self.len(), self.entries.len());
         let blocks = self.least.len() / 2;
         assert!(blocks * BLOCK >= self.entries.len());
         for node in 1..blocks {

@@ -18,18 +18,16 @@ pub(super) enum Found {
 }
 
 impl Tree {
-    fn query<'a>(&self, space: &'a Space, probe: &'a Probe, kind: Kind) -> Option<Query<'a>> {
-        (self.nodes.get(kind as usize)?.count > 0).then(|| {
-            let reach = self.focus.as_ref().map_or(f64::INFINITY, |focus| focus.spot.reach(space, probe));
-            Query::new(space, probe, kind, self.origin, reach)
-        })
+    /// None if there is no member of this kind.
+    pub fn query<'a>(&self, space: &'a Space, probe: &'a Probe, kind: Kind) -> Option<Query<'a>> {
+        (self.nodes.get(kind as usize)?.count > 0).then(|| Query::new(space, probe, kind, self.origin))
     }
 
     /// True only if the probe touches nothing under the node.
     #[inline]
-    fn rules_out(&self, at: u32, query: &Query) -> bool {
-        self.focus.as_ref().is_some_and(|focus| focus.least[at as usize] > query.reach)
-            || query.misses(&self.bounds[at as usize])
+    pub fn rules_out(&self, at: u32, query: &Query) -> bool {
+        query.misses(&self.bounds[at as usize])
+            || self.foci_of(at as usize).iter().any(|focus| focus.clears(query.space, query.probe))
     }
 
     /// The seat of a member of one kind that touches the probe, and the steps taken. Past `limit` steps
@@ -80,6 +78,33 @@ impl Tree {
         let member =
             Some(roster.at(*first)).filter(&mut touches).or_else(|| roster.all_at(rest).find(touches));
         member.map(|member| member.seat)
+    }
+
+    /// Offers `take` the members that touch the probe until it takes one, or until `steps` run out. The bits
+    /// of `turns` choose which child comes first at each level.
+    pub fn offer(
+        &self,
+        (at, turns): (u32, u64),
+        roster: &Roster,
+        query: &Query,
+        steps: &mut usize,
+        take: &impl Fn(Member) -> Option<u32>,
+    ) -> Option<u32> {
+        work::count(1);
+        *steps = steps.checked_sub(1)?;
+        if self.rules_out(at, query) {
+            return None;
+        }
+        let Some(places) = self.places_in(at as usize) else {
+            let first = self.nodes[at as usize].link + (turns & 1) as u32;
+            let offer = |child| self.offer((child, turns.rotate_right(1)), roster, query, steps, take);
+            return [first, first ^ 1].into_iter().find_map(offer);
+        };
+        places.iter().map(|&place| roster.at(place)).find_map(|member| {
+            work::count(1);
+            *steps = steps.saturating_sub(1);
+            query.touches(&member.shape).then(|| take(member))?
+        })
     }
 
     /// Reports the members that touch the probe, by whole nodes where it can, until `visit` breaks.

@@ -35,6 +35,14 @@ impl Seats {
         self.far.binary_search_by_key(&Reverse(seat), |far| Reverse(far.0)).ok()
     }
 
+    /// How many seats from `seat` on are in the table or far, and the first of them.
+    #[inline]
+    pub fn starting_at(&self, seat: u32) -> (usize, Option<u32>) {
+        let far = &self.far[..self.far.partition_point(|far| far.0 >= seat)];
+        let near = self.table.len().saturating_sub(seat as usize);
+        (near + far.len(), if near > 0 { Some(seat) } else { far.last().map(|far| far.0) })
+    }
+
     /// Gives a seat to the member at `place`.
     #[inline]
     pub fn take(&mut self, place: u32) -> Alloc<u32> {

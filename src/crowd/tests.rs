@@ -1,4 +1,5 @@
 use super::*;
+use crate::geometry::Probe;
 use crate::memory::Meter;
 use crate::testing::work;
 
@@ -72,36 +73,54 @@ const CLOUDS: [Family; 3] = [
     |g, gap| Shape::disk(gap.map_or(0.0, |_| g.below(2) as f64), 0.0, 0.0),
 ];
 
+const KEYS: Key = 3;
+
 /// A crowd beside the list that it should equal.
 #[derive(Default)]
 struct Pair {
     crowd: Crowd,
-    list: Vec<(u64, Member)>,
+    list: Vec<Member>,
+    /// Seats, with the keys that they are hidden from.
+    hidden: Vec<(u32, Key)>,
 }
 
 impl Pair {
     fn add(&mut self, slot: u32, shape: Shape, pushes: bool) {
-        let stamp = self.crowd.clock();
         let seat =
             if pushes { self.crowd.push(slot, shape) } else { self.crowd.insert(slot, shape) }.unwrap();
-        self.list.push((stamp, Member { seat, slot, shape }));
+        self.list.push(Member { seat, slot, shape });
     }
 
     fn remove(&mut self, index: usize) {
-        let seat = self.list.remove(index).1.seat;
+        let seat = self.list.remove(index).seat;
+        self.hidden.retain(|entry| entry.0 != seat);
         self.crowd.remove(seat).unwrap();
         assert_eq!(self.crowd.member(seat), None);
     }
 
+    /// Hides a member from a key, or shows it.
+    fn toggle(&mut self, space: &Space, index: usize, key: Key) {
+        let (seat, before) = (self.list[index].seat, self.hidden.len());
+        self.hidden.retain(|&entry| entry != (seat, key));
+        let hides = self.hidden.len() == before;
+        self.hidden.extend(hides.then_some((seat, key)));
+        self.crowd.desk.request(Request { seat, key, hides }).unwrap();
+        self.crowd.adapt(space).unwrap();
+    }
+
     fn check_members(&self, random: &mut Random) {
-        let Self { crowd, list } = self;
+        let Self { crowd, list, .. } = self;
         crowd.validate();
         assert_eq!(crowd.len(), list.len());
-        assert!(crowd.members().eq(list.iter().map(|entry| entry.1)));
-        assert_eq!(crowd.least_slot(), list.iter().map(|entry| entry.1.slot).min().unwrap_or(u32::MAX));
-        let stamp = random.below(crowd.clock() as usize + 2) as u64;
-        assert!(crowd.since(stamp).eq(list.iter().copied().filter(|entry| entry.0 >= stamp)));
-        for &(_, member @ Member { seat, shape: Shape { x, y, r, .. }, .. }) in list {
+        assert!(
+            crowd.members().count() == list.len() && crowd.members().all(|member| list.contains(&member))
+        );
+        assert_eq!(crowd.least_slot(), list.iter().map(|member| member.slot).min().unwrap_or(u32::MAX));
+        let seats: Vec<u32> =
+            std::iter::successors(crowd.seats_from(0).1, |seat| crowd.seats_from(seat + 1).1).collect();
+        assert!(seats.iter().rev().zip(1..).all(|(&seat, count)| crowd.seats_from(seat).0 == count));
+        assert!(list.iter().all(|member| seats.binary_search(&member.seat).is_ok()));
+        for &member @ Member { seat, shape: Shape { x, y, r, .. }, .. } in list {
             assert_eq!(crowd.member(seat), Some(member));
             assert!(crowd.bounds().holds(&Rect { lo: [x - r, y - r], hi: [x + r, y + r] }));
         }
@@ -112,10 +131,21 @@ impl Pair {
     }
 
     fn check_probe(&self, space: &Space, probe: &Probe) {
-        let touching = self.list.iter().filter(|entry| space.touches(probe, &entry.1.shape));
-        let mut expected: Vec<u32> = touching.map(|entry| entry.1.seat).collect();
+        let touching = self.list.iter().filter(|member| space.touches(probe, &member.shape));
+        let mut expected: Vec<u32> = touching.map(|member| member.seat).collect();
         let any = self.crowd.any_touching(space, probe);
         assert!(any.map_or(expected.is_empty(), |seat| expected.contains(&seat)), "{probe:?}");
+        for key in (0..KEYS).filter(|_| !self.hidden.is_empty()) {
+            let is_visible = |seat: &u32| !self.hidden.contains(&(*seat, key));
+            let is_free = |seat: u32| is_visible(&seat) && seat % [1, 3, 200][key as usize] == 0;
+            match self.crowd.any_free(space, probe, (key, expected.len() as u64), is_free) {
+                Free::Seat(seat) => assert!(expected.contains(&seat) && is_free(seat)),
+                Free::Nobody => assert!(!expected.iter().any(|&seat| is_free(seat))),
+                Free::Blocked(seat) => {
+                    assert!(expected.contains(&seat) && is_visible(&seat) && !is_free(seat))
+                }
+            }
+        }
         assert_eq!(self.crowd.count_touching(space, probe), expected.len());
         let mut found = crate::memory::Buf::new();
         self.crowd.each_touching(space, probe, |member| found.push(member.seat)).unwrap();
@@ -216,6 +246,29 @@ fn a_front_takes_over_where_the_tree_is_defeated() {
 }
 
 #[test]
+fn a_front_rises_by_degrees_where_the_tree_only_limps() {
+    let (random, space, n) = (&mut Random::new(12), Space::default(), 40_000);
+    let (mut crowd, probe) =
+        (crowd_of(n, || around_origin(random, 1, 0.5)), Shape::disk(0.0, -5e-7, 0.5).into());
+    let (mut queries, mut worst, mut rising) = (Vec::new(), 0, 0);
+    for turn in 0..5_000 {
+        queries.push(steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None)));
+        worst = worst.max(steps_of(|| crowd.adapt(&space).unwrap()));
+        crowd.remove(turn * 7).unwrap();
+        crowd.insert(turn, around_origin(random, 1, 0.5)).unwrap();
+        if !crowd.fronts.is_empty() && queries[turn as usize] > 256 {
+            rising += 1;
+            if rising % 500 == 0 {
+                crowd.validate();
+            }
+        }
+    }
+    crowd.validate();
+    assert!(rising > 500 && queries[4_999] < 100, "{rising} turns, and then {} steps", queries[4_999]);
+    assert!(worst < 10 * queries[0] && worst < u64::from(n) / 4, "{worst} steps");
+}
+
+#[test]
 fn fronts_agree_with_a_scan_and_go_when_of_no_use() {
     let random = &mut Random::new(4);
     for quarter in 0..4 {
@@ -236,6 +289,7 @@ fn fronts_agree_with_a_scan_and_go_when_of_no_use() {
                 !pair.crowd.fronts.is_empty() && pair.crowd.any_touching(&space, &probe).is_some(),
             );
             pair.check_probe(&space, &probe);
+            pair.toggle(&space, random.below(20), 0);
             pair.remove(random.below(400));
             pair.add(slot, draw(random), false);
         }
@@ -290,7 +344,7 @@ fn copies_are_counted_and_ruled_out_at_once() {
         assert_eq!(crowd.count_touching(&space, &Shape::disk(0.1, 1.0, 0.5).into()), 100_000);
         assert_eq!(crowd.any_touching(&space, &Shape::disk(0.1f64.next_up(), 1.0, 0.5).into()), None);
     });
-    assert_eq!(steps, 2);
+    assert!(steps < 20, "{steps} steps");
 }
 
 #[test]
@@ -304,10 +358,7 @@ fn sorted_arrivals_and_departures_stay_cheap_and_give_memory_back() {
     for seat in 0..n - 100 {
         steps += steps_of(|| {
             meter.run(|| crowd.remove(seat)).unwrap();
-            assert_eq!(
-                (crowd.least_slot(), crowd.since(0).next().unwrap().0),
-                (seat + 1, u64::from(seat) + 1)
-            );
+            assert_eq!((crowd.least_slot(), crowd.members().next().unwrap().seat), (seat + 1, seat + 1));
         });
     }
     assert!(steps < 300 * u64::from(n), "{steps} steps");
@@ -370,19 +421,30 @@ fn survivors_keep_their_seats_as_the_crowd_shrinks_and_grows() {
 }
 
 #[test]
-fn stamps_agree_with_a_plain_list_across_wide_gaps() {
-    let (random, mut stamps, mut list) = (&mut Random::new(9), stamps::Stamps::default(), vec![5]);
-    for _ in 0..2_000 {
-        list.push(list[list.len() - 1] + [1, 1, 1, 900, 65_534, 65_535, 65_536, 1 << 40][random.below(8)]);
-    }
-    list.iter().for_each(|&stamp| stamps.push(stamp).unwrap());
-    for (index, &stamp) in list.iter().enumerate() {
-        assert_eq!(stamps.get(index), Some(stamp));
-        for near in [stamp - 1, stamp, stamp + 1] {
-            assert_eq!(stamps.count_before(near), list.partition_point(|&other| other < near));
+fn hidden_members_escape_only_their_keys() {
+    let (random, space) = (&mut Random::new(9), Space::default());
+    for family in [NEAR_MISSES[0].1, NEAR_MISSES[6].1, CLOUDS[0]] {
+        let mut pair = Pair::default();
+        for target in [300, 40, 400, 1, 100] {
+            while pair.list.len() != target {
+                if pair.list.len() < target {
+                    pair.add(random.below(1 << 20) as u32, family(random, None), false);
+                } else {
+                    pair.remove(random.below(pair.list.len()));
+                }
+                for key in 0..KEYS {
+                    pair.toggle(&space, random.below(pair.list.len()), key);
+                }
+                let gap = -random.unit().powi(12);
+                pair.check_probe(&space, &family(random, Some(gap)).into());
+            }
+            pair.check_members(random);
         }
+        while let Some(&(seat, key)) = pair.hidden.last() {
+            pair.toggle(&space, pair.list.iter().position(|member| member.seat == seat).unwrap(), key);
+        }
+        assert!(pair.crowd.aside.groups.is_empty());
     }
-    assert_eq!(stamps.get(list.len()), None);
 }
 
 /// A shape of either kind whose rim is `away` from `target`, which lies at the origin.
@@ -410,7 +472,7 @@ fn a_siege_costs_no_more_in_a_crowd_ten_times_as_large() {
             };
             let first = ask(&mut crowd, random);
             let learning = steps_of(|| (0..100).for_each(|_| _ = ask(&mut crowd, random)));
-            assert!(first > u64::from(n) / 4 && learning < 7 * u64::from(n), "{first}, {learning} at {n}");
+            assert!(first > u64::from(n) / 4 && learning < 8 * u64::from(n), "{first}, {learning} at {n}");
             let moves = steps_of(|| {
                 for seat in 0..500 {
                     crowd.remove(seat).unwrap();
@@ -427,7 +489,7 @@ fn a_siege_costs_no_more_in_a_crowd_ten_times_as_large() {
 
 #[test]
 fn a_focus_agrees_with_a_scan_at_every_scale() {
-    let random = &mut Random::new(11);
+    let (random, mut focused) = (&mut Random::new(11), 0);
     // Scale, distance from zero, gap, and period.
     let settings = [
         (1.0, 0.0, 0.0, 0.0),
@@ -449,8 +511,11 @@ fn a_focus_agrees_with_a_scan_at_every_scale() {
         for away in [0.0, 2e-16, 1e-9] {
             let mut pair = Pair::default();
             for size in [5, 400, 330, 30, 200] {
-                pair.crowd.waste.charge(&space, &probe(target), 1 << 20, 0);
-                pair.crowd.reorganise(gap).unwrap();
+                let shaken = Shape { x: [0.0, 1e-10, -1e-3][random.below(3)], ..target };
+                for shape in [target, shaken] {
+                    pair.crowd.tree.learn(&space, &probe(shape), &pair.crowd.roster);
+                }
+                focused += usize::from(pair.crowd.tree.foci.iter().any(|foci| !foci.is_empty()));
                 while pair.list.len() != size {
                     if pair.list.len() < size {
                         let kind = KINDS[random.below(2)];
@@ -459,17 +524,17 @@ fn a_focus_agrees_with_a_scan_at_every_scale() {
                         pair.remove(random.below(pair.list.len()));
                     }
                 }
-                // A tree that is built anew starts without a focus.
-                assert!(size != 400 || pair.crowd.tree.focus.is_some());
                 pair.check_members(random);
                 for step in [0.0, 1e-16, 8e-10, 1.2e-9, 0.03] {
                     let Shape { x, y, .. } = polar(6.3 * random.unit(), step, 0.0);
                     let other = Shape { kind: KINDS[random.below(2)], r: 0.1 - step, ..target };
-                    for shape in [Shape { x, y, ..target }, Shape { r: 0.1 + step, ..target }, other] {
+                    let aside = Shape { x: -step, y: -step, r: 0.1 + step, ..target };
+                    for shape in [Shape { x, y, ..target }, Shape { r: 0.1 + step, ..target }, other, aside] {
                         pair.check_probe(&space, &probe(shape));
                     }
                 }
             }
         }
     }
+    assert!(focused > 50, "only {focused} crowds had a focus");
 }

@@ -49,13 +49,14 @@ pub(super) struct Tree {
     spare: [Buf<u32>; 2],
     /// The centre of some member, past or present.
     pub origin: [f64; 2],
-    pub focus: Option<Focus>,
+    /// By node, or else empty.
+    pub foci: Buf<Buf<Focus>>,
 }
 
 impl Tree {
-    /// A tree of the whole roster.
+    /// A tree of the members that are not aside.
     pub fn new(roster: &Roster) -> Alloc<Self> {
-        let Some(first) = roster.places_from(0).next().map(|place| roster.at(place).shape) else {
+        let Some(first) = roster.places().next().map(|place| roster.at(place).shape) else {
             return Ok(Self::default());
         };
         let leaves = roster.len() / (BUCKET * 2 / 3) + 2;
@@ -65,14 +66,14 @@ impl Tree {
             buckets: Buf::with_capacity(leaves)?,
             spare: Default::default(),
             origin: [first.x, first.y],
-            focus: None,
+            foci: Buf::new(),
         };
         tree.new_pair()?;
         let mut items = Buf::with_capacity(roster.len())?;
         for kind in KINDS {
             let is_done = items.len() == roster.len();
             items.clear();
-            for place in roster.places_from(if is_done { roster.end() } else { 0 }) {
+            for place in roster.places_not_aside().take_while(|_| !is_done) {
                 let member = roster.at(place);
                 if member.shape.kind == kind {
                     items.push(Item::new(&member, place))?;
@@ -132,6 +133,9 @@ impl Tree {
     /// Frees what lies under a node, and lists its members.
     fn dismantle(&mut self, node: usize, roster: &Roster, items: &mut Buf<Item>) -> Alloc {
         let node = self.nodes[node];
+        if node.bucket().is_none() {
+            self.foci.iter_mut().skip(node.link as usize).take(2).for_each(|foci| *foci = Buf::new());
+        }
         self.spare[usize::from(node.bucket().is_some())].push(node.link)?;
         match node.bucket() {
             Some(bucket) => {
@@ -191,8 +195,10 @@ impl Tree {
         if is_changed {
             self.refit(&path[..depth], roster);
         }
-        if self.focus.is_some() {
-            self.refocus(&path[..depth], at, &shape, roster);
+        match self.foci.is_empty() {
+            true => {}
+            false if ADDS => self.admit_to_foci(&path[..depth], at, &shape),
+            false => self.tighten_foci(&path[..depth], at, &shape, roster),
         }
         Ok(())
     }
@@ -316,7 +322,7 @@ impl Tree {
             places.extend(under);
         }
         places.sort_unstable();
-        assert!(places.into_iter().eq(roster.places_from(0).take_while(|&place| place < end)));
+        assert!(places.into_iter().eq(roster.places_not_aside().take_while(|&place| place < end)));
     }
 
     #[cfg(feature = "__testing")]
@@ -338,7 +344,7 @@ impl Tree {
             }
         }
         assert_eq!(places.len(), node.count as usize);
-        self.validate_focus(at, &places, roster);
+        self.validate_foci(at, &places, roster);
         for shape in places.iter().map(|&place| roster.at(place).shape) {
             let coordinates = slab.coordinates(relative(&shape, self.origin));
             assert_eq!(upright.union(&Ranges::point([shape.x, shape.y, shape.r])), upright);

@@ -67,6 +67,23 @@ impl Side {
         for (image, _) in self.grid.images(&self.store, probe) {
             self.grid.each_touching(&self.store, &image, |slot| found.push(slot))?;
         }
-        self.unseat(found[start..].iter().copied())
+        if found.len() == start {
+            self.adapt_near(probe)
+        } else {
+            self.unseat(found[start..].iter().copied())
+        }
+    }
+
+    /// Lets the crowds learn from a folded probe that has just missed them.
+    #[inline]
+    pub fn adapt_near(&mut self, probe: Shape) -> Alloc {
+        if self.grid.has_crowds() {
+            let mut tiles = Buf::new();
+            for (_, reach) in self.grid.images(&self.store, probe) {
+                self.grid.tiles_meeting(&reach, &mut tiles)?;
+                tiles.iter().try_for_each(|&tile| self.grid.adapt_crowd(&self.store, tile))?;
+            }
+        }
+        Ok(())
     }
 }

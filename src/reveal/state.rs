@@ -75,7 +75,7 @@ impl State {
 
     pub fn apply_guards(&mut self, updates: &[Update]) -> Result<()> {
         self.restore()?;
-        self.guards.store.stage(updates.iter().map(Update::decode))?;
+        self.guards.store.stage_updates(updates, 1)?;
         let draws = self.follow_guards().inspect_err(|_| self.undo())?;
         self.finish(&draws);
         Ok(())
@@ -83,7 +83,7 @@ impl State {
 
     pub fn apply_targets(&mut self, updates: &[Update]) -> Result<()> {
         self.restore()?;
-        self.targets.store.stage(updates.iter().map(Update::decode))?;
+        self.targets.store.stage_updates(updates, 1)?;
         let draws = self.follow_targets().inspect_err(|_| self.undo())?;
         let store = &self.targets.store;
         for change in store.changes() {
@@ -152,10 +152,14 @@ impl State {
     /// The last step that can fail, so the generator moves on only with a batch that succeeds.
     fn draw(&mut self, seekers: &[u32]) -> Alloc<Buf<Draw>> {
         let (mut draws, mut nearby) = (Buf::with_capacity(seekers.len())?, Buf::new());
-        let (Side { store, grid, .. }, mut random) = (&self.guards, self.random.clone());
+        let mut random = self.random.clone();
         for &target in seekers {
-            let shape = self.targets.store.shape(target);
-            draws.push((target, grid.sample_touching(store, shape, &mut random, &mut nearby)?))?;
+            let (shape, Side { store, grid, .. }) = (self.targets.store.shape(target), &self.guards);
+            let guard = grid.sample_touching(store, shape, &mut random, &mut nearby)?;
+            if guard.is_none() {
+                self.guards.adapt_near(shape)?;
+            }
+            draws.push((target, guard))?;
         }
         self.targets.unseat(draws.iter().filter_map(|&(target, guard)| guard.map(|_| target)))?;
         self.random = random;
