@@ -270,7 +270,7 @@ impl Piles {
     fn draw(id: usize, rarity: usize, dice: &mut Dice) -> Shape {
         let r = if dice.below(rarity) == 0 { [680.0, 720.0][dice.below(2)] } else { 560.0 };
         let [x, y] = [(); 2].map(|()| (64 + dice.below(64)) as f64 / 1024.0);
-        let shape = [Shape::disk, Shape::square][usize::from(id % 7 == 0)];
+        let shape = [Shape::disk, Shape::square][usize::from(id.is_multiple_of(7))];
         shape(x + Self::STRIDE * (id % Self::COUNT) as f64, y, r / 1024.0)
     }
 

@@ -93,6 +93,7 @@ pub(super) struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
+    /// For one tree. A crowd has one in each of its `layers`, each with its own origin.
     #[inline]
     pub fn new(space: &'a Space, probe: &'a Probe, kind: Kind, origin: [f64; 2]) -> Self {
         let ([x, y, r], offset) = (relative(&probe.shape, origin), space.offset(probe.shift));

@@ -45,6 +45,7 @@ pub(crate) struct Member {
 #[derive(Default)]
 pub(crate) struct Crowd {
     roster: Roster,
+    /// It lacks the members that are aside, so a search must go through [`Self::layers`].
     tree: Tree,
     fronts: Fronts,
     aside: Aside,

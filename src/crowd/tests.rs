@@ -137,7 +137,7 @@ impl Pair {
         assert!(any.map_or(expected.is_empty(), |seat| expected.contains(&seat)), "{probe:?}");
         for key in (0..KEYS).filter(|_| !self.hidden.is_empty()) {
             let is_visible = |seat: &u32| !self.hidden.contains(&(*seat, key));
-            let is_free = |seat: u32| is_visible(&seat) && seat % [1, 3, 200][key as usize] == 0;
+            let is_free = |seat: u32| is_visible(&seat) && seat.is_multiple_of([1, 3, 200][key as usize]);
             match self.crowd.any_free(space, probe, (key, expected.len() as u64), is_free) {
                 Free::Seat(seat) => assert!(expected.contains(&seat) && is_free(seat)),
                 Free::Nobody => assert!(!expected.iter().any(|&seat| is_free(seat))),
