@@ -19,13 +19,13 @@ const RIM: f64 = 4.5;
 /// `cost` gives the work for one operation among so many shapes.
 fn assert_growth(name: &str, limit: f64, cost: impl Fn(usize, &mut Dice) -> f64) {
     let [small, large] = [N, 10 * N].map(|n| cost(n, &mut Dice::new()));
-    println!("{name:28}{small:10.1} ->{large:10.1} steps: {:.2}x, at most {limit}", large / small);
+    println!("{name:36}{small:10.1} ->{large:10.1} steps: {:.2}x, at most {limit}", large / small);
     assert!(small > 0.0, "{name}: no work was counted");
     assert!(large <= limit * small, "{name}: from {small} to {large} steps");
 }
 
 fn assert_bytes(name: &str, limit: f64, bytes: f64, usual: f64) {
-    println!("{name:28}{bytes:10.1} to{usual:10.1} bytes: {:.2}x, at most {limit}", bytes / usual);
+    println!("{name:36}{bytes:10.1} to{usual:10.1} bytes: {:.2}x, at most {limit}", bytes / usual);
     assert!(bytes <= limit * usual, "{name}: {bytes} bytes for each shape, against {usual}");
 }
 
@@ -43,6 +43,18 @@ fn tracked() -> Options {
     let mut options = Options::default();
     options.track_components = true;
     options
+}
+
+/// `play` makes a scene with some options, and gives an edit of it by its turn. The first few go
+/// uncounted, since they finish what the load left for later.
+fn assert_rim<Edit: FnMut(usize, &mut Dice)>(name: &str, play: impl Fn(&Options, usize, &mut Dice) -> Edit) {
+    for (suffix, options) in [("", Options::default()), (", tracked", tracked())] {
+        assert_growth(&format!("{name}{suffix}"), RIM, |n, dice| {
+            let mut edit = play(&options, n, dice);
+            (0..40).for_each(|turn| edit(turn, dice));
+            mean_work(60, |turn| edit(turn, dice))
+        });
+    }
 }
 
 #[test]
@@ -117,34 +129,124 @@ fn crowd_moves() {
     });
 }
 
-fn huge_move(options: &Options, n: usize, dice: &mut Dice) -> f64 {
-    let mut scene = Scene::with(options, hub(n, dice));
-    mean_work(40, |_| _ = scene.replace(n, dice.step(scene.shapes[n], 1.0)))
-}
-
 #[test]
-fn a_huge_shape_costs_its_rim() {
-    assert_growth("huge move", RIM, |n, dice| huge_move(&Options::default(), n, dice));
-    assert_growth("huge blink", RIM, |n, dice| {
-        let scene = Scene::new(hub(n, dice));
-        mean_work(20, |_| assert!(scene.remove(n) > scene.restore(n))) / 2.0
+fn a_huge_shape_that_moves_costs_its_rim() {
+    assert_rim("huge move", |options, n, dice| {
+        let mut scene = Scene::with(options, hub(n, SPARSE, dice));
+        move |_, dice| _ = scene.replace(n, dice.step(scene.shapes[n], 1.0))
+    });
+    // Zero is a border of cells of every size.
+    assert_rim("huge move over a border", |options, n, dice| {
+        let mut scene = Scene::with(options, hub(n, SPARSE, dice));
+        move |turn, _| _ = scene.replace(n, Shape { x: [-0.1, 0.1][turn % 2], ..scene.shapes[n] })
     });
 }
 
 #[test]
-fn a_tracked_huge_shape_costs_its_rim() {
-    assert_growth("huge move, tracked", RIM, |n, dice| huge_move(&tracked(), n, dice));
+fn a_huge_shape_that_blinks_costs_its_rim_and_its_events() {
+    assert_growth("huge blink", RIM, |n, dice| {
+        let scene = Scene::new(hub(n, SPARSE, dice));
+        mean_work(20, |_| assert!(scene.remove(n) > scene.restore(n))) / 2.0
+    });
+    assert_rim("huge blink, dense", |options, n, dice| {
+        let scene = Scene::with(options, hub(n, DENSE, dice));
+        move |turn, _| _ = scene.blink(n, turn)
+    });
+    assert_growth("huge blink, for each event", CONSTANT, |n, dice| {
+        let (scene, mut events) = (Scene::with(&tracked(), hub(n, SPARSE, dice)), 0);
+        scene.index.poll_events().unwrap();
+        let cost = mean_work(6, |turn| {
+            scene.blink(n, turn);
+            events += scene.index.poll_events().unwrap().len();
+        });
+        6.0 * cost / events as f64
+    });
+}
+
+#[test]
+fn huge_shapes_hand_over_what_both_cover() {
+    assert_rim("two huge blink in turn", |options, n, dice| {
+        let mut shapes = hub(n, SPARSE, dice);
+        shapes.push(dice.step(shapes[n], 1.0));
+        let scene = Scene::with(options, shapes);
+        move |turn, _| _ = scene.blink(n + turn / 2 % 2, turn)
+    });
+    assert_rim("huge change of id", |options, n, dice| {
+        let scene = Scene::with(options, hub(n, SPARSE, dice));
+        move |turn, _| {
+            let [old, new] = [turn, turn + 1].map(|turn| (n + turn % 2) as u64);
+            scene.index.apply(&[Update::remove(old), Update::insert(new, scene.shapes[n])]).unwrap();
+            scene.index.component_count().unwrap();
+        }
+    });
 }
 
 #[test]
 fn a_crowd_of_huge_shapes_costs_its_rim() {
-    assert_growth("huge move in a crowd", RIM, |n, dice| {
-        let mut shapes = hub(n, dice);
-        let huge = shapes[n];
-        shapes.extend((1..300).map(|_| dice.step(huge, 1.0)));
-        let mut scene = Scene::new(shapes);
-        mean_work(40, |turn| _ = scene.replace(n + turn, dice.step(huge, 1.0)))
+    assert_rim("huge move in a crowd", |options, n, dice| {
+        let mut shapes = hub(n, SPARSE, dice);
+        let huge = Shape { x: 3.0, ..shapes[n] };
+        shapes.splice(n.., (0..300).map(|_| dice.step(huge, 1.0)));
+        let mut scene = Scene::with(options, shapes);
+        move |turn, dice| _ = scene.replace(n + turn, dice.step(huge, 1.0))
     });
+    assert_rim("outlier of a crowd blinks", |options, n, dice| {
+        let scene = Scene::with(options, huge_crowd(n, DENSE, dice));
+        move |turn, _| _ = scene.blink(n, turn)
+    });
+    assert_growth("connected, under a crowd", POLYLOG, |n, dice| {
+        let index = Scene::new(huge_crowd(n, SPARSE, dice)).index;
+        mean_work(2_000, |_| _ = index.connected(dice.below(n) as u64, dice.below(n) as u64).unwrap())
+    });
+}
+
+/// All the small shapes lie along the outlier's rim, so the other members have none on theirs.
+#[test]
+fn a_member_does_not_pay_for_the_rims_of_others() {
+    assert_growth("blink beside a busy member", POLYLOG, |n, dice| {
+        let (outlier, inner) = (Shape::disk(1e5, 1e5, 1.8e5), Shape::disk(1e5, 1e5, 1e5));
+        let bead = |(sin, cos): (f64, f64)| Shape::disk(1e5 + 1.8e5 * cos, 1e5 + 1.8e5 * sin, 1.0);
+        let mut shapes: Vec<_> = (0..n).map(|i| bead((TAU * i as f64 / n as f64).sin_cos())).collect();
+        shapes.extend((0..100).map(|_| dice.step(inner, 10.0)).chain([outlier]));
+        let scene = Scene::new(shapes);
+        (0..2).for_each(|turn| _ = scene.blink(n, turn));
+        mean_work(40, |turn| assert_eq!(scene.blink(n + turn / 2, turn), 1))
+    });
+}
+
+#[test]
+fn small_shapes_move_under_many_large_ones() {
+    for (name, options) in [("move under many", Options::default()), ("move under many, tracked", tracked())]
+    {
+        assert_growth(name, POLYLOG, |n, dice| {
+            let (mut shapes, side) = (scatter(n, SPARSE, dice), side(n, SPARSE));
+            shapes.extend(
+                (0..n / 200).map(|_| Shape::disk(dice.between(0.0, side), dice.between(0.0, side), 20.0)),
+            );
+            let mut scene = Scene::with(&options, shapes);
+            mean_work(1_000, |id| _ = scene.replace(id, dice.step(scene.shapes[id], 0.5)))
+        });
+    }
+}
+
+#[test]
+fn insertions_of_any_radii_cost_much_as_those_of_one() {
+    let grow = |shapes: Vec<Shape>| {
+        let scene = Scene::new(Vec::new());
+        mean_work(shapes.len(), |id| _ = scene.edit(Update::insert(id as u64, shapes[id])))
+    };
+    // The share of shapes over r falls as r to the minus this power. At 1, about the root of n of them
+    // lie over each point.
+    let heavy = |power: f64, n: usize, dice: &mut Dice| {
+        let swell = |shape| Shape { r: 0.3 * dice.between(1.0 / n as f64, 1.0).powf(-1.0 / power), ..shape };
+        grow(scatter(n, SPARSE, &mut Dice::new()).into_iter().map(swell).collect())
+    };
+    assert_growth("insert only, power law 2", POLYLOG, |n, dice| heavy(2.0, n, dice));
+    assert_growth("insert only, power law 1", RIM, |n, dice| heavy(1.0, n, dice));
+    let dice = &mut Dice::new();
+    let (equal, unequal) = (grow(scatter(10 * N, 2.0, dice)), heavy(2.0, 10 * N, dice));
+    println!("{:36}{equal:10.1} to{unequal:10.1} steps", "insert only, equal to power law 2");
+    assert!(unequal <= 4.0 * equal);
 }
 
 #[test]
@@ -181,7 +283,7 @@ fn a_thousand_size_classes_cost_far_less_than_a_thousand_times_one() {
         };
         redraw(10 * N, &mut Dice::new(), draw).1
     });
-    println!("{:28}{one:10.1} to{thousand:10.1} steps", "one size class, to 1,000");
+    println!("{:36}{one:10.1} to{thousand:10.1} steps", "one size class, to 1,000");
     assert!(thousand <= 50.0 * one);
 }
 
@@ -277,7 +379,7 @@ fn shapes_that_came_and_went_leave_nothing() {
         }
         (mean_work(n / 4, |_| _ = scene.wander(dice)), scene.bytes_each())
     });
-    println!("{:28}{:10.1} to{:10.1} steps", "move after visits, to plain", visited.0, plain.0);
+    println!("{:36}{:10.1} to{:10.1} steps", "move after visits, to plain", visited.0, plain.0);
     assert!(visited.0 <= 1.1 * plain.0);
     assert_bytes("after visits, to plain", 1.1, visited.1, plain.1);
 }

@@ -128,6 +128,49 @@ inline Workload under_pile(size_t n, size_t count) {
     Updates pile = field_under(n, count, 0.01, 0.45);
     return w.start.insert(w.start.end(), pile.begin() + n, pile.end()), w;
 }
+// The shapes from `first` on go and come back, each in its turn.
+inline Workload blink_from(Updates scene, size_t first) {
+    Workload w{scene};
+    for (size_t turn = 0; turn < 1000; ++turn)
+        for (uint32_t op : {DISKCONN_REMOVE, DISKCONN_INSERT}) w.single(scene[first + turn % (scene.size() - first)], op);
+    return w;
+}
+// A field around zero, and last a disk over most of it.
+inline Updates centred_hub(size_t n, double filling) {
+    Updates scene = equal(n, filling);
+    double side = side_of(n, filling);
+    for (auto &s : scene) s.x -= side / 2, s.y -= side / 2;
+    return add(scene, 0.1, 3, 0.45 * side), scene;
+}
+// The field is nearly one component, so the disk's blinking makes few events.
+inline Workload dense_blink(size_t n) { return blink_from(centred_hub(n, 3), n); }
+// Either of two disks covers nearly all that the other leaves.
+inline Workload relay(size_t n) {
+    Updates scene = centred_hub(n, 0.4);
+    return add(scene, -0.5, 3.5, scene[n].r), blink_from(scene, n);
+}
+// The disk steps to and fro across zero, which is a border of cells of every size.
+inline Workload over_border(size_t n) {
+    Workload w{centred_hub(n, 0.4)};
+    for (Update s = w.start[n]; w.ends.size() < 2000;) s.x = -s.x, w.single(s, DISKCONN_REPLACE);
+    return w;
+}
+// 300 huge disks share a clique cell over a dense field. The one that blinks reaches far beyond the rest.
+inline Workload outlier(size_t n) {
+    Updates scene = centred_hub(n, 3);
+    scene.pop_back();
+    double r = 0.3 * side_of(n, 3), cell = std::exp2(std::floor(std::log2(r)));
+    for (auto &s : scene) s.x *= cell / r, s.y *= cell / r, s.r *= cell / r;
+    while (scene.size() < n + 299) add(scene, uniform(2, 4), uniform(2, 4), cell);
+    return add(scene, cell / 2, cell / 2, 1.1 * cell), crowded(blink_from(scene, n + 299));
+}
+// Insertions alone, with radii whose tail is so heavy that a few shapes cover the field.
+inline Workload heavy_growth(size_t n) {
+    Updates scene = equal(n, 0.4);
+    for (auto &s : scene) s.r = 0.3 / uniform(1.0 / n, 1);
+    Workload w = grow({scene.begin() + n / 100, scene.end()});
+    return w.start.assign(scene.begin(), scene.begin() + n / 100), crowded(std::move(w));
+}
 // Large disks scattered over a field of small ones, one for every 500 of them. They drift.
 inline Workload many_large(size_t n) { return drift_from(field_under(n, n / 500, 0.5, 30 / side_of(n, 0.4)), n); }
 // Small disks move under larger ones, which cover about 3,000 each and the field several times over.

@@ -55,6 +55,9 @@ std::vector<Stress> stresses() {
         {"huge-many", many_large},
         {"huge-many-under", under_many},
         {"huge-count", hub_count},
+        {"huge-border", over_border},
+        {"huge-outlier", outlier},
+        {"huge-grow", heavy_growth},
         {"huge-visitors", visitors},
         {"border-disks", [](size_t n) { return lattice(n, DISKCONN_DISK); }},
         {"border-squares", [](size_t n) { return lattice(n, DISKCONN_SQUARE); }},
@@ -71,6 +74,10 @@ std::vector<Stress> stresses() {
         {"events-chain", cut_chain, TRACKED},
         {"events-crowd", crowd, TRACKED},
         {"events-hub", hub_drift, TRACKED},
+        {"events-dense", dense_blink, TRACKED},
+        {"events-border", over_border, TRACKED},
+        {"events-relay", relay, TRACKED},
+        {"events-outlier", outlier, TRACKED},
         {"events-mixed", [](size_t n) { return blink(mixed(n), EDITS); }, TRACKED},
     };
 }

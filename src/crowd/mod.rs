@@ -11,6 +11,7 @@ mod cut;
 mod desk;
 mod focus;
 mod fronts;
+mod hold;
 mod roster;
 mod search;
 mod seats;

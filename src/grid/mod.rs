@@ -20,6 +20,7 @@ mod nodes;
 mod pairs;
 mod probe;
 mod raster;
+mod scale;
 mod scatter;
 mod sketch;
 mod tile;

@@ -4,8 +4,8 @@ use super::ledger::Flow;
 use super::sets::Sets;
 use super::state::State;
 use crate::memory::{Alloc, Buf, Map, NONE, is_limited};
-use crate::proxy::{Proxy, Slide, anchor};
-use crate::store::{Change, Store};
+use crate::proxy::{Slide, anchor};
+use crate::store::Change;
 
 /// Longer batches are worth putting in the order of their tiles.
 const SORTED_FROM: usize = 256;
@@ -16,10 +16,10 @@ const LEAST_STREAK: usize = 64;
 pub(super) struct Edits {
     /// The insertions since the last removal or rebuild.
     pub streak: usize,
-    /// The slots that the staged batch takes out and puts in, and the shapes that move in their seats.
+    /// The slots that the staged batch takes out and puts in, and the giant that moves in its seat.
     leaving: Buf<u32>,
     coming: Buf<u32>,
-    slides: Buf<Slide>,
+    slide: Option<Slide>,
 }
 
 /// The parts that a batch's removals leave and its insertions join.
@@ -42,26 +42,17 @@ impl Parts {
     }
 }
 
-#[inline]
-fn insert_all(proxy: &mut Proxy, store: &Store, slots: &[u32]) -> Alloc {
-    for (index, &slot) in slots.iter().enumerate() {
-        slots.get(index + 6).inspect(|&&later| store.prefetch(later));
-        slots.get(index + 2).inspect(|&&later| proxy.foresee(store, later));
-        proxy.insert(store, slot)?;
-    }
-    Ok(())
-}
-
 impl State {
     #[inline]
     pub fn follow_by_edits(&mut self) -> Alloc {
         self.edits.leaving.clear();
         self.edits.coming.clear();
-        self.edits.slides.clear();
+        self.edits.slide = None;
         for Change { slot, before, after } in self.store.changes() {
-            let moved = before.filter(|_| after.is_some());
-            if let Some(slide) = moved.and_then(|before| self.proxy.slide(&self.store, slot, before)) {
-                self.edits.slides.push(slide)?;
+            if let (Some(before), Some(_), None) = (before, after, &self.edits.slide)
+                && let Some(slide) = self.proxy.slide(&self.store, slot, before)
+            {
+                self.edits.slide = Some(slide);
                 continue;
             }
             if before.is_some() {
@@ -75,8 +66,8 @@ impl State {
             return self.follow_by_sets();
         }
         self.wear += self.edits.leaving.len();
-        self.edits.streak =
-            if self.edits.leaving.is_empty() { self.edits.streak + self.edits.coming.len() } else { 0 };
+        let only_adds = self.edits.leaving.is_empty() && self.edits.slide.is_none();
+        self.edits.streak = if only_adds { self.edits.streak + self.edits.coming.len() } else { 0 };
         if self.edits.leaving.len() > SORTED_FROM {
             self.sort_by_place()?;
         }
@@ -88,19 +79,15 @@ impl State {
             self.proxy.foresee_removal(*from);
             self.proxy.foresee(&self.store, *to);
         }
-        self.proxy.begin_slides(&self.store, &self.edits.slides)?;
-        self.proxy.remove(&self.store, &self.edits.leaving)?;
-        self.proxy.slide_apart(&self.store, &self.edits.slides)?;
-        self.proxy.slide_together(&self.store, &self.edits.slides)?;
-        insert_all(&mut self.proxy, &self.store, &self.edits.coming)?;
-        // A measured graph has giants, or a user who asks for more than the sets could tell.
+        let Edits { leaving, coming, slide, .. } = &self.edits;
+        self.proxy.remove(&self.store, leaving, *slide, coming)?;
+        self.proxy.insert_all(&self.store, coming, *slide)?;
         // Under a memory limit, the sets would admit more shapes than the graph could be rebuilt for.
         if self.edits.streak > self.store.len() / 4 + LEAST_STREAK
-            && !self.proxy.is_measured()
+            && !self.sizes.are_wanted()
             && !is_limited()
         {
-            self.sets = Some(Sets::of(&self.store, &self.proxy)?);
-            self.proxy.keep_only_grid();
+            self.sets = Some(Sets::take_over(&self.store, &mut self.proxy)?);
         }
         Ok(())
     }
@@ -110,12 +97,7 @@ impl State {
         let Some(sets) = self.sets.as_mut().filter(|_| self.edits.leaving.is_empty()) else {
             return self.rebuild();
         };
-        for &slot in self.edits.coming.iter() {
-            if !sets.insert(&self.store, &mut self.proxy.grid, slot)? {
-                return self.rebuild();
-            }
-        }
-        Ok(())
+        self.edits.coming.iter().try_for_each(|&slot| sets.insert(&self.store, &mut self.proxy.grid, slot))
     }
 
     /// Tiles and vertices lie in memory much as they do in the plane, and a move seldom goes far.
@@ -136,7 +118,7 @@ impl State {
     /// Removals only split and insertions only merge. So between the two, each component of the graph
     /// lies within one old component and one new one, and the flows can be read off these parts.
     fn follow_and_track(&mut self) -> Alloc {
-        let Self { store, proxy, edits: Edits { leaving, coming, slides, .. }, anchors, .. } = self;
+        let Self { store, proxy, edits: Edits { leaving, coming, slide, .. }, anchors, .. } = self;
         *anchors = None;
         proxy.measure()?;
         let (mut parts, mut flows) = (Parts::with_capacity(2 * (leaving.len() + coming.len()))?, Buf::new());
@@ -149,9 +131,7 @@ impl State {
                 flows.push(Flow { from, to: NONE, count: 1 })?;
             }
         }
-        proxy.begin_slides(store, slides)?;
-        proxy.remove(store, leaving)?;
-        proxy.slide_apart(store, slides)?;
+        proxy.remove(store, leaving, *slide, coming)?;
         let remains = proxy.journal.as_ref().map_or(&[][..], |journal| &journal.remains);
         for (index, &(slot, from)) in remains.iter().enumerate() {
             proxy.foresee_summaries(|ahead| remains.get(index + ahead).map(|later| later.0));
@@ -159,8 +139,9 @@ impl State {
             parts.add(anchor(summary), from, summary.weight)?;
         }
         coming.iter().try_for_each(|&slot| parts.add(slot, NONE, 1))?;
-        proxy.slide_together(store, slides)?;
-        insert_all(proxy, store, coming)?;
+        proxy.insert_all(store, coming, *slide)?;
+        let slid = slide.map(|slide| slide.slot);
+        proxy.tether_changes(store, parts.list.iter().map(|part| part.0).chain(slid))?;
         // A merged component's anchor is that of a part, so a new anchor is a component met untouched.
         for &summary in proxy.journal.replace(Default::default()).unwrap_or_default().met.iter() {
             parts.add(anchor(summary), anchor(summary), summary.weight)?;

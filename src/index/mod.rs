@@ -69,8 +69,10 @@ impl Index {
     /// Runs a query beside other readers, or alone if something must be built for it first.
     #[inline]
     fn ask<R>(&self, need: Need, query: impl FnOnce(&State) -> Result<R>) -> Result<R> {
-        let attempt =
-            |state: &State| if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) };
+        let attempt = |state: &State| {
+            state.sizes.note(need);
+            if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) }
+        };
         self.state.read(attempt)?.or_else(|query| {
             self.state.write(|state| {
                 state.prepare(need)?;

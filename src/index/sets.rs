@@ -3,10 +3,14 @@
 //!
 //! A long run of insertions drops the proxy graph for this. The first call that needs the graph
 //! rebuilds it, at a cost that the run has paid for.
+//!
+//! Invariant: all shapes under a link of the grid that is not stale are in one set. So a huge shape
+//! pays for its rim, and for the links that insertions have made stale since one last lay over them.
 
-use crate::grid::{Directory, Grid, Link, lanes};
+use crate::geometry::{Probe, Rect};
+use crate::grid::{Directory, Grid, LANES, Link, lanes};
 use crate::memory::{Alloc, Buf, NONE, prefetch};
-use crate::proxy::{Proxy, TILES_HELD};
+use crate::proxy::{Image, Proxy, TILES_HELD};
 use crate::store::Store;
 use crate::work;
 
@@ -24,20 +28,29 @@ pub(super) struct Sets {
 }
 
 impl Sets {
-    /// The proxy's components, which must have no giants.
-    pub fn of(store: &Store, proxy: &Proxy) -> Alloc<Self> {
-        let (parts, count) = proxy.parts(store.slot_count())?;
-        let (mut parents, mut roots) = (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(count, NONE)?);
+    /// Takes the proxy's components, and leaves it only its grid.
+    pub fn take_over(store: &Store, proxy: &mut Proxy) -> Alloc<Self> {
+        let (parts, part_count) = proxy.parts(store.slot_count())?;
+        let (mut parents, mut roots) =
+            (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(part_count, NONE)?);
+        let mut count = 0;
         for slot in store.slots() {
             work::count(1);
-            let root = &mut roots[parts[slot as usize] as usize];
-            if *root == NONE {
-                *root = slot;
-            } else {
-                parents[slot as usize] = *root;
+            let part = parts[slot as usize] as usize;
+            if roots[part] == NONE {
+                let whole = parts[proxy.surface(store, slot) as usize] as usize;
+                if roots[whole] == NONE {
+                    (roots[whole], count) = (slot, count + 1);
+                }
+                roots[part] = roots[whole];
             }
-            parents[*root as usize] += 1;
+            if roots[part] != slot {
+                parents[slot as usize] = roots[part];
+            }
+            parents[roots[part] as usize] += 1;
         }
+        proxy.keep_only_grid();
+        proxy.grid.mark_all();
         Ok(Self { parents, count, directory: Directory::default(), nearby: Buf::new(), touched: Buf::new() })
     }
 
@@ -60,9 +73,9 @@ impl Sets {
         slot
     }
 
-    /// Adds the store's shape in `slot`, unless it lies over so much that it needs the graph.
+    /// Adds the store's shape in `slot`.
     #[inline]
-    pub fn insert(&mut self, store: &Store, grid: &mut Grid, slot: u32) -> Alloc<bool> {
+    pub fn insert(&mut self, store: &Store, grid: &mut Grid, slot: u32) -> Alloc {
         let (shape, Self { directory, nearby, touched, .. }) = (store.shape(slot), &mut *self);
         let start = directory.look_up(store, grid, &shape, nearby)?;
         let home = grid.home(store, start.unwrap_or(Link::ROOT), &shape)?;
@@ -70,14 +83,14 @@ impl Sets {
         for (probe, reach) in grid.images(store, shape) {
             if start.is_none() || probe.shift != [0, 0] {
                 if !grid.few_tiles_meeting(&reach, TILES_HELD, nearby)? {
-                    return Ok(false);
+                    sweep(store, grid, &probe, nearby, touched)?;
                 }
                 nearby.iter().for_each(|&tile| prefetch(grid.tile(tile)));
             }
             for &number in nearby.iter() {
                 let tile = grid.tile(number);
+                // In a clique, any one stands for all.
                 match grid.crowd(number) {
-                    // Any one stands for all.
                     Some(crowd) => {
                         touched.extend(
                             crowd
@@ -87,6 +100,7 @@ impl Sets {
                         grid.adapt_crowd(store, number)?;
                     }
                     None => lanes(grid.lanes_touching(store, tile, &probe, tile.used))
+                        .take(if grid.is_clique(number) { 1 } else { LANES })
                         .try_for_each(|lane| touched.push(tile.slot(lane)))?,
                 }
             }
@@ -114,6 +128,38 @@ impl Sets {
                 (own, self.count) = (large, self.count - 1);
             }
         }
-        Ok(true)
+        Ok(())
     }
+}
+
+/// For a huge shape: replaces `rim` with the tiles along its rim, and adds to `touched` a shape of every
+/// set that it holds further in. The caller joins those sets.
+#[cold]
+fn sweep(store: &Store, grid: &mut Grid, probe: &Probe, rim: &mut Buf<u32>, touched: &mut Buf<u32>) -> Alloc {
+    let (image, mut held, mut outcome) =
+        (Image::new(&store.space, NONE, probe.shape, probe.shift), Buf::new(), Ok(()));
+    let enter = |bounds: &Rect, link| {
+        let is_near = image.nears(bounds);
+        if is_near && image.holds(bounds) {
+            outcome = outcome.and_then(|()| held.push(link));
+            return false;
+        }
+        is_near
+    };
+    rim.clear();
+    grid.try_walk(enter, |tile| rim.push(tile))?;
+    outcome?;
+    while let Some(link) = held.pop() {
+        work::count(1);
+        let wanted = if grid.is_stale(link) { usize::MAX } else { 1 };
+        grid.freshen(link);
+        if link.is_tile() {
+            let (tile, crowd) = (grid.tile(link.number()), grid.crowd(link.number()));
+            touched.extend(lanes(tile.used).take(wanted).map(|lane| tile.slot(lane)))?;
+            touched.extend(crowd.map(|crowd| crowd.least_slot()))?;
+        } else {
+            held.extend(grid.children(link).take(wanted).map(|(child, _)| child))?;
+        }
+    }
+    Ok(())
 }

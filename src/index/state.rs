@@ -33,6 +33,40 @@ pub(super) enum Need {
     Census,
 }
 
+/// Sizes and anchors cost memory and time to keep, so now and then it is decided whether to go on.
+#[derive(Default)]
+pub(super) struct Demand {
+    /// The updates since the last review.
+    updates: usize,
+    /// Whether they were asked for since the last review, and in the period before it.
+    asked: AtomicBool,
+    asked_before: bool,
+}
+
+impl Demand {
+    #[inline]
+    pub fn note(&self, need: Need) {
+        // Readers share the line, so it is written only to change it.
+        if matches!(need, Need::Anchors | Need::Sizes | Need::Census) && !self.asked.load(Ordering::Relaxed) {
+            self.asked.store(true, Ordering::Relaxed);
+        }
+    }
+
+    pub fn are_wanted(&self) -> bool {
+        self.asked_before || self.asked.load(Ordering::Relaxed)
+    }
+
+    /// Counts updates, and says when so many have gone by unasked that they pay for measuring again.
+    #[inline]
+    fn has_lapsed(&mut self, updates: usize, len: usize) -> bool {
+        self.updates += updates;
+        self.updates > len / 128 + 64 && {
+            (self.updates, self.asked_before) = (0, std::mem::take(self.asked.get_mut()));
+            !self.asked_before
+        }
+    }
+}
+
 pub(super) struct State {
     pub store: Store,
     pub proxy: Proxy,
@@ -46,9 +80,7 @@ pub(super) struct State {
     /// The shapes and tiles at the last rebuild, and the shapes removed or moved since.
     built: (usize, usize),
     pub wear: usize,
-    /// The updates since it was last decided whether to keep sizes, and whether any were asked for.
-    since_review: usize,
-    sizes_wanted: AtomicBool,
+    pub sizes: Demand,
     pub edits: Edits,
 }
 
@@ -70,32 +102,25 @@ impl State {
             proxy,
             ledger,
             sets: None,
-
             lost,
             anchors: None,
             built: (0, 0),
             wear: 0,
-            since_review: 0,
-            sizes_wanted: AtomicBool::new(false),
+            sizes: Demand::default(),
             edits,
         }
     }
 
     #[inline]
     pub fn is_ready(&self, need: Need) -> bool {
-        if matches!(need, Need::Anchors | Need::Sizes | Need::Census)
-            && !self.sizes_wanted.load(Ordering::Relaxed)
-        {
-            self.sizes_wanted.store(true, Ordering::Relaxed);
-        }
         !self.lost
             && match need {
                 Need::Roots => true,
                 Need::Graph => self.sets.is_none(),
-                Need::Count => !self.proxy.has_giants() || self.proxy.count_is_current(),
-                Need::Sizes if self.proxy.has_giants() => self.proxy.sizes_are_current(),
+                Need::Count => !self.proxy.swallows() || self.proxy.census_is_current(false),
+                Need::Sizes if self.proxy.swallows() => self.proxy.census_is_current(true),
                 Need::Anchors | Need::Sizes => self.proxy.is_measured(),
-                Need::Census => self.proxy.sizes_are_current(),
+                Need::Census => self.proxy.census_is_current(true),
             }
     }
 
@@ -105,7 +130,7 @@ impl State {
             self.restore()?;
             match need {
                 _ if self.is_ready(need) => Ok(()),
-                Need::Anchors | Need::Sizes if !self.proxy.has_giants() => self.proxy.measure(),
+                Need::Anchors | Need::Sizes if !self.proxy.swallows() => self.proxy.measure(),
                 _ => self.proxy.take_census(&self.store, !matches!(need, Need::Count)),
             }
         });
@@ -164,13 +189,8 @@ impl State {
             self.start_again();
             return Err(oom.into());
         }
-        // Sizes cost memory and time to keep. Waiting this long pays for measuring again.
-        self.since_review += self.store.change_count();
-        if self.since_review > self.store.len() / 128 + 64 {
-            if !std::mem::take(self.sizes_wanted.get_mut()) {
-                self.proxy.stop_measuring();
-            }
-            self.since_review = 0;
+        if self.sizes.has_lapsed(self.store.change_count(), self.store.len()) {
+            self.proxy.stop_measuring();
         }
         self.store.commit();
         if self.is_worn() {

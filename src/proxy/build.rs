@@ -3,7 +3,6 @@
 use std::mem::take;
 
 use super::contact::Contact;
-use super::giants::DEGREE;
 use super::raise::{Books, Found, Raiser};
 use super::{Pieces, Proxy};
 use crate::geometry::Shift;
@@ -65,7 +64,7 @@ impl Proxy {
         self.pieces.trim();
         self.homes.trim();
         self.contacts.trim();
-        if self.journal.is_some() || !self.giants.is_empty() { self.measure() } else { Ok(()) }
+        self.settle_giants(store)
     }
 
     /// Forms the pieces of every tile, and meanwhile lists the pairs of tiles.
@@ -133,20 +132,13 @@ impl Proxy {
             parallel::ordered(threads.min(parts / 4 + 1), parts, &find, |found| raiser.take(found, shift))?;
         }
         let mut rim = Buf::new();
-        for slot in self.giants.slots() {
-            rim.clear();
-            self.rim_contacts(store, slot, &mut rim)?;
-            rim.iter().try_for_each(|&contact| raiser.take(&[self.numbered(contact)], contact.shift))?;
-        }
+        self.all_rim_contacts(store, &mut rim)?;
+        rim.iter().try_for_each(|&contact| raiser.take(&[self.numbered(contact)], contact.shift))?;
 
         let Raiser { mut graph, homes, contacts, books } = raiser;
-        let (mut most_edges, pieces) = (0, &mut *self.pieces);
-        parallel::beside(
-            threads,
-            || graph.finish_draft().map(|most| most_edges = most),
-            || books.hand_out(pieces),
-        )?;
-        (self.loose, self.has_busy_piece) = (books.piece_count() - homes.len(), most_edges > DEGREE);
+        let pieces = &mut *self.pieces;
+        parallel::beside(threads, || graph.finish_draft().map(drop), || books.hand_out(pieces))?;
+        self.loose = books.piece_count() - homes.len();
         (self.graph, self.homes, self.contacts) = (graph, homes, contacts);
         Ok(())
     }

@@ -1,55 +1,54 @@
-//! Sums over the trie of the components anchored in each part of it: for the count when there are
-//! giants, and for sizes. They are made when first asked for; after that only stale ones are redone.
+//! Sums over the trie of the parts of the graph that are anchored under each link. They give the count
+//! when there are giants, the sizes, and the components under a new giant.
 //!
-//! While the giants stay as they are, the count moves by the change in the tiles that were touched,
-//! and the nodes above those stay stale.
+//! They are made when first asked for. After that an edit marks its way to the root stale, and a giant
+//! that comes or goes forgets the counts along its rim. Nothing else is done again.
+//!
+//! Invariants
+//! - A piece whose part has changed its anchor, or its size while sizes are kept, is in doubt. A tile
+//!   with a piece in doubt is stale.
+//! - The sums of a link that is not stale are right.
 
 use std::cmp::Reverse;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow::{Break, Continue};
 
-use super::giants::{FEW, Giant, rank_of};
+use super::cover::{Cover, Image};
+use super::giants::rank_of;
 use super::{Piece, Proxy, anchor};
 use crate::geometry::Rect;
 use crate::graph::Summary;
-use crate::grid::{Link, lanes};
+use crate::grid::{LANES, Link, lanes};
 use crate::memory::{Alloc, Buf, NONE};
+use crate::shape::Shape;
 use crate::store::Store;
 use crate::work;
 
 #[derive(Clone, Copy)]
-struct Sums {
-    /// Components that no giant swallows, leaving out giants that hold this whole part of the trie.
+pub(super) struct Sums {
+    pub parts: u32,
+    /// Those that no giant swallows, or `NONE` if that is not known. It is found only while no giant
+    /// holds the whole link, and so need not change when one that does comes or goes.
     free: u32,
-    /// The shapes in all components, swallowed or not. This and the next wait until sizes are asked for.
-    mass: u32,
+    /// The shapes in the parts. This and the next wait until sizes are asked for.
+    pub mass: u32,
     /// The size and the anchor of the largest, ties going to the least anchor.
-    largest: (u32, Reverse<u32>),
+    pub largest: (u32, Reverse<u32>),
 }
 
 impl Sums {
-    const NOTHING: Self = Self { free: 0, mass: 0, largest: (0, Reverse(NONE)) };
+    const NOTHING: Self = Self { parts: 0, free: NONE, mass: 0, largest: (0, Reverse(NONE)) };
 
-    fn add(&mut self, other: Self, swallowed: bool) {
-        self.free += if swallowed { 0 } else { other.free };
-        self.mass += other.mass;
-        self.largest = self.largest.max(other.largest);
+    fn plus(self, other: Self) -> Self {
+        let (parts, mass) = (self.parts + other.parts, self.mass + other.mass);
+        Self { parts, free: NONE, mass, largest: self.largest.max(other.largest) }
     }
 }
 
-/// A stale link, the giants that cross it as a range of `Census::crossing`, and whether its children are done.
-type Task = (Link, Range<usize>, bool);
-
-/// What the census last found in a tile.
+/// By number, a tile's pieces that hold their part's anchor, and those for which that is in doubt.
 #[derive(Clone, Copy)]
-struct Tally {
-    bounds: Rect,
-    /// By number, the pieces that hold their component's anchor, and those for which that is in doubt.
-    anchored: u64,
+struct Anchors {
+    held: u64,
     doubtful: u64,
-}
-
-impl Tally {
-    const NEW: Self = Self { bounds: Rect::EMPTY, anchored: 0, doubtful: 0 };
 }
 
 #[derive(Default)]
@@ -57,310 +56,238 @@ pub(super) struct Census {
     /// By link. Empty until the first census.
     sums: Buf<Sums>,
     /// By tile.
-    tallies: Buf<Tally>,
-    /// The tiles with pieces in doubt.
-    queue: Buf<u32>,
-    /// The true components, not counting the queue; `None` when a giant has come or gone.
-    count: Option<u32>,
+    anchors: Buf<Anchors>,
     with_sizes: bool,
-    tasks: Buf<Task>,
-    crossing: Buf<u32>,
-    near: Buf<Giant>,
-    links: Buf<Link>,
+    /// Scratch: links to do, each after its parent; and for the count, that parent.
+    links: Buf<(Link, Link)>,
+}
+
+impl Census {
+    pub fn sums(&self, link: Link) -> &Sums {
+        &self.sums[link.index()]
+    }
+
+    /// By number, the pieces of a tile that hold their part's anchor.
+    pub fn anchored(&self, tile: u32) -> u64 {
+        self.anchors[tile as usize].held
+    }
 }
 
 impl Proxy {
-    /// What the census depends on in a vertex's component, if there is a census.
+    /// What the census depends on in a vertex's part, if there is a census.
     #[inline]
     pub(super) fn watch(&self, vertex: u32) -> Option<Summary> {
         let summary = (!self.census.sums.is_empty()).then(|| self.graph.summary(vertex))?;
         Some(Summary { weight: if self.census.with_sizes { summary.weight } else { 0 }, ..summary })
     }
 
-    /// Puts in doubt the anchors of components that have changed.
+    /// The piece that holds a part's anchor, unless that has left.
     #[inline]
-    pub(super) fn note(&mut self, watched: [Option<Summary>; 2]) -> Alloc {
-        for summary in watched.into_iter().flatten() {
-            if let Some(seat) = self.grid.place(anchor(summary)) {
-                self.doubt(self.piece_at(seat))?;
-            }
-        }
-        Ok(())
+    pub(super) fn anchored(&self, summary: Summary) -> Option<Piece> {
+        self.grid.place(anchor(summary)).map(|seat| self.piece_at(seat))
+    }
+
+    /// The pieces to put in doubt when the parts of two vertices merge, or have just split.
+    #[inline]
+    pub(super) fn watch_pair(&self, ends: [u32; 2]) -> [Option<Piece>; 2] {
+        let [Some(a), Some(b)] = ends.map(|vertex| self.watch(vertex)) else { return [None; 2] };
+        // The lesser key is the anchor of the whole, so only its size changes.
+        let (vertex, greater, lesser) = if a.key > b.key { (ends[0], a, b) } else { (ends[1], b, a) };
+        let is_alone = self.graph.degree(vertex) == 0 && greater.key != u64::MAX;
+        [
+            if is_alone { Some(self.homes[vertex as usize]) } else { self.anchored(greater) },
+            if self.census.with_sizes { self.anchored(lesser) } else { None },
+        ]
     }
 
     /// Has the next census look at a piece again, and at its tile.
     #[inline]
     pub(super) fn doubt(&mut self, piece: Piece) -> Alloc {
-        let Census { sums, tallies, queue, .. } = &mut self.census;
-        if sums.is_empty() {
+        if self.census.sums.is_empty() {
             return Ok(());
         }
-        tallies.resize(self.grid.tile_bound(), Tally::NEW)?;
-        let doubtful = &mut tallies[piece.tile() as usize].doubtful;
-        if *doubtful == 0 {
-            queue.push(piece.tile())?;
+        if self.census.anchors.len() < self.grid.tile_bound() {
+            self.census.anchors.resize(self.grid.tile_bound(), Anchors { held: 0, doubtful: 0 })?;
         }
-        *doubtful |= 1 << piece.number();
+        self.census.anchors[piece.tile() as usize].doubtful |= 1 << piece.number();
         self.grid.mark(Link::to_tile(piece.tile()));
         Ok(())
     }
 
-    /// Marks all whose sums depend on a giant that is coming or going.
-    pub(super) fn mark_rim(&mut self, giant: &Giant) -> Alloc {
-        if self.census.sums.is_empty() {
-            return Ok(());
+    /// Forgets the counts that depend on a giant that is coming or going.
+    pub(super) fn recount_rim(&mut self, store: &Store, slot: u32, shape: Shape) {
+        if self.census.sums.is_empty() || self.journal.is_some() {
+            return;
         }
-        self.census.count = None;
-        let (links, mut outcome) = (&mut self.census.links, Ok(()));
-        links.clear();
-        links.push(Link::ROOT)?;
-        let enter = |bounds: &Rect, link| {
-            giant.crosses(bounds) && {
-                outcome = outcome.and(links.push(link));
-                true
-            }
-        };
-        self.grid.try_walk(enter, |_| Ok(()))?;
-        links.iter().for_each(|&link| self.grid.mark(link));
-        outcome
+        let sums = &mut self.census.sums;
+        let mut forget =
+            |link: Link| sums.get_mut(link.index()).into_iter().for_each(|sums| sums.free = NONE);
+        forget(Link::ROOT);
+        for image in Image::all(&store.space, slot, shape) {
+            let enter = |bounds: &Rect, link: Link| {
+                image.crosses(bounds) && {
+                    forget(link);
+                    !link.is_tile()
+                }
+            };
+            _ = self.grid.walk(enter, |_| Continue::<()>(()));
+        }
     }
 
-    pub fn count_is_current(&self) -> bool {
-        self.census.count.is_some() && self.census.queue.is_empty()
+    /// Whether [`Self::take_census`] has nothing to do.
+    #[inline]
+    pub fn census_is_current(&self, sizes: bool) -> bool {
+        let is_counted = |root: &Sums| root.free != NONE || !self.swallows();
+        self.census.sums.first().is_some_and(is_counted)
+            && !self.grid.is_stale(Link::ROOT)
+            && (self.census.with_sizes || !sizes)
     }
 
-    pub fn sizes_are_current(&self) -> bool {
-        self.census.with_sizes && self.count_is_current() && !self.grid.is_stale(Link::ROOT)
-    }
-
-    /// Brings the count up to date, and the sizes too if they are wanted.
+    /// Brings the sums up to date, with the sizes if they are wanted.
     pub fn take_census(&mut self, store: &Store, sizes: bool) -> Alloc {
         self.measure()?;
         let mut census = std::mem::take(&mut self.census);
-        if census.sums.is_empty() {
-            census.tallies = Buf::filled(self.grid.tile_bound(), Tally { doubtful: u64::MAX, ..Tally::NEW })?;
-            census.queue.extend(0..self.grid.tile_bound() as u32)?;
-        }
-        census.sums.resize(2 * self.grid.tile_bound().max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
-        if sizes && !std::mem::replace(&mut census.with_sizes, true) {
+        if census.sums.is_empty() || (sizes && !census.with_sizes) {
+            census.anchors = Buf::filled(self.grid.tile_bound(), Anchors { held: 0, doubtful: u64::MAX })?;
+            census.with_sizes = sizes;
             self.grid.mark_all();
         }
-        if sizes {
-            census.count = None;
-        }
-        while let Some(tile) = census.queue.pop() {
-            let (bounds, live) = (self.grid.tile(tile).bounds, self.grid.tile(tile).is_live());
-            let (tally, sums) =
-                (&mut census.tallies[tile as usize], &mut census.sums[Link::to_tile(tile).index()]);
-            // Giants that hold a tile count for all of it, and need no look at its lanes.
-            let counts = |bounds: &Rect| {
-                census.count.is_some() && *bounds != Rect::EMPTY && !self.is_held(store, bounds)
-            };
-            let (before, after) =
-                (if counts(&tally.bounds) { sums.free } else { 0 }, live && counts(&bounds));
-            let (crossing, mut outcome) = (&mut census.near, Ok(()));
-            crossing.clear();
-            if after {
-                self.each_giant_near(store, &bounds, |giant| {
-                    outcome = outcome.and_then(|()| crossing.push(*giant))
-                });
-            }
-            outcome?;
-            if live {
-                sums.free = self.tally(store, tile, tally, crossing.iter(), false).free;
-            }
-            census.count = census.count.map(|count| count + if after { sums.free } else { 0 } - before);
-            if !live {
-                (*tally, *sums) = (Tally::NEW, Sums::NOTHING);
-            }
-        }
-        if census.count.is_none() {
-            self.sum_stale(store, &mut census)?;
-            census.count = Some(census.sums[Link::ROOT.index()].free);
+        census.sums.resize(2 * self.grid.tile_bound().max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
+        self.sum_stale(&mut census)?;
+        if self.swallows() {
+            self.count_free(store, &mut census)?;
         }
         self.census = census;
         Ok(())
     }
 
-    fn sum_stale(&mut self, store: &Store, census: &mut Census) -> Alloc {
-        let Census { sums, tallies, tasks, crossing, with_sizes, .. } = census;
-        crossing.extend(0..self.giants.images().len() as u32)?;
-        if self.grid.is_stale(Link::ROOT) {
-            tasks.push((Link::ROOT, 0..crossing.len(), false))?;
-        }
-        while let Some((link, range, children_done)) = tasks.pop() {
-            work::count(1 + range.len());
-            let giant = |index: u32| &self.giants.images()[index as usize];
-            if !link.is_tile() && !children_done {
-                tasks.push((link, range.clone(), true))?;
-                for (child, bounds) in
-                    self.grid.children(link).filter(|&(child, _)| self.grid.is_stale(child))
-                {
-                    let start = crossing.len();
-                    // Among many giants, what one of them hides is left stale, and so is all above it.
-                    if !*with_sizes
-                        && range.len() > FEW
-                        && crossing[range.clone()].iter().any(|&index| giant(index).holds(bounds))
-                    {
-                        continue;
-                    }
-                    for index in range.clone() {
-                        if giant(crossing[index]).crosses(bounds) {
-                            crossing.push(crossing[index])?;
-                        }
-                    }
-                    tasks.push((child, start..crossing.len(), false))?;
+    /// Sums the stale links again. This does not depend on the giants.
+    fn sum_stale(&mut self, Census { sums, anchors, with_sizes, links }: &mut Census) -> Alloc {
+        links.clear();
+        links.extend(self.grid.is_stale(Link::ROOT).then_some((Link::ROOT, Link::ROOT)))?;
+        let mut next = 0;
+        while let Some(&(link, _)) = links.get(next) {
+            next += 1;
+            if !link.is_tile() {
+                for (child, _) in self.grid.children(link).filter(|&(child, _)| self.grid.is_stale(child)) {
+                    links.push((child, link))?;
                 }
-                continue;
             }
-            let (giants, mut total) =
-                (crossing[range.clone()].iter().map(|&index| giant(index)), Sums::NOTHING);
-            if link.is_tile() {
-                total = self.tally(
-                    store,
-                    link.number(),
-                    &mut tallies[link.number() as usize],
-                    giants,
-                    *with_sizes,
-                );
+        }
+        work::count(links.len());
+        for &(link, _) in links.iter().rev() {
+            sums[link.index()] = if link.is_tile() {
+                self.sum_tile(link.number(), &mut anchors[link.number() as usize], *with_sizes)
             } else {
-                for (child, bounds) in self.grid.children(link) {
-                    total.add(sums[child.index()], giants.clone().any(|giant| giant.holds(bounds)));
-                }
-            }
-            sums[link.index()] = total;
-            crossing.truncate(range.start);
-            if link.is_tile() || !self.grid.children(link).any(|(child, _)| self.grid.is_stale(child)) {
-                self.grid.freshen(link);
-            }
+                self.grid.children(link).map(|(child, _)| sums[child.index()]).fold(Sums::NOTHING, Sums::plus)
+            };
+            self.grid.freshen(link);
         }
-        crossing.clear();
         Ok(())
     }
 
-    fn is_anchored(&self, piece: Piece) -> bool {
-        let holds = |slot| self.grid.place(slot).is_some_and(|seat| self.piece_at(seat) == piece);
-        self.vertex(piece).is_none_or(|vertex| holds(anchor(self.graph.summary(vertex))))
+    pub(super) fn is_anchored(&self, piece: Piece) -> bool {
+        let linked = self.vertex(piece).filter(|&vertex| self.graph.degree(vertex) > 0);
+        linked.is_none_or(|vertex| self.anchored(self.graph.summary(vertex)) == Some(piece))
     }
 
-    /// Settles a tile's doubts, and sums the components anchored in it.
-    fn tally<'a>(
-        &self,
-        store: &Store,
-        tile: u32,
-        tally: &mut Tally,
-        giants: impl Iterator<Item = &'a Giant> + Clone,
-        with_sizes: bool,
-    ) -> Sums {
-        let (numbers, doubtful) = (self.pieces[tile as usize].numbers, std::mem::take(&mut tally.doubtful));
+    /// Settles a tile's doubts, and sums the parts anchored in it.
+    fn sum_tile(&self, tile: u32, anchors: &mut Anchors, with_sizes: bool) -> Sums {
+        let (numbers, doubtful) = (self.pieces[tile as usize].numbers, std::mem::take(&mut anchors.doubtful));
         let settled = lanes(numbers & doubtful).filter(|&number| self.is_anchored(Piece::new(tile, number)));
-        tally.anchored =
-            settled.fold(tally.anchored & numbers & !doubtful, |mask, number| mask | 1 << number);
-        tally.bounds = self.grid.tile(tile).bounds;
-        let free = (tally.anchored & !self.swallowed(store, tile, tally.anchored, giants)).count_ones();
-        let mut sums = Sums { free, ..Sums::NOTHING };
-        for number in lanes(if with_sizes { tally.anchored } else { 0 }) {
+        anchors.held = settled.fold(anchors.held & numbers & !doubtful, |mask, number| mask | 1 << number);
+        let sized = |number| {
             let summary = self.piece_summary(Piece::new(tile, number));
-            sums.add(
-                Sums { free: 0, mass: summary.weight, largest: (summary.weight, Reverse(anchor(summary))) },
-                false,
-            );
-        }
-        sums
-    }
-
-    /// Of a tile's anchored pieces, by number, those whose component one of `giants` swallows.
-    fn swallowed<'a>(
-        &self,
-        store: &Store,
-        number: u32,
-        anchored: u64,
-        giants: impl Iterator<Item = &'a Giant> + Clone,
-    ) -> u64 {
-        let (tile, pieces) = (self.grid.tile(number), &self.pieces[number as usize]);
-        let numbers = |among| lanes(among).fold(0u64, |mask, lane| mask | 1 << (pieces.of[lane] % 64));
-        // With no giant of its own, a component is swallowed if any of its shapes touches one.
-        let touched =
-            |lanes, giant: &Giant| lanes | self.grid.lanes_touching(store, tile, &giant.probe, tile.used);
-        let ranked = numbers(pieces.giants) | u64::from(tile.is_crowd());
-        let outranked = |&piece: &usize| {
-            let summary = self.piece_summary(Piece::new(number, piece));
-            let swallows = |giant: &Giant| {
-                giant.rank > rank_of(summary.key)
-                    && store.space.touches(&giant.probe, &store.shape(anchor(summary)))
-            };
-            giants.clone().any(swallows)
+            Sums {
+                mass: summary.weight,
+                largest: (summary.weight, Reverse(anchor(summary))),
+                ..Sums::NOTHING
+            }
         };
-        let plain = numbers(giants.clone().fold(0, touched)) & !ranked & anchored;
-        lanes(ranked & anchored).filter(outranked).fold(plain, |mask, piece| mask | 1 << piece)
+        let counted = Sums { parts: anchors.held.count_ones(), ..Sums::NOTHING };
+        lanes(if with_sizes { anchors.held } else { 0 }).map(sized).fold(counted, Sums::plus)
     }
 
-    /// With giants, the census must be current.
+    /// Counts the free parts wherever that is not known, except under a giant.
+    fn count_free(&self, store: &Store, Census { sums, anchors, links, .. }: &mut Census) -> Alloc {
+        links.clear();
+        links.extend((sums[Link::ROOT.index()].free == NONE).then_some((Link::ROOT, Link::ROOT)))?;
+        let mut next = 0;
+        while let Some(&(link, _)) = links.get(next) {
+            next += 1;
+            let mut free = 0;
+            if link.is_tile() {
+                free =
+                    self.unswallowed(store, link.number(), anchors[link.number() as usize].held).count_ones();
+            } else {
+                for (child, bounds) in self.grid.children(link) {
+                    let known = sums[child.index()];
+                    if known.parts == 0 || known.free == 0 || self.any_holder(store, bounds).is_some() {
+                        continue;
+                    } else if known.free != NONE {
+                        free += known.free;
+                        continue;
+                    } else if child.is_tile() {
+                        self.prefetch_tile(child.number());
+                    }
+                    links.push((child, link))?;
+                }
+            }
+            sums[link.index()].free = free;
+        }
+        work::count(links.len());
+        for &(link, parent) in links.iter().skip(1).rev() {
+            sums[parent.index()].free += sums[link.index()].free;
+        }
+        Ok(())
+    }
+
+    /// Of some anchored pieces of a tile, by number, those whose part no giant swallows.
+    pub(super) fn unswallowed(&self, store: &Store, tile: u32, mut anchored: u64) -> u64 {
+        // A clique that has a giant is swallowed only by a larger one.
+        let (own, giants) = (self.grid.tile(tile), self.giant_lanes(tile));
+        let giant = lanes(giants & own.used).next().filter(|_| self.grid.is_clique(tile));
+        let least = giant.map_or(0.0, |lane| store.shape(own.slot(lane)).r);
+        _ = self.each_cover_near(store, (&own.bounds, least), |cover| {
+            anchored &= !self.under(store, cover, tile, anchored);
+            if anchored == 0 { Break(()) } else { Continue(()) }
+        });
+        anchored
+    }
+
+    /// Of some anchored pieces of a tile, by number, those whose part a cover swallows: it touches and
+    /// outranks the anchor. Under tracking no anchor has a rank, so this may give more.
+    pub(super) fn under(&self, store: &Store, cover: &Cover, number: u32, anchored: u64) -> u64 {
+        let (tile, pieces) = (self.grid.tile(number), &self.pieces[number as usize]);
+        if anchored == 0 || !self.nears(store, cover, &tile.bounds) {
+            return 0;
+        }
+        let numbers =
+            |among| lanes(among).fold(0u64, |mask, lane| mask | 1 << (pieces.of[lane] % LANES as u8));
+        // A part with no giant of its own is swallowed if any of its shapes touches one.
+        let (touched, unsure) = match cover {
+            Cover::One(image) if !tile.is_crowd() => (
+                numbers(self.grid.lanes_touching(store, tile, &image.probe, tile.used)),
+                numbers(pieces.giants),
+            ),
+            _ => (u64::MAX, u64::MAX),
+        };
+        let is_outranked = |&piece: &usize| {
+            let summary = self.piece_summary(Piece::new(number, piece));
+            cover.rank() > rank_of(summary.key)
+                && self.toucher(store, cover, &store.shape(anchor(summary))).is_some()
+        };
+        let touched = touched & anchored;
+        lanes(touched & unsure).filter(is_outranked).fold(touched & !unsure, |mask, piece| mask | 1 << piece)
+    }
+
+    /// If giants swallow, the census must be current.
     #[inline]
     pub fn component_count(&self) -> usize {
-        if self.has_giants() {
-            self.census.count.expect("the census is current") as usize
+        if self.swallows() {
+            self.census.sums(Link::ROOT).free as usize
         } else {
             self.loose + self.graph.component_count()
         }
-    }
-
-    /// The size and the anchor of a shape's true component. With giants, the census must be current.
-    pub fn true_summary(&self, store: &Store, slot: u32) -> Alloc<Summary> {
-        let slot = self.surface(store, slot);
-        let mut summary = self.summary(slot);
-        if rank_of(summary.key) > 0 {
-            let own = |giant: &&Giant| self.part(giant.slot) == self.part(slot);
-            let giants = Buf::collect(self.giants.images().iter().filter(own))?;
-            let (mut whole, mut rim) = (0, 0);
-            let enter = |bounds: &Rect, link: Link| {
-                let mut near = giants.iter().filter(|giant| giant.reach.meets(bounds));
-                let held = near.clone().any(|giant| giant.holds(bounds));
-                whole += if held { self.census.sums[link.index()].mass } else { 0 };
-                !held && near.any(|giant| giant.crosses(bounds))
-            };
-            let _: ControlFlow<()> = self.grid.walk(enter, |tile| {
-                let near =
-                    giants.iter().copied().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
-                let swallowed =
-                    self.swallowed(store, tile, self.census.tallies[tile as usize].anchored, near);
-                rim += lanes(swallowed)
-                    .map(|number| self.piece_summary(Piece::new(tile, number)).weight)
-                    .sum::<u32>();
-                ControlFlow::Continue(())
-            });
-            summary.weight += whole + rim;
-        }
-        Ok(summary)
-    }
-
-    /// The size and the anchor of the largest true component. The census must be current.
-    pub fn largest(&self, store: &Store) -> Alloc<Option<(u32, u32)>> {
-        let mut largest = self.census.sums[Link::ROOT.index()].largest;
-        for slot in self.giants.slots() {
-            if anchor(self.summary(slot)) == slot && self.swallower(store, slot).is_none() {
-                largest = largest.max((self.true_summary(store, slot)?.weight, Reverse(slot)));
-            }
-        }
-        Ok((largest.0 > 0).then_some((largest.0, largest.1.0)))
-    }
-
-    /// The size and the anchor of every true component. With giants, the census must be current.
-    pub fn each_component(&self, store: &Store, mut visit: impl FnMut(Summary) -> Alloc) -> Alloc {
-        for tile in self.grid.live_tiles() {
-            let near =
-                self.giants.images().iter().filter(|giant| giant.reach.meets(&self.grid.tile(tile).bounds));
-            let anchored = self.pieces_in(tile).filter(|&piece| self.is_anchored(piece));
-            let anchored = anchored.fold(0, |mask, piece| mask | 1 << piece.number());
-            for number in lanes(anchored & !self.swallowed(store, tile, anchored, near)) {
-                let summary = self.piece_summary(Piece::new(tile, number));
-                visit(if rank_of(summary.key) > 0 {
-                    self.true_summary(store, anchor(summary))?
-                } else {
-                    summary
-                })?;
-            }
-        }
-        Ok(())
     }
 }

@@ -175,6 +175,9 @@ impl Proxy {
         rows: &mut [u64; LANES],
         mut emit: impl FnMut(Contact) -> Alloc,
     ) -> Alloc {
+        if tiles.iter().any(|&tile| self.is_giant_crowd(tile)) {
+            return Ok(());
+        }
         let [a, b] = tiles.map(|tile| (tile, self.plain_lanes(tile)));
         let (guests, hosts) = (&self.pieces[a.0 as usize], &self.pieces[b.0 as usize]);
         let (tile, one) = (self.grid.tile(a.0), guests.numbers | hosts.numbers == 1);

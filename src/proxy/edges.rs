@@ -1,12 +1,34 @@
 //! The changes to the graph that every edit is made of, with the books that go with them.
 
 use super::contact::{Contact, opposite};
-use super::giants::DEGREE;
-use super::{KNOWN, Piece, Proxy};
+use super::{KNOWN, Piece, Pieces, Proxy};
 use crate::geometry::Shift;
-use crate::grid::{LANES, lanes};
+use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE, Source, prefetch};
-use crate::work;
+use crate::store::Store;
+
+/// The edges that stand on no pair of shapes have shifts that cannot occur.
+impl Contact {
+    /// For an edge between two bundles, and for one that has been cut.
+    pub const NOBODY: Self = Self { seats: [Seat { tile: NONE, seat: NONE }; 2], shift: [2, 2] };
+
+    /// For an edge between a shape and a bundle.
+    pub fn tether(seat: Seat) -> Self {
+        Self { seats: [seat; 2], ..Self::NOBODY }
+    }
+
+    /// Whether the edge belongs to a net, or has been cut.
+    #[inline]
+    pub fn is_tether(&self) -> bool {
+        self.shift[0].abs() > 1
+    }
+
+    /// The shape at the end of a tether.
+    #[inline]
+    pub fn tethered(&self) -> Option<Seat> {
+        Some(self.seats[0]).filter(|seat| self.is_tether() && seat.tile != NONE)
+    }
+}
 
 /// Sets an entry of an array that grows beside one of the graph's arenas.
 fn set<T: Copy>(entries: &mut Buf<T, impl Source>, index: u32, entry: T) -> Alloc {
@@ -46,7 +68,7 @@ impl Proxy {
     }
 
     #[inline]
-    fn make_vertex(&mut self, piece: Piece) -> Alloc<u32> {
+    pub(super) fn make_vertex(&mut self, piece: Piece) -> Alloc<u32> {
         if let Some(vertex) = self.vertex(piece) {
             return Ok(vertex);
         }
@@ -81,20 +103,23 @@ impl Proxy {
             self.graph.set_own(vertex, self.own_summary(piece));
             let after = self.watch(vertex);
             if before != after {
-                self.note([before, after])?;
+                let anchored = [before, after].map(|summary| self.anchored(summary?));
+                anchored.into_iter().flatten().try_for_each(|piece| self.doubt(piece))?;
             }
         }
         self.doubt(piece)
     }
 
-    fn has_edge(&self, [u, v]: [u32; 2], shift: Shift) -> bool {
+    #[inline]
+    pub(super) fn edges_between(&self, [u, v]: [u32; 2]) -> impl Iterator<Item = u32> {
         let (from, to) = if self.graph.degree(u) <= self.graph.degree(v) { (u, v) } else { (v, u) };
-        self.graph.edges_of(from).any(|(edge, other)| {
-            work::count(1);
-            other == to && {
-                let ([first, second], its) = (self.graph.ends(edge), self.contacts[edge as usize].shift);
-                (first == u && its == shift) || (second == u && its == opposite(shift))
-            }
+        self.graph.edges_of(from).filter(move |&(_, other)| other == to).map(|(edge, _)| edge)
+    }
+
+    pub(super) fn has_edge(&self, [u, v]: [u32; 2], shift: Shift) -> bool {
+        self.edges_between([u, v]).any(|edge| {
+            let ([first, second], its) = (self.graph.ends(edge), self.contacts[edge as usize].shift);
+            (first == u && its == shift) || (second == u && its == opposite(shift))
         })
     }
 
@@ -115,39 +140,73 @@ impl Proxy {
         if self.has_edge(ends, contact.shift) {
             return Ok(None);
         }
-        let (before, components) = (ends.map(|vertex| self.watch(vertex)), self.graph.component_count());
-        let edge = self.graph.link(ends[0], ends[1])?;
-        if self.graph.component_count() != components {
-            self.note(before)?;
+        self.link(ends, contact).map(Some)
+    }
+
+    /// [`Self::join`], for pieces of which nothing else is known.
+    pub(super) fn join_anew(&mut self, store: &Store, contact: Contact) -> Alloc {
+        self.join(contact)?.map_or(Ok(()), |edge| self.open_matching(store, edge, false))
+    }
+
+    /// [`Self::join_anew`] for contacts that may merge components.
+    pub(super) fn join_all(&mut self, store: &Store, contacts: &[Contact]) -> Alloc {
+        for &contact in contacts {
+            let [a, b] = contact.seats.map(|seat| self.piece_at(seat));
+            if self.journal.is_some() && self.graph_root(a) != self.graph_root(b) {
+                self.meet(a)?;
+                self.meet(b)?;
+            }
+            self.join_anew(store, contact)?;
         }
-        self.has_busy_piece |= ends.iter().any(|&vertex| self.graph.degree(vertex) > DEGREE);
-        set(&mut self.contacts, edge, contact)?;
-        self.witness(edge, contact);
-        Ok(Some(edge))
+        Ok(())
+    }
+
+    /// Copies a tether from a vertex to the piece of a seat.
+    pub(super) fn copy_tether(&mut self, edge: u32, from: u32, seat: Seat) -> Alloc {
+        let to = self.make_vertex(self.piece_at(seat))?;
+        let ends = self.graph.ends(edge).map(|end| if end == from { to } else { end });
+        self.link(ends, Contact::tether(seat)).map(drop)
     }
 
     #[inline]
-    pub(super) fn witness(&mut self, edge: u32, contact: Contact) {
+    pub(super) fn link(&mut self, ends: [u32; 2], contact: Contact) -> Alloc<u32> {
+        let (before, components) = (self.watch_pair(ends), self.graph.component_count());
+        let edge = self.graph.link(ends[0], ends[1])?;
+        if self.graph.component_count() != components {
+            before.into_iter().flatten().try_for_each(|piece| self.doubt(piece))?;
+        }
+        set(&mut self.contacts, edge, contact)?;
+        if contact.seats[0].tile != NONE {
+            self.witness(edge, contact)?;
+        }
+        Ok(edge)
+    }
+
+    #[inline]
+    pub(super) fn witness(&mut self, edge: u32, contact: Contact) -> Alloc {
         self.contacts[edge as usize] = contact;
         for seat in contact.seats {
             self.pieces[seat.tile as usize].witnesses |= 1 << (seat.seat as usize % LANES);
         }
+        self.files.enter(edge, &self.contacts)
     }
 
     #[inline]
     pub(super) fn cut(&mut self, edge: u32) -> Alloc {
         let (ends, components) = (self.graph.ends(edge), self.graph.component_count());
         let tiles = self.contacts[edge as usize].seats.map(|seat| seat.tile as usize);
-        tiles.into_iter().for_each(|tile| prefetch(&self.pieces[tile].known));
+        tiles.into_iter().filter_map(|tile| self.pieces.get(tile)).for_each(|pieces| prefetch(&pieces.known));
         self.graph.cut(edge)?;
         if self.graph.component_count() != components {
-            self.note(ends.map(|vertex| self.watch(vertex)))?;
+            self.watch_pair(ends).into_iter().flatten().try_for_each(|piece| self.doubt(piece))?;
         }
         for (tile, far) in tiles.into_iter().zip([ends[1], ends[0]]) {
-            let known = &mut self.pieces[tile].known;
-            *known = known.map(|key| if key / LANES as u32 == far { NONE } else { key });
+            if let Some(Pieces { known, .. }) = self.pieces.get_mut(tile) {
+                *known = known.map(|key| if key / LANES as u32 == far { NONE } else { key });
+            }
         }
         self.close_matching(edge);
+        self.contacts[edge as usize] = Contact::NOBODY;
         Ok(())
     }
 }

@@ -1,222 +1,232 @@
 //! Shapes so large that they link only along their rim (Baumann et al., Lemma 4.5).
 //!
-//! An edge may be left out between a giant and a shape that it holds. Suppose that a component of the
-//! graph has such a shape but not the giant. The shape's neighbours touch the giant too, with no edge,
-//! so they are held as well, and so is the whole component: it is swallowed.
+//! An edge may be left out between a giant and a shape that is held by it, or by another member of its
+//! crowd. In a crowd, all members are giants or none is.
 //!
-//! A giant outranks all that it holds, and a component's anchor is its giant of highest rank, if any.
-//! So a component is swallowed exactly when its anchor touches a giant of higher rank, and each true
-//! component has exactly one that is not.
+//! Whatever touches a held shape touches its holder, which outranks it. So the shapes of a component
+//! that nothing holds are joined by edges among themselves, and all lie in one part of the graph, its
+//! surface. Any other part is swallowed: each of its shapes is held. Stepping from a shape to a giant
+//! of higher rank that touches it, for as long as there is one, leads to the surface.
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::contact::opposite;
-use super::{Proxy, anchor};
+use super::contact::{Contact, Group, opposite};
+use super::cover::{Cover, Image, rank, room};
+use super::{Piece, Proxy};
 use crate::geometry::{Probe, Rect, Shift, Space};
-use crate::grid::{Seat, lanes};
+use crate::grid::{Grid, Seat, lanes};
 use crate::memory::{Alloc, Buf, Map};
-use crate::shape::{Kind, Shape};
+use crate::shape::Shape;
 use crate::store::Store;
 use crate::work;
 
 /// Giants cost every query a little, so they are kept few. Test builds make them of much less.
 const SCALE: usize = if cfg!(feature = "__testing") { 1 } else { 16 };
-/// A shape that holds this many whole tiles is a giant.
+/// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
 pub(crate) const TILES_HELD: usize = 8 * SCALE;
 /// So is one that holds a newcomer when its piece has this many edges,
 pub(super) const DEGREE: usize = 64 * SCALE;
 /// or when the newcomer touches this many pieces.
-pub(super) const DEPTH: usize = 16 + 2 * SCALE;
+const DEPTH: usize = 16 + 2 * SCALE;
+/// Up to this many giants and crowds of them are quicker to scan than to find in the grid.
+const FEW: usize = 3 + SCALE / 2;
 
-/// Up to this many giants are quicker to scan than to find in the grid.
-pub(super) const FEW: usize = 4 * SCALE;
-
-/// One periodic image of a giant.
-#[derive(Clone, Copy)]
-pub(super) struct Giant {
-    pub slot: u32,
-    pub rank: u32,
-    pub probe: Probe,
-    pub reach: Rect,
-    centre: [f64; 2],
-    /// A little under r: enough for rounding, and for whatever lies inside to have a lower rank.
-    inner: f64,
-}
-
-/// The rank in a summary's key; 0 for a shape that is no giant.
-pub(super) fn rank_of(key: u64) -> u32 {
-    !(key >> 32) as u32
-}
-
-impl Giant {
-    #[inline(always)]
-    pub fn new(space: &Space, slot: u32, shape: Shape, shift: Shift) -> Self {
-        let (probe, offset) = (Probe { shape, shift }, space.offset(shift));
-        let centre = [shape.x + offset[0], shape.y + offset[1]];
-        let inner = shape.r * (1.0 - 1.0 / 32768.0) - (centre[0].abs() + centre[1].abs()) * f64::EPSILON;
-        // Smaller radii would underflow when squared.
-        let inner = if inner > 1e-140 { inner } else { 0.0 };
-        Self {
-            slot,
-            rank: (shape.r.abs().to_bits() >> 32) as u32,
-            probe,
-            reach: space.reach(&probe),
-            centre,
-            inner,
-        }
-    }
-
-    /// Conservative, and true of every rectangle inside one of which it is true.
-    #[inline]
-    pub fn holds(&self, rect: &Rect) -> bool {
-        let [x, y] =
-            [0, 1].map(|axis| (rect.hi[axis] - self.centre[axis]).max(self.centre[axis] - rect.lo[axis]));
-        match self.probe.shape.kind {
-            Kind::Disk => x * x + y * y < self.inner * self.inner,
-            Kind::Square => x.max(y) < self.inner,
-        }
-    }
-
-    /// Whether a shape in the rectangle could touch the giant without being held.
-    #[inline]
-    pub fn crosses(&self, rect: &Rect) -> bool {
-        self.nears(rect) && !self.holds(rect)
-    }
-
-    /// Whether a shape in the rectangle could touch the giant.
-    #[inline]
-    pub fn nears(&self, rect: &Rect) -> bool {
-        let [x, y] = [0, 1]
-            .map(|axis| (rect.lo[axis] - self.centre[axis]).max(self.centre[axis] - rect.hi[axis]).max(0.0));
-        // The reach is wider than the giant and the gap by more than any rounding here.
-        let outer = (self.reach.hi[0] - self.reach.lo[0]).max(self.reach.hi[1] - self.reach.lo[1])
-            * 0.500_001
-            + 1e-140;
-        let near = self.probe.shape.kind == Kind::Square || x * x + y * y <= outer * outer;
-        near && self.reach.meets(rect)
-    }
-
-    /// A shape that touches this, gap aside, is held if no two of its points are over `width` apart.
-    pub fn core(&self, width: f64) -> Option<Probe> {
-        let r = self.inner - width;
-        (r > 0.0).then_some(Probe { shape: Shape { r, ..self.probe.shape }, ..self.probe })
-    }
+/// A giant by its slot, or a crowd of them by its tile.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Name {
+    One(u32),
+    Crowd(u32),
 }
 
 #[derive(Default)]
 pub(super) struct Giants {
-    /// Of all giants, by falling rank and then by slot.
-    images: Buf<Giant>,
-    /// By slot.
-    ranks: Map<u32, u32>,
-}
-
-fn order(rank: u32, slot: u32) -> u64 {
-    u64::from(!rank) << 32 | u64::from(slot)
+    /// The rank of each, and its shape as the grid has it; for a crowd, that of some member.
+    all: Map<Name, (u32, Shape)>,
+    /// The ranks that occur, rising, and how often.
+    ranks: Buf<(u32, u32)>,
+    /// All their covers while they are few, and otherwise none.
+    few: Buf<Cover>,
+    /// The tile and the shape of each giant that has left a crowd in this batch.
+    pub departed: Buf<(u32, Shape)>,
 }
 
 impl Giants {
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.images.is_empty()
+        self.ranks.is_empty()
     }
 
-    pub fn images(&self) -> &[Giant] {
-        &self.images
+    /// Every image that a folded shape could touch.
+    pub fn covers<'a>(&'a self, space: &'a Space) -> impl Iterator<Item = Cover> + 'a {
+        // Folded shapes reach at most three quarters of a period from zero.
+        let [x, y] = space.period.map(|period| if period > 0.0 { 0.76 * period } else { f64::INFINITY });
+        let folded = Rect { lo: [-x, -y], hi: [x, y] };
+        self.all.iter().flat_map(move |(&name, &(rank, shape))| {
+            space.shifts().iter().filter_map(move |&shift| match name {
+                Name::One(slot) => Some(Image::new(space, slot, shape, shift))
+                    .filter(|image| image.nears(&folded))
+                    .map(Cover::One),
+                Name::Crowd(tile) => Some(Cover::Crowd { tile, shift, rank }),
+            })
+        })
     }
 
-    pub fn images_of(&self, slot: u32) -> impl Iterator<Item = &Giant> {
-        self.images[self.position(self.key(slot))..].iter().take_while(move |giant| giant.slot == slot)
+    fn add(&mut self, space: &Space, name: Name, shape: Shape) -> Alloc {
+        let rank = rank(space, &shape);
+        self.all.insert(name, (rank, shape))?;
+        match self.ranks.binary_search_by_key(&rank, |entry| entry.0) {
+            Ok(index) => self.ranks[index].1 += 1,
+            Err(index) => self.ranks.insert(index, (rank, 1))?,
+        }
+        self.list_few(space)
     }
 
-    pub fn slots(&self) -> impl Iterator<Item = u32> {
-        self.images.iter().filter(|giant| giant.probe.shift == [0, 0]).map(|giant| giant.slot)
+    fn remove(&mut self, space: &Space, name: Name) -> Alloc<Shape> {
+        let (rank, shape) = self.all.remove(&name).expect("it is a giant");
+        let index = self.ranks.partition_point(|entry| entry.0 < rank);
+        self.ranks[index].1 -= 1;
+        if self.ranks[index].1 == 0 {
+            self.ranks.remove(index);
+        }
+        self.list_few(space).map(|()| shape)
     }
 
-    /// Orders before the keys of all lower ranks.
-    pub fn key(&self, slot: u32) -> u64 {
-        order(self.ranks.get(&slot).copied().unwrap_or(0), slot)
+    fn list_few(&mut self, space: &Space) -> Alloc {
+        self.few = if self.all.len() <= FEW { Buf::collect(self.covers(space))? } else { Buf::new() };
+        Ok(())
     }
 
-    fn position(&self, key: u64) -> usize {
-        self.images.partition_point(|giant| order(giant.rank, giant.slot) < key)
+    fn top_rank(&self) -> u32 {
+        self.ranks.last().map_or(0, |entry| entry.0)
     }
 }
 
 impl Proxy {
+    #[inline]
     pub fn has_giants(&self) -> bool {
         !self.giants.is_empty()
     }
 
-    #[inline(always)]
-    fn giant_at(&self, store: &Store, seat: Seat, shift: Shift) -> Giant {
-        let slot = self.grid.tile(seat.tile).slot(seat.seat as usize);
-        Giant::new(&store.space, slot, store.shape(slot), shift)
+    /// Whether a component may lie in several parts of the graph. Under tracking, tethers join them.
+    #[inline]
+    pub fn swallows(&self) -> bool {
+        self.has_giants() && self.journal.is_none()
     }
 
-    /// Whether the shape in a lane, taken as a giant, holds the rectangle.
-    pub(super) fn would_hold(&self, store: &Store, seat: Seat, rect: &Rect) -> bool {
-        self.giant_at(store, seat, [0, 0]).holds(rect)
+    /// The lanes of a tile's giants; 1 for a crowd of them.
+    #[inline]
+    pub(super) fn giant_lanes(&self, tile: u32) -> u64 {
+        if self.has_giants() { self.pieces[tile as usize].giants } else { 0 }
     }
 
-    pub(super) fn may_promote(&self, Seat { tile, seat }: Seat) -> bool {
-        self.journal.is_none()
-            && !self.grid.tile(tile).is_crowd()
-            && self.pieces[tile as usize].giants >> seat & 1 == 0
+    #[inline]
+    pub(super) fn is_giant_crowd(&self, tile: u32) -> bool {
+        self.giant_lanes(tile) != 0 && self.grid.tile(tile).is_crowd()
     }
 
-    /// Makes a shape a giant if it holds enough tiles.
-    pub(super) fn try_promote(&mut self, store: &Store, seat: Seat) -> Alloc<bool> {
-        let mut held = 0;
-        let holds_enough = |&shift: &Shift| {
-            let giant = self.giant_at(store, seat, shift);
-            let count = |tile| {
-                held += usize::from(giant.holds(&self.grid.tile(tile).bounds));
-                if held < TILES_HELD { Continue(()) } else { Break(()) }
-            };
-            self.grid.walk(|bounds, _| giant.reach.meets(bounds), count).is_break()
-        };
-        let worthy = self.may_promote(seat) && store.space.shifts().iter().any(holds_enough);
-        if worthy { self.promote(store, seat).map(|()| true) } else { Ok(false) }
+    fn name(&self, Seat { tile, seat }: Seat) -> Name {
+        let own = self.grid.tile(tile);
+        if own.is_crowd() { Name::Crowd(tile) } else { Name::One(own.slot(seat as usize)) }
     }
 
-    /// The caller reweighs the shape's piece. Edges to what it holds may stay.
+    /// The seat's bit among its tile's giants.
+    fn giant_bit(&self, Seat { tile, seat }: Seat) -> u64 {
+        if self.grid.tile(tile).is_crowd() { 1 } else { 1 << seat }
+    }
+
+    pub(super) fn is_giant(&self, seat: Seat) -> bool {
+        self.giant_lanes(seat.tile) & self.giant_bit(seat) != 0
+    }
+
+    /// 0 for a shape that is no giant.
+    pub(super) fn giant_rank(&self, seat: Seat) -> u32 {
+        self.giants.all.get(&self.name(seat)).map_or(0, |entry| entry.0)
+    }
+
+    /// Makes a giant of a shape, and of all its crowd. The caller reweighs its piece. Its edges may stay.
     pub(super) fn promote(&mut self, store: &Store, seat: Seat) -> Alloc {
-        // Folded shapes reach at most three quarters of a period from zero.
-        let [x, y] =
-            store.space.period.map(|period| if period > 0.0 { 0.76 * period } else { f64::INFINITY });
-        for &shift in store.space.shifts() {
-            let giant = self.giant_at(store, seat, shift);
-            if giant.reach.meets(&Rect { lo: [-x, -y], hi: [x, y] }) {
-                self.giants.ranks.insert(giant.slot, giant.rank)?;
-                self.giants.images.insert(self.giants.position(order(giant.rank, giant.slot)), giant)?;
-                self.mark_rim(&giant)?;
+        let slot = self.grid.occupant(seat).expect("the seat is held");
+        self.pieces[seat.tile as usize].giants |= self.giant_bit(seat);
+        self.giants.add(&store.space, self.name(seat), store.shape(slot))
+    }
+
+    /// Undoes [`Self::promote`], and returns the shape that was promoted.
+    pub(super) fn demote(&mut self, store: &Store, seat: Seat) -> Alloc<Shape> {
+        self.pieces[seat.tile as usize].giants &= !self.giant_bit(seat);
+        self.giants.remove(&store.space, self.name(seat))
+    }
+
+    /// Whether a shape that is no giant, or else its crowd, holds enough to be one.
+    pub(super) fn deserves_promotion(
+        &self,
+        store: &Store,
+        cover: impl Fn(Shift) -> Cover,
+        own: &Rect,
+    ) -> bool {
+        let (mut held, mut over) = (0, 0);
+        store.space.shifts().iter().any(|&shift| {
+            let (cover, reach) = (cover(shift), store.space.around(own, shift));
+            let count = |tile| {
+                let bounds = &self.grid.tile(tile).bounds;
+                let holds_some = matches!(&cover, Cover::One(image) if self.holds_clique(store, image, tile));
+                held += usize::from(holds_some || self.holder(store, &cover, bounds).is_some());
+                over += usize::from(bounds.holds(&reach));
+                if held > 0 && held + over > TILES_HELD { Break(()) } else { Continue(()) }
+            };
+            self.grid.walk(|bounds, _| reach.meets(bounds), count).is_break()
+        })
+    }
+
+    /// Promotes a shape, with all its crowd, if it holds enough by itself.
+    pub(super) fn try_promote(&mut self, store: &Store, seat: Seat, slot: u32) -> Alloc<bool> {
+        let shape = store.shape(slot);
+        let cover = |shift| Cover::One(Image::new(&store.space, slot, shape, shift));
+        let deserves = self.deserves_promotion(store, cover, &Rect::around(&shape));
+        if deserves { self.promote(store, seat).map(|()| true) } else { Ok(false) }
+    }
+
+    /// Shapes that came before what they hold become giants once they have gathered many edges, or
+    /// once many of them lie over one newcomer.
+    #[inline]
+    pub(super) fn promote_holders(&mut self, store: &Store, contacts: &[Contact], newcomer: &Shape) -> Alloc {
+        for &Contact { seats: [_, seat], shift } in contacts {
+            let piece = self.piece_at(seat);
+            let busy = || self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE);
+            let holds = |slot| {
+                Image::new(&store.space, slot, store.shape(slot), opposite(shift))
+                    .holds_shape(&store.space, newcomer)
+            };
+            if self.grid.tile(seat.tile).largest_r() > 4.0 * newcomer.r
+                && (contacts.len() > DEPTH || busy())
+                && !self.is_giant(seat)
+                && self.grid.occupant(seat).is_some_and(holds)
+            {
+                self.promote(store, seat)?;
+                self.reweigh(piece)?;
             }
         }
-        self.pieces[seat.tile as usize].giants |= 1 << seat.seat;
-        Ok(())
-    }
-
-    /// The caller clears the shape's bit.
-    pub(super) fn demote(&mut self, slot: u32) -> Alloc {
-        let index = self.giants.position(self.giants.key(slot));
-        while self.giants.images.get(index).is_some_and(|giant| giant.slot == slot) {
-            let giant = self.giants.images.remove(index);
-            self.mark_rim(&giant)?;
-        }
-        self.giants.ranks.remove(&slot);
         Ok(())
     }
 
     /// Promotes the giants of a grid that has just been loaded, given the pairs of tiles that meet.
     pub(super) fn find_giants(&mut self, store: &Store, pairs: &[[u32; 2]]) -> Alloc {
+        (self.nets, self.files) = Default::default();
         let mut neighbours = Buf::filled(self.grid.tile_bound(), 0u32)?;
         pairs.as_flattened().iter().for_each(|&tile| neighbours[tile as usize] += 1);
-        for (&count, tile) in neighbours.iter().zip(0..) {
-            let mut rest = u64::MAX;
-            while count as usize >= TILES_HELD
-                && let Some(lane) = self.grid.tile(tile).largest_lane(rest & self.grid.tile(tile).used)
-                && self.try_promote(store, Seat { tile, seat: lane as u32 })?
+        for (_, tile) in neighbours.iter().zip(0..).filter(|&(&count, _)| count as usize >= TILES_HELD) {
+            if let Some(member) = self.grid.crowd(tile).and_then(|crowd| crowd.members().next()) {
+                let cover = |shift| Cover::Crowd { tile, shift, rank: rank(&store.space, &member.shape) };
+                if self.deserves_promotion(store, cover, &self.grid.tile(tile).bounds) {
+                    self.promote(store, Seat { tile, seat: member.seat })?;
+                }
+            }
+            let mut rest = self.grid.tile(tile).used;
+            while let Some(lane) = self.grid.tile(tile).largest_lane(rest)
+                && self.try_promote(
+                    store,
+                    Seat { tile, seat: lane as u32 },
+                    self.grid.tile(tile).slot(lane),
+                )?
             {
                 rest &= !(1 << lane);
             }
@@ -224,82 +234,187 @@ impl Proxy {
         Ok(())
     }
 
-    /// Visits at least the images of the giants whose reach meets a rectangle.
-    pub(super) fn each_giant_near<'a>(
-        &'a self,
+    /// Visits at least the covers that come near a rectangle and have an r over `least`.
+    #[inline(always)]
+    pub(super) fn each_cover_near<B>(
+        &self,
         store: &Store,
-        rect: &Rect,
-        mut visit: impl FnMut(&'a Giant),
-    ) {
-        if self.giants.images.len() <= FEW {
-            work::count(self.giants.images.len());
-            return self.giants.images.iter().filter(|giant| giant.reach.meets(rect)).for_each(visit);
+        (rect, least): (&Rect, f64),
+        visit: impl FnMut(&Cover) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if self.giants.all.len() > FEW {
+            return self.each_cover_in_grid(store, (rect, least), visit);
         }
-        for &shift in store.space.shifts() {
-            let window = store.space.around(rect, opposite(shift));
+        work::count(self.giants.few.len());
+        self.giants.few.iter().try_for_each(visit)
+    }
+
+    fn each_cover_in_grid<B>(
+        &self,
+        store: &Store,
+        (rect, least): (&Rect, f64),
+        mut visit: impl FnMut(&Cover) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let space = &store.space;
+        let least = Grid::least_r(self.giants.ranks[0].0, space.gap).max(least);
+        if least > Grid::least_r(self.giants.top_rank() + 2, space.gap) {
+            return Continue(());
+        }
+        space.shifts().iter().try_for_each(|&shift| {
+            let window = space.around(rect, opposite(shift));
             let search = |tile: u32| {
-                for lane in lanes(self.pieces[tile as usize].giants) {
+                let (own, giants) = (self.grid.tile(tile), self.pieces[tile as usize].giants);
+                if giants != 0 && own.is_crowd() {
+                    return visit(&Cover::Crowd {
+                        tile,
+                        shift,
+                        rank: self.giant_rank(Seat { tile, seat: 0 }),
+                    });
+                }
+                lanes(giants).map(|lane| own.slot(lane)).try_for_each(|slot| {
                     work::count(1);
-                    let images = self.giants.images_of(self.grid.tile(tile).slot(lane));
-                    images.filter(|giant| giant.probe.shift == shift).for_each(&mut visit);
-                }
-                Continue::<()>(())
+                    let shape = store.shape(slot);
+                    if shape.r < least || !Rect::around(&shape).meets(&window) {
+                        return Continue(());
+                    }
+                    visit(&Cover::One(Image::new(space, slot, shape, shift)))
+                })
             };
-            _ = self.grid.walk(|bounds, _| bounds.meets(&window), search);
-        }
+            self.grid.walk(|bounds, _| bounds.meets(&window) && room(bounds) >= least, search)
+        })
     }
 
-    /// Whether some giant holds the rectangle.
-    pub(super) fn is_held(&self, store: &Store, rect: &Rect) -> bool {
-        let mut held = self.giants.images.iter().take(FEW).any(|giant| giant.holds(rect));
-        if !held && self.giants.images.len() > FEW {
-            self.each_giant_near(store, rect, |giant| held |= giant.holds(rect));
-        }
-        held
+    /// Some giant that holds the rectangle, if any does.
+    #[inline(always)]
+    pub(super) fn any_holder(&self, store: &Store, rect: &Rect) -> Option<u32> {
+        let ask = |cover: &Cover| self.holder(store, cover, rect).map_or(Continue(()), Break);
+        self.each_cover_near(store, (&Rect::point(rect.lo[0], rect.lo[1]), room(rect)), ask).break_value()
     }
 
-    /// The giant of highest rank that swallows the shape's component in the graph, if any does.
-    pub(super) fn swallower(&self, store: &Store, slot: u32) -> Option<&Giant> {
-        let summary = self.summary(slot);
-        let shape = store.shape(anchor(summary));
-        let rect = Rect::around(&shape);
-        let swallows = |giant: &Giant| {
-            work::count(1);
-            giant.rank > rank_of(summary.key)
-                && giant.reach.meets(&rect)
-                && store.space.touches(&giant.probe, &shape)
+    /// Of some lanes, the giants whose image under a shift passes a test.
+    #[inline]
+    pub(super) fn giants_that(
+        &self,
+        store: &Store,
+        (tile, among): Group,
+        shift: Shift,
+        test: impl Fn(&Image) -> bool,
+    ) -> u64 {
+        let own = self.grid.tile(tile);
+        let passes = |&lane: &usize| {
+            test(&Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
         };
-        let mut best = self.giants.images.iter().take(FEW).find(|giant| swallows(giant));
-        if best.is_none() && self.giants.images.len() > FEW {
-            self.each_giant_near(store, &rect, |giant| {
-                if best.is_none_or(|best| giant.rank > best.rank) && swallows(giant) {
-                    best = Some(giant);
+        lanes(self.giant_lanes(tile) & among).filter(passes).fold(0, |mask, lane| mask | 1 << lane)
+    }
+
+    /// Adds a contact for each piece among some lanes that the probe touches, apart from giants that hold it.
+    #[inline(always)]
+    pub(super) fn onto_peers(
+        &self,
+        store: &Store,
+        (from, probe): (Seat, &Probe),
+        (tile, among): Group,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        let peers =
+            if self.giant_lanes(tile) == 0 { Some(among) } else { self.peers(store, probe, (tile, among)) };
+        peers.map_or(Ok(()), |among| self.onto_group(store, (from, probe), (tile, among), found))
+    }
+
+    /// A group without the giants that hold the probe; `None` if nothing is left of it.
+    fn peers(&self, store: &Store, probe: &Probe, (tile, mut among): Group) -> Option<u64> {
+        let (space, own, shift) = (&store.space, self.grid.tile(tile), opposite(probe.shift));
+        if own.is_crowd() {
+            return self
+                .holder_in_crowd(store, tile, shift, &Rect::around(&probe.shape))
+                .is_none()
+                .then_some(0);
+        }
+        // The shapes of a clique have one rank.
+        let first = lanes(among).next()?;
+        if self.grid.is_clique(tile) {
+            if rank(space, &store.shape(own.slot(first))) <= rank(space, &probe.shape) {
+                return Some(among);
+            }
+            among &= !self.grid.lanes_around(space, own, probe, among & self.giant_lanes(tile));
+        }
+        among &=
+            !self.giants_that(store, (tile, among), shift, |image| image.holds_shape(space, &probe.shape));
+        (among != 0).then_some(among)
+    }
+
+    /// The giant of highest rank that touches a shape and outranks it, if any does.
+    pub(super) fn above(&self, store: &Store, slot: u32) -> Option<u32> {
+        let (shape, top) = (store.shape(slot), self.giants.top_rank());
+        let (mut best, mut highest) = (None, rank(&store.space, &shape));
+        if highest < top {
+            _ = self.each_cover_near(store, (&Rect::around(&shape), shape.r), |cover| {
+                if cover.rank() > highest
+                    && let Some(giant) = self.toucher(store, cover, &shape)
+                {
+                    (best, highest) = (Some(giant), cover.rank());
                 }
+                if highest == top { Break(()) } else { Continue(()) }
             });
         }
         best
     }
 
-    /// The lanes of the giants in a tile that hold the probe.
+    /// A shape connected to this one that no giant holds.
     #[inline]
-    pub(super) fn holders(&self, store: &Store, tile: u32, probe: &Probe) -> u64 {
-        let giants = if self.giants.is_empty() { 0 } else { self.pieces[tile as usize].giants };
-        if giants == 0 {
-            return 0;
-        }
-        let rect = Rect::around(&probe.shape).swept(store.space.offset(probe.shift), 0.0);
-        let holds = |&lane: &usize| self.would_hold(store, Seat { tile, seat: lane as u32 }, &rect);
-        lanes(giants).filter(holds).fold(0, |mask, lane| mask | 1 << lane)
-    }
-
-    /// A shape connected to this one whose component in the graph is not swallowed.
-    #[inline]
-    pub fn surface(&self, store: &Store, mut slot: u32) -> u32 {
+    pub(super) fn top(&self, store: &Store, mut slot: u32) -> u32 {
         while self.has_giants()
-            && let Some(giant) = self.swallower(store, slot)
+            && let Some(giant) = self.above(store, slot)
         {
-            slot = giant.slot;
+            slot = giant;
         }
         slot
     }
+
+    /// A shape connected to this one whose part of the graph is not swallowed.
+    #[inline]
+    pub fn surface(&self, store: &Store, slot: u32) -> u32 {
+        if self.swallows() { self.top(store, slot) } else { slot }
+    }
+
+    /// Sees to a giant that is about to leave its seat.
+    #[cold]
+    pub(super) fn dismiss(&mut self, store: &Store, seat: Seat, slot: u32) -> Alloc {
+        let shape = match self.grid.crowd(seat.tile) {
+            Some(crowd) => {
+                let shape = crowd.member(seat.seat).expect("the seat is held").shape;
+                if crowd.len() == 1 {
+                    self.demote(store, seat)?;
+                }
+                self.giants.departed.push((seat.tile, shape))?;
+                shape
+            }
+            None => self.demote(store, seat)?,
+        };
+        self.recount_rim(store, slot, shape);
+        Ok(())
+    }
+
+    /// Sees to a giant that has come or moved, and adds its contacts to `found`.
+    pub(super) fn admit(&mut self, store: &Store, slot: u32, found: &mut Buf<Contact>) -> Alloc {
+        self.recount_rim(store, slot, store.shape(slot));
+        self.journal.as_mut().map_or(Ok(()), |journal| journal.giants.push(slot))?;
+        Image::all(&store.space, slot, store.shape(slot))
+            .try_for_each(|image| self.rim_contacts(store, &Cover::One(image), found))
+    }
+
+    /// The key of a piece that has giants: its giant of highest rank orders before all of lower rank.
+    pub(super) fn giant_key(&self, piece: Piece, giants: u64) -> u64 {
+        let (tile, crowd) = (piece.tile(), self.grid.crowd(piece.tile()));
+        let key = |lane: usize| {
+            let slot = crowd.map_or_else(|| self.grid.tile(tile).slot(lane), |crowd| crowd.least_slot());
+            u64::from(!self.giant_rank(Seat { tile, seat: lane as u32 })) << 32 | u64::from(slot)
+        };
+        lanes(giants).map(key).fold(u64::MAX, u64::min)
+    }
+}
+
+/// The rank in a summary's key; 0 for a part with no giant, and under tracking.
+pub(super) fn rank_of(key: u64) -> u32 {
+    !(key >> 32) as u32
 }

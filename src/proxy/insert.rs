@@ -1,11 +1,10 @@
-//! Adding one shape.
+//! Adding shapes: the second half of a batch, which only merges parts.
 
 use super::contact::Contact;
-use super::giants::{DEGREE, DEPTH, TILES_HELD};
-use super::{Piece, Pieces, Proxy};
-use crate::geometry::Rect;
+use super::giants::TILES_HELD;
+use super::{Piece, Pieces, Proxy, Slide};
 use crate::grid::{LANES, Link, Seat, lanes};
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::{Alloc, Buf};
 use crate::shape::Shape;
 use crate::store::Store;
 
@@ -16,8 +15,22 @@ impl Proxy {
         self.grid.foresee(store, &store.shape(slot)).into_iter().for_each(|tile| self.prefetch_tile(tile));
     }
 
-    /// Adds the store's shape in `slot`.
-    pub fn insert(&mut self, store: &Store, slot: u32) -> Alloc {
+    /// Finishes what [`Self::remove`] began, and adds the store's shapes in `slots`.
+    #[inline]
+    pub fn insert_all(&mut self, store: &Store, slots: &[u32], slide: Option<Slide>) -> Alloc {
+        if !self.giants.departed.is_empty() {
+            self.mend_crowd_rims(store)?;
+        }
+        slide.iter().try_for_each(|slide| self.slide_together(store, slide))?;
+        for (index, &slot) in slots.iter().enumerate() {
+            slots.get(index + 6).inspect(|&&later| store.prefetch(later));
+            slots.get(index + 2).inspect(|&&later| self.foresee(store, later));
+            self.insert(store, slot)?;
+        }
+        if self.journal.is_some() { self.inherit_nets() } else { Ok(()) }
+    }
+
+    fn insert(&mut self, store: &Store, slot: u32) -> Alloc {
         let (mut nearby, mut found) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.found));
         let shape = store.shape(slot);
         let mut tile = self.grid.home(store, Link::ROOT, &shape)?;
@@ -42,7 +55,9 @@ impl Proxy {
         for &contact in found.iter() {
             self.meet(self.piece_at(contact.seats[1]))?;
             if let Some(edge) = self.join(contact)? {
-                self.open_matching(store, edge, true)?;
+                // Where one crowd may hold members of the other, older members may touch too.
+                let [a, b] = contact.seats.map(|seat| self.has_giants().then(|| self.giant_rank(seat)));
+                self.open_matching(store, edge, a == b)?;
             }
         }
         if self.grid.tile(tile).is_crowd() {
@@ -53,18 +68,11 @@ impl Proxy {
     }
 
     #[inline]
-    fn cover_tiles(&mut self) -> Alloc {
+    pub(super) fn cover_tiles(&mut self) -> Alloc {
         if self.pieces.len() < self.grid.tile_bound() {
             self.pieces.resize(self.grid.tile_bound(), Pieces::EMPTY)?;
         }
         Ok(())
-    }
-
-    /// Tells the journal of a component that the new shape is about to join.
-    #[inline]
-    pub(super) fn meet(&mut self, piece: Piece) -> Alloc {
-        let summary = self.journal.is_some().then(|| self.piece_summary(piece));
-        self.journal.as_mut().zip(summary).map_or(Ok(()), |(journal, summary)| journal.met.push(summary))
     }
 
     /// Merges the pieces that the shape touches in its own tile.
@@ -107,7 +115,11 @@ impl Proxy {
         edges.clear();
         edges.extend(self.graph.edges_of(vertex).map(|(edge, _)| edge))?;
         for &edge in edges.iter() {
-            self.join(self.contacts[edge as usize])?;
+            let contact = self.contacts[edge as usize];
+            match contact.tethered() {
+                Some(seat) => self.copy_tether(edge, vertex, seat)?,
+                None => _ = self.join(contact)?,
+            }
         }
         self.edges = edges;
         self.drop_vertex(vertex)
@@ -124,19 +136,21 @@ impl Proxy {
         found: &mut Buf<Contact>,
     ) -> Alloc {
         found.clear();
+        if self.is_giant_crowd(seat.tile) {
+            return self.admit(store, slot, found);
+        }
         for (probe, reach) in self.grid.images(store, shape) {
             if !self.grid.few_tiles_meeting(&reach, TILES_HELD, nearby)? {
-                if self.try_promote(store, seat)? {
+                if self.try_promote(store, seat, slot)? {
                     found.clear();
-                    return self.rim_contacts(store, slot, found);
+                    return self.admit(store, slot, found);
                 }
                 self.grid.tiles_meeting(&reach, nearby)?;
             }
             nearby.retain(|&mut tile| tile != seat.tile || probe.shift != [0, 0]);
             nearby.iter().for_each(|&tile| self.prefetch_tile(tile));
             for &tile in nearby.iter() {
-                let among = self.grid.tile(tile).used & !self.holders(store, tile, &probe);
-                self.onto_group(store, (seat, &probe), (tile, among), found)?;
+                self.onto_peers(store, (seat, &probe), (tile, self.grid.tile(tile).used), found)?;
                 self.grid.adapt_crowd(store, tile)?;
             }
         }
@@ -158,74 +172,5 @@ impl Proxy {
                 .is_none_or(|other| linked.binary_search(&(other, contact.shift)).is_err())
         });
         Ok(())
-    }
-
-    /// Shapes that came before what they hold become giants once they have gathered many edges, or
-    /// once many of them lie over one newcomer.
-    #[inline]
-    fn promote_holders(&mut self, store: &Store, contacts: &[Contact], newcomer: &Shape) -> Alloc {
-        for seat in contacts.iter().map(|contact| contact.seats[1]) {
-            let (piece, tile) = (self.piece_at(seat), self.grid.tile(seat.tile));
-            let busy = || self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE);
-            if tile.largest_r() > 4.0 * newcomer.r
-                && (contacts.len() > DEPTH || busy())
-                && self.may_promote(seat)
-                && self.would_hold(store, seat, &Rect::around(newcomer))
-            {
-                self.promote(store, seat)?;
-                self.reweigh(piece)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Divides a full tile. The old vertices go last, so that no component falls apart on the way.
-    #[cold]
-    fn divide(&mut self, store: &Store, tile: u32, nearby: &mut Buf<u32>, found: &mut Buf<Contact>) -> Alloc {
-        let (mut old_vertices, mut giants) = ([NONE; LANES], [NONE; LANES]);
-        for piece in self.pieces_in(tile) {
-            old_vertices[piece.number()] = self.retire(piece).unwrap_or(NONE);
-        }
-        for lane in lanes(self.pieces[tile as usize].giants) {
-            giants[lane] = self.grid.tile(tile).slot(lane);
-        }
-        let parts = self.grid.divide(store, tile)?;
-        let new_tiles = parts.into_iter().filter(|&part| part != NONE);
-        self.cover_tiles()?;
-        for part in new_tiles.clone() {
-            self.pieces[part as usize].form(store, &self.grid, part);
-            self.loose += self.pieces[part as usize].numbers.count_ones() as usize;
-            self.pieces_in(part).try_for_each(|piece| self.doubt(piece))?;
-        }
-        found.clear();
-        let giants = giants.into_iter().filter(|&slot| slot != NONE);
-        for slot in giants.clone() {
-            match self.grid.seat(slot) {
-                Seat { tile, .. } if self.grid.tile(tile).is_crowd() => self.demote(slot)?,
-                Seat { tile, seat } => self.pieces[tile as usize].giants |= 1 << seat,
-            }
-        }
-        for slot in giants {
-            self.rim_contacts(store, slot, found)?;
-        }
-        for part in new_tiles {
-            self.tile_contacts(store, part, |other| other < part || !parts.contains(&other), nearby, found)?;
-            let (bounds, mut outcome) = (self.grid.tile(part).bounds, Ok(()));
-            self.each_giant_near(store, &bounds, |giant| {
-                if giant.crosses(&bounds) {
-                    outcome = outcome.and_then(|()| self.rim_onto(store, giant, part, found));
-                }
-            });
-            outcome?;
-        }
-        for &contact in found.iter() {
-            if let Some(edge) = self.join(contact)? {
-                self.open_matching(store, edge, false)?;
-            }
-        }
-        old_vertices
-            .into_iter()
-            .filter(|&vertex| vertex != NONE)
-            .try_for_each(|vertex| self.drop_vertex(vertex))
     }
 }

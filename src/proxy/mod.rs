@@ -2,41 +2,53 @@
 //! (Baumann et al., "Dynamic Connectivity in Disk Graphs", sections 3 and 4).
 //!
 //! A piece is a component of the shapes within one tile; a crowd is one piece. A piece that touches
-//! another is a vertex, and each edge carries one touching pair of shapes, its witnesses.
+//! another is a vertex, and each edge carries one touching pair of shapes, its witnesses. A part is a
+//! component of the graph. Under tracking the graph also has [`tether`]s, which stand apart from all this.
 //!
 //! Invariants
 //! - The pieces of a tile are exactly its components, seams aside.
 //! - Every edge's witnesses are in its pieces and touch under its shift.
 //! - Two shapes that touch under a shift share a piece, or their pieces share an edge with that
-//!   shift, or one is a giant that holds the other (see [`giants`]).
+//!   shift, or one is a giant and it or its crowd holds the other (see [`giants`]).
 //! - While the graph is measured, each vertex carries its piece's [`Summary`].
 
 mod build;
 mod census;
 mod contact;
+mod cover;
+mod divide;
 mod edges;
+mod files;
 mod giants;
 mod insert;
+mod journal;
 mod matching;
+mod net;
 mod raise;
 mod remove;
 mod rim;
+mod sizes;
 mod slide;
+mod tether;
 mod traverse;
 #[cfg(feature = "__testing")]
 mod validate;
 
 use census::Census;
 use contact::Contact;
+pub(crate) use cover::Image;
+use files::Files;
 use giants::Giants;
 pub(crate) use giants::TILES_HELD;
+use journal::Journal;
 use matching::Matchings;
+use net::Nets;
 pub(crate) use slide::Slide;
 pub(crate) use traverse::Offset;
 
 use crate::graph::{Graph, Summary};
 use crate::grid::{Grid, LANES, Seat, lanes};
-use crate::memory::{Alloc, Arena, Buf, Map, NONE, prefetch};
+use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
 use crate::store::Store;
 
 /// A tile, times 64, plus a number within it.
@@ -72,6 +84,7 @@ struct Pieces {
     numbers: u64,
     /// At least the lanes that witness an edge.
     witnesses: u64,
+    /// The lanes of giants; 1 for a crowd of them.
     giants: u64,
     /// Lanes vacated and not yet repaired; all of them in a crowd.
     lost: u64,
@@ -99,17 +112,6 @@ impl Pieces {
     }
 }
 
-/// What single edits did to the components, for lasting ids.
-#[derive(Default)]
-pub(crate) struct Journal {
-    /// For each piece about to lose a shape, its component's anchor.
-    origins: Map<Piece, u32>,
-    /// A slot in every part that the removals left, with its old component's anchor.
-    pub remains: Buf<(u32, u32)>,
-    /// The components that insertions met, each as it was just then.
-    pub met: Buf<Summary>,
-}
-
 pub(crate) struct Proxy {
     pub grid: Grid,
     pieces: Arena<Pieces>,
@@ -122,12 +124,11 @@ pub(crate) struct Proxy {
     /// The pieces that are not vertices.
     loose: usize,
     measured: bool,
-    /// Whether any vertex has had many edges since the last rebuild.
-    has_busy_piece: bool,
     giants: Giants,
     census: Census,
-    /// Present when components are tracked. Their events are as many as what a huge shape covers,
-    /// so then there are no giants.
+    files: Files,
+    nets: Nets,
+    /// Present when components are tracked.
     pub journal: Option<Journal>,
     /// The most that a rebuild may use.
     pub threads: usize,
@@ -137,7 +138,8 @@ pub(crate) struct Proxy {
     found: Buf<Contact>,
 }
 
-/// The slot that names a component: that of its largest giant, or else its least.
+/// The slot that names a part: that of its giant of highest rank, or else its least. Under tracking,
+/// always its least.
 pub(crate) fn anchor(summary: Summary) -> u32 {
     summary.key as u32
 }
@@ -153,9 +155,10 @@ impl Proxy {
             matchings: Matchings::default(),
             loose: 0,
             measured: false,
-            has_busy_piece: false,
             giants: Giants::default(),
             census: Census::default(),
+            files: Files::default(),
+            nets: Nets::default(),
             journal: tracked.then(Journal::default),
             threads,
             tiles: Buf::new(),
@@ -235,16 +238,14 @@ impl Proxy {
 
     /// The size of a piece, and its least key.
     fn own_summary(&self, piece: Piece) -> Summary {
-        let plain = |slot: u32| u64::from(u32::MAX) << 32 | u64::from(slot);
-        if let Some(crowd) = self.grid.crowd(piece.tile()) {
-            return Summary { weight: crowd.len() as u32, key: plain(crowd.least_slot()) };
-        }
-        let (tile, members) = (self.grid.tile(piece.tile()), self.lanes_of(piece));
-        let key = match members & self.pieces[piece.tile() as usize].giants {
-            0 => plain(lanes(members).map(|lane| tile.slot(lane)).fold(NONE, u32::min)),
-            giants => lanes(giants).map(|lane| self.giants.key(tile.slot(lane))).fold(u64::MAX, u64::min),
+        let (tile, crowd) = (self.grid.tile(piece.tile()), self.grid.crowd(piece.tile()));
+        let members = if crowd.is_some() { 1 } else { self.lanes_of(piece) };
+        let least = || lanes(members).map(|lane| tile.slot(lane)).fold(NONE, u32::min);
+        let key = match members & self.giant_lanes(piece.tile()) {
+            giants @ 1.. if self.journal.is_none() => self.giant_key(piece, giants),
+            _ => u64::from(u32::MAX) << 32 | u64::from(crowd.map_or_else(least, |crowd| crowd.least_slot())),
         };
-        Summary { weight: members.count_ones(), key }
+        Summary { weight: crowd.map_or(members.count_ones(), |crowd| crowd.len() as u32), key }
     }
 
     /// Of the piece's component in the graph, which must be measured.
@@ -287,12 +288,14 @@ impl Proxy {
         Ok(())
     }
 
-    /// Stops keeping sizes and anchors, unless giants or a journal need them.
+    /// Stops keeping the census, sizes and anchors, as far as giants and a journal do not need them.
     pub fn stop_measuring(&mut self) {
-        if self.measured && !self.has_giants() && self.journal.is_none() {
-            self.graph.stop_measuring();
-            self.grid.mark_all();
-            (self.measured, self.census, self.giants) = Default::default();
+        if self.measured && !self.has_giants() {
+            (self.census, self.giants) = Default::default();
+            if self.journal.is_none() {
+                self.graph.stop_measuring();
+                self.measured = false;
+            }
         }
     }
 

@@ -1,7 +1,8 @@
-//! Taking shapes away. It needs no search of the grid: only edges whose witness left are in doubt.
+//! Taking shapes away: the first half of a batch, which only splits parts. It needs no search of the
+//! grid, since only edges whose witness left are in doubt.
 
-use super::contact::{Contact, Group};
-use super::{Piece, Proxy, anchor};
+use super::contact::Contact;
+use super::{Piece, Proxy, Slide};
 use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, NONE, prefetch};
 use crate::store::Store;
@@ -10,8 +11,17 @@ use crate::store::Store;
 const AHEAD: usize = 6;
 
 impl Proxy {
-    /// Removes shapes, which must include all that the store has changed or dropped.
-    pub fn remove(&mut self, store: &Store, slots: &[u32]) -> Alloc {
+    /// Removes the shapes in `slots`, and makes the slide. Together they must be all that the
+    /// store has changed or dropped. [`Self::insert_all`] must follow, with `coming`.
+    #[inline]
+    pub fn remove(&mut self, store: &Store, slots: &[u32], slide: Option<Slide>, coming: &[u32]) -> Alloc {
+        slide.iter().try_for_each(|slide| self.begin_slide(store, slide))?;
+        self.take_out(store, slots)?;
+        slide.iter().try_for_each(|slide| self.slide_apart(store, slide))?;
+        if self.journal.is_some() { self.divide_nets(store, coming) } else { Ok(()) }
+    }
+
+    fn take_out(&mut self, store: &Store, slots: &[u32]) -> Alloc {
         let mut tiles = std::mem::take(&mut self.tiles);
         tiles.clear();
         // All leave before any repair, which may read the store.
@@ -28,6 +38,13 @@ impl Proxy {
             if index < AHEAD / 2 {
                 self.foresee_removal(slot);
             }
+            if self.has_giants()
+                || self.grid.has_crowds()
+                || self.nets.roots.len() > 0
+                || !self.files.is_empty()
+            {
+                self.take_leave(store, slot)?;
+            }
             let Seat { tile, seat } = self.grid.vacate(slot)?;
             let lost = if self.grid.tile(tile).is_crowd() { u64::MAX } else { 1 << seat };
             let pieces = &mut self.pieces[tile as usize];
@@ -35,10 +52,6 @@ impl Proxy {
                 tiles.push(tile)?;
             }
             pieces.lost |= lost;
-            if pieces.giants & lost != 0 {
-                pieces.giants &= !lost;
-                self.demote(slot)?;
-            }
         }
         for (index, &tile) in tiles.iter().enumerate() {
             if let Some(&later) = tiles.get(index + AHEAD / 2) {
@@ -53,6 +66,12 @@ impl Proxy {
                 self.repair(store, piece, own)?;
             }
             self.grid.tidy(store, tile, vacated)?;
+            if !self.grid.tile(tile).is_live() {
+                self.files.close(tile);
+            }
+        }
+        while let Some((edge, origin)) = self.files.suspects.pop() {
+            self.examine(store, edge, origin)?;
         }
         for &tile in tiles.iter() {
             if self.grid.tile(tile).is_crowd() {
@@ -61,6 +80,21 @@ impl Proxy {
         }
         self.tiles = tiles;
         Ok(())
+    }
+
+    /// Sees to the file, the net and the rim of a shape that is about to leave, if it has any.
+    fn take_leave(&mut self, store: &Store, slot: u32) -> Alloc {
+        let seat = self.grid.seat(slot);
+        if self.grid.tile(seat.tile).is_crowd()
+            || self.giant_lanes(seat.tile) != 0
+            || self.files.has(seat.tile)
+        {
+            self.pull_file(seat)?;
+        }
+        if self.nets.roots.len() > 0 {
+            self.release_net(slot, self.origin(self.piece_at(seat)))?;
+        }
+        if self.is_giant(seat) { self.dismiss(store, seat, slot) } else { Ok(()) }
     }
 
     #[inline]
@@ -82,21 +116,6 @@ impl Proxy {
         self.pieces[tile as usize].prefetch();
     }
 
-    /// The anchor of a shape's component, which the journal keeps for the shape's removal.
-    pub fn note_origin(&mut self, slot: u32) -> Alloc<u32> {
-        let piece = self.piece(slot);
-        let origin = anchor(self.piece_summary(piece));
-        self.journal.as_mut().map_or(Ok(None), |journal| journal.origins.insert(piece, origin))?;
-        Ok(origin)
-    }
-
-    /// Tells the journal that a piece is among what is left of a component.
-    #[inline]
-    pub(super) fn note_remains(&mut self, piece: Piece, origin: u32) -> Alloc {
-        let slot = self.journal.is_some().then(|| self.slots_of(piece).next()).flatten();
-        self.journal.as_mut().zip(slot).map_or(Ok(()), |(journal, slot)| journal.remains.push((slot, origin)))
-    }
-
     /// Mends a piece that has lost some lanes.
     #[inline]
     fn repair(&mut self, store: &Store, piece: Piece, lost: u64) -> Alloc {
@@ -104,7 +123,9 @@ impl Proxy {
         let (tile, members) = (piece.tile(), self.lanes_of(piece));
         self.vertex(piece).inspect(|&vertex| self.graph.prefetch(vertex));
         let crowd = self.grid.crowd(tile).map(|crowd| crowd.len());
-        let witnessed = self.pieces[tile as usize].witnesses & lost != 0 || crowd.is_some();
+        // With a file, the edges that have lost a witness are among the suspects.
+        let witnessed =
+            (self.pieces[tile as usize].witnesses & lost != 0 || crowd.is_some()) && !self.files.has(tile);
         self.pieces[tile as usize].witnesses &= !lost;
         if members == 0 && crowd.unwrap_or(0) == 0 {
             return self.dissolve(piece, origin);
@@ -130,8 +151,12 @@ impl Proxy {
         if self.journal.is_some() {
             loop {
                 let Some((edge, other)) = self.graph.edges_of(vertex).next() else { break };
-                self.note_remains(self.homes[other as usize], origin)?;
-                self.cut(edge)?;
+                if self.contacts[edge as usize].is_tether() {
+                    self.sever(edge, origin)?;
+                } else {
+                    self.note_remains(self.homes[other as usize], origin)?;
+                    self.cut(edge)?;
+                }
             }
         }
         self.drop_vertex(vertex)
@@ -181,7 +206,7 @@ impl Proxy {
         found.clear();
         for (edge, other) in self.graph.edges_of(vertex) {
             prefetch(&self.contacts[edge as usize]);
-            prefetch(&self.homes[other as usize]);
+            self.homes.get(other as usize).into_iter().for_each(prefetch);
             self.graph.prefetch(other);
             edges.push(edge)?;
         }
@@ -199,6 +224,10 @@ impl Proxy {
         for index in 0..edges.len() {
             let edge = edges[index];
             let (old, ends) = (self.contacts[edge as usize], self.graph.ends(edge));
+            if let Some(seat) = old.tethered() {
+                self.follow_tether(edge, (piece, vertex), seat, origin)?;
+                continue;
+            }
             let homes = ends.map(|end| if end == vertex { piece } else { self.homes[end as usize] });
             let choices = |side: usize| {
                 let numbers = if ends[side] == vertex { parts } else { 1 << homes[side].number() };
@@ -212,7 +241,7 @@ impl Proxy {
                 match contact {
                     Some(contact) if pair == homes => {
                         kept = true;
-                        self.witness(edge, contact);
+                        self.witness(edge, contact)?;
                     }
                     Some(contact) => found.push(contact)?,
                     None => {}
@@ -238,15 +267,41 @@ impl Proxy {
         Ok(())
     }
 
-    /// New witnesses between two pieces, under the shift of an old edge.
-    pub(super) fn search(&mut self, store: &Store, edge: u32, pair: [Piece; 2]) -> Alloc<Option<Contact>> {
+    /// Takes a tether to the piece that its shape is now in, or cuts it if the shape has left.
+    #[cold]
+    fn follow_tether(&mut self, edge: u32, (piece, vertex): (Piece, u32), seat: Seat, origin: u32) -> Alloc {
+        match self.grid.occupant(seat).map(|_| self.piece_at(seat)) {
+            Some(now) if now == piece => return Ok(()),
+            Some(_) => self.copy_tether(edge, vertex, seat)?,
+            None => {}
+        }
+        self.sever(edge, origin)
+    }
+
+    /// Finds new witnesses for an edge if it has lost one, or else cuts it. All pieces must be repaired.
+    fn examine(&mut self, store: &Store, edge: u32, origin: u32) -> Alloc {
+        let old = self.contacts[edge as usize];
+        if old == Contact::NOBODY || old.seats.iter().all(|&seat| self.grid.occupant(seat).is_some()) {
+            return Ok(());
+        }
+        let pair = |ends: [u32; 2]| ends.map(|end| self.homes[end as usize]);
+        let contact =
+            if old.is_tether() { None } else { self.search(store, edge, pair(self.graph.ends(edge)))? };
+        match contact {
+            Some(contact) => self.witness(edge, contact),
+            None => self.sever(edge, origin),
+        }
+    }
+
+    /// New witnesses between two pieces, under the shift of an old edge, if they need one.
+    fn search(&mut self, store: &Store, edge: u32, pair: [Piece; 2]) -> Alloc<Option<Contact>> {
         let (shift, tiles) = (self.contacts[edge as usize].shift, pair.map(Piece::tile));
+        let Some(lanes) = self.needy_lanes(store, pair, shift) else { return Ok(None) };
         let mut contact = None;
         if tiles.iter().all(|&tile| self.grid.tile(tile).is_crowd()) {
             contact = self.rematch(store, edge)?;
         } else {
-            let [a, b]: [Group; 2] = pair.map(|piece| (piece.tile(), self.lanes_of(piece)));
-            self.between(store, a, b, shift, |found| {
+            self.between(store, (tiles[0], lanes[0]), (tiles[1], lanes[1]), shift, |found| {
                 contact = Some(found);
                 Ok(())
             })?;

@@ -1,20 +1,25 @@
-//! Moving a large shape that is no giant, because it is in a crowd or components are tracked.
+//! Moving a giant in its seat, so that it keeps the edges that still hold.
 //!
-//! Such a shape has an edge to everything under it. If it stays in its clique cell it can keep its
-//! seat, and with it the edges to all that it holds both before and after. Only the rest is looked at.
+//! One giant of a batch may slide, if it is alone in its tile and stays in its clique cell. Any other
+//! leaves and comes again.
 
-use super::giants::{DEGREE, Giant};
-use super::{Proxy, anchor};
-use crate::geometry::{Probe, Rect};
+use std::ops::ControlFlow::{Break, Continue};
 
+use super::contact::Contact;
+use super::cover::Image;
+use super::{Piece, Proxy, anchor};
+use crate::grid::{Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::Store;
 
-/// A shape that moves in its seat.
+/// Edges to what a giant has slid over stay, up to this many for each tile that a slide looks at.
+const EDGES_PER_TILE: usize = 24;
+
+/// A giant that moves in its seat.
 #[derive(Clone, Copy)]
 pub(crate) struct Slide {
-    slot: u32,
+    pub slot: u32,
     /// Folded.
     before: Shape,
     /// Its component's anchor before the batch, if there is a journal.
@@ -22,124 +27,99 @@ pub(crate) struct Slide {
 }
 
 impl Proxy {
-    /// The slide for a shape that the store has replaced, if it is worth one.
+    /// The slide for a shape that the store has replaced, if it can make one.
     #[inline]
     pub fn slide(&self, store: &Store, slot: u32, before: Shape) -> Option<Slide> {
-        let piece = self.has_busy_piece.then(|| self.piece(slot))?;
-        let busy = self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE);
-        (busy && self.giants.images_of(slot).next().is_none() && self.grid.can_keep_tile(store, slot)).then(
-            || {
-                let origin = if self.journal.is_some() { anchor(self.piece_summary(piece)) } else { NONE };
-                Slide { slot, before: store.space.fold(before), origin }
-            },
-        )
-    }
-
-    /// Replaces `tiles` with those that one image of `outer` may touch and that of `inner` does not hold.
-    fn band(&self, outer: &Giant, inner: &Giant, tiles: &mut Buf<u32>) -> Alloc {
-        let enter = |bounds: &Rect, _| outer.nears(bounds) && !inner.holds(bounds);
-        tiles.clear();
-        self.grid.try_walk(enter, |tile| tiles.push(tile))
-    }
-
-    /// Puts the new shapes in their seats. It comes before [`Self::remove`].
-    #[inline]
-    pub fn begin_slides(&mut self, store: &Store, slides: &[Slide]) -> Alloc {
-        for &Slide { slot, .. } in slides {
-            let (old, piece) = (self.grid.seat(slot), self.piece(slot));
-            let new = self.grid.rewrite(store, slot)?;
-            // A crowd hands out the seat that it has just freed, unless it has rearranged itself.
-            for (edge, _) in self
-                .vertex(piece)
-                .filter(|_| new != old)
-                .into_iter()
-                .flat_map(|vertex| self.graph.edges_of(vertex))
-            {
-                self.contacts[edge as usize]
-                    .seats
-                    .iter_mut()
-                    .filter(|seat| **seat == old)
-                    .for_each(|seat| *seat = new);
-            }
-        }
-        Ok(())
-    }
-
-    /// Cuts the edges that the slides have broken. It comes after [`Self::remove`].
-    #[inline]
-    pub fn slide_apart(&mut self, store: &Store, slides: &[Slide]) -> Alloc {
-        // To the other slides, a tile stands for its shapes both before and after.
-        for slide in slides {
-            self.grid.extend(self.piece(slide.slot).tile(), &Rect::around(&slide.before));
-        }
-        slides.iter().try_for_each(|slide| self.slide_from(store, slide))
-    }
-
-    /// Adds the edges that the slides have made. It comes next, before any insertion.
-    #[inline]
-    pub fn slide_together(&mut self, store: &Store, slides: &[Slide]) -> Alloc {
-        slides.iter().try_for_each(|slide| self.slide_to(store, slide))?;
-        slides.iter().try_for_each(|slide| {
-            self.grid.refit(store, self.piece(slide.slot).tile());
-            self.doubt(self.piece(slide.slot))
+        let seat = self.has_giants().then(|| self.grid.place(slot))??;
+        let is_alone = self.is_giant(seat) && self.grid.tile(seat.tile).used.is_power_of_two();
+        (is_alone && self.grid.can_keep_tile(store, slot)).then(|| {
+            let origin = if self.journal.is_some() { anchor(self.summary(slot)) } else { NONE };
+            Slide { slot, before: store.space.fold(before), origin }
         })
     }
 
-    fn slide_from(&mut self, store: &Store, &Slide { slot, before, origin }: &Slide) -> Alloc {
-        let (seat, own, mut tiles, mut edges) =
-            (self.grid.seat(slot), self.piece(slot), Buf::new(), Buf::new());
-        for &shift in store.space.shifts() {
-            let [old, new] =
-                [before, store.shape(slot)].map(|shape| Giant::new(&store.space, slot, shape, shift));
-            self.band(&old, &new, &mut tiles)?;
-            let far = tiles
-                .iter()
-                .flat_map(|&tile| self.pieces_in(tile))
-                .filter(|&piece| piece != own || shift != [0, 0]);
-            for vertex in far.filter_map(|piece| self.vertex(piece)) {
-                let witnessed = |&edge: &u32| self.contacts[edge as usize].seats.contains(&seat);
-                edges.extend(self.graph.edges_of(vertex).map(|(edge, _)| edge).filter(witnessed))?;
-            }
+    /// Puts the new shape in its seat. It comes before any search of the grid.
+    pub(super) fn begin_slide(&mut self, store: &Store, &Slide { slot, origin, .. }: &Slide) -> Alloc {
+        let seat = self.grid.seat(slot);
+        self.dismiss(store, seat, slot)?;
+        self.release_net(slot, origin)?;
+        self.grid.rewrite(store, slot)?;
+        self.grid.refit(store, seat.tile);
+        self.promote(store, seat)?;
+        self.doubt(self.piece_at(seat))
+    }
+
+    /// Cuts the giant's tethers, and the edges whose witness it has left. It comes after the removals.
+    pub(super) fn slide_apart(&mut self, store: &Store, slide: &Slide) -> Alloc {
+        let Some(vertex) = self.vertex(self.piece(slide.slot)) else { return Ok(()) };
+        let (mut edges, all) = (Buf::new(), || self.graph.edges_of(vertex).map(|(edge, _)| edge));
+        if !self.edges_left_behind(store, slide, vertex, &mut edges)? {
+            edges = Buf::collect(all())?;
+        } else if self.journal.is_some() {
+            edges.extend(all().filter(|&edge| self.contacts[edge as usize].is_tether()))?;
         }
-        edges.sort_unstable();
-        edges.dedup_by(|a, b| a == b);
-        for &edge in edges.iter() {
-            let contact = self.contacts[edge as usize];
-            let [a, b] = contact
-                .seats
-                .map(|seat| store.shape(self.grid.occupant(seat).expect("the removals are repaired")));
-            if store.space.touches(&Probe { shape: a, shift: contact.shift }, &b) {
-                continue;
+        edges.iter().try_for_each(|&edge| self.sever(edge, slide.origin))
+    }
+
+    /// Lists the edges whose witness the giant no longer touches. Gives up with `false` if it is better
+    /// to cut them all: when it has far more edges than its rim needs, or has uncovered far more tiles.
+    fn edges_left_behind(
+        &self,
+        store: &Store,
+        slide: &Slide,
+        vertex: u32,
+        edges: &mut Buf<u32>,
+    ) -> Alloc<bool> {
+        let (degree, own, mut looked_at) = (self.graph.degree(vertex), self.piece(slide.slot), 0);
+        let (images, mut tiles) =
+            (|shape| Image::all(&store.space, slide.slot, shape), Buf::with_capacity(degree)?);
+        for (old, new) in images(slide.before).zip(images(store.shape(slide.slot))) {
+            tiles.clear();
+            let list = |tile| {
+                if tiles.len() < degree && tiles.push(tile).is_ok() { Continue(()) } else { Break(()) }
+            };
+            if self.grid.walk(|bounds, _| old.nears(bounds) && !new.holds(bounds), list).is_break() {
+                return Ok(false);
             }
-            let pair = contact.seats.map(|seat| self.piece_at(seat));
-            match self.search(store, edge, pair)? {
-                Some(contact) => self.witness(edge, contact),
-                None => {
-                    pair.into_iter().try_for_each(|piece| self.note_remains(piece, origin))?;
-                    self.cut(edge)?;
+            looked_at += tiles.len();
+            for (index, &number) in tiles.iter().enumerate() {
+                tiles.get(index + 2).inspect(|&&later| self.prefetch_tile(later));
+                let tile = self.grid.tile(number);
+                let witnesses = tile.used & self.pieces[number as usize].witnesses;
+                let touched = self.grid.lanes_touching(store, tile, &old.probe, witnesses);
+                let left = touched & !self.grid.lanes_touching(store, tile, &new.probe, touched);
+                for lane in lanes(left | u64::from(tile.is_crowd())) {
+                    let seat = Seat { tile: number, seat: lane as u32 };
+                    let is_broken = |&edge: &u32| {
+                        let Contact { seats: [_, far], shift } = self.contact_from(own, edge);
+                        let misses = |slot| !store.space.touches(&new.probe, &store.shape(slot));
+                        shift == new.probe.shift
+                            && if tile.is_crowd() {
+                                self.grid.occupant(far).is_some_and(misses)
+                            } else {
+                                far == seat
+                            }
+                    };
+                    edges.extend(self.edges_onto(vertex, self.piece_at(seat)).filter(is_broken))?;
                 }
             }
         }
-        Ok(())
+        Ok(degree <= EDGES_PER_TILE * looked_at)
     }
 
-    fn slide_to(&mut self, store: &Store, &Slide { slot, before, .. }: &Slide) -> Alloc {
-        let (seat, mut tiles, mut found) = (self.grid.seat(slot), Buf::new(), Buf::new());
-        for &shift in store.space.shifts() {
-            let [old, new] =
-                [before, store.shape(slot)].map(|shape| Giant::new(&store.space, slot, shape, shift));
-            self.band(&new, &old, &mut tiles)?;
-            for &tile in tiles.iter().filter(|&&tile| tile != seat.tile || shift != [0, 0]) {
-                self.onto_group(store, (seat, &new.probe), (tile, self.grid.tile(tile).used), &mut found)?;
-            }
-        }
-        self.meet(self.piece(slot))?;
-        for &contact in found.iter() {
-            self.meet(self.piece_at(contact.seats[1]))?;
-            if let Some(edge) = self.join(contact)? {
-                self.open_matching(store, edge, false)?;
-            }
-        }
-        self.tend_matchings(store, seat.tile)
+    fn edges_onto(&self, vertex: u32, piece: Piece) -> impl Iterator<Item = u32> {
+        self.vertex(piece).into_iter().flat_map(move |other| self.edges_between([vertex, other]))
+    }
+
+    /// Adds the edges that the giant now needs. It comes after all cuts.
+    pub(super) fn slide_together(&mut self, store: &Store, slide: &Slide) -> Alloc {
+        let mut found = std::mem::take(&mut self.found);
+        found.clear();
+        self.admit(store, slide.slot, &mut found)?;
+        // Most have their edge already, which the far tile knows.
+        found.iter_mut().for_each(|contact| *contact = contact.reversed());
+        self.join_all(store, &found)?;
+        self.found = found;
+        Ok(())
     }
 }

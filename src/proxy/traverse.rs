@@ -1,6 +1,7 @@
 //! Questions answered by walking one component: its members, whether it wraps, a path through it.
 
 use super::contact::Contact;
+use super::cover::Cover;
 use super::{Piece, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{LANES, Seat, lanes};
@@ -25,7 +26,7 @@ struct Step {
     edge: u32,
 }
 
-/// A breadth-first search of one component of the graph.
+/// A breadth-first search of one part of the graph, which follows no tether.
 struct Search {
     steps: Buf<Step>,
     /// By piece, its step.
@@ -52,8 +53,11 @@ impl Proxy {
             for (edge, other) in self.vertex(piece).into_iter().flat_map(|vertex| self.graph.edges_of(vertex))
             {
                 work::count(1);
-                let (far, offset) =
-                    (self.homes[other as usize], across(offset, self.contact_from(piece, edge).shift));
+                let contact = self.contact_from(piece, edge);
+                if contact.is_tether() {
+                    continue;
+                }
+                let (far, offset) = (self.homes[other as usize], across(offset, contact.shift));
                 let step = *search.reached.or_insert(far, search.steps.len() as u32)?;
                 match search.steps.get(step as usize) {
                     Some(known) => {
@@ -73,7 +77,7 @@ impl Proxy {
         if !store.space.is_periodic() {
             return Ok([false; 2]);
         }
-        Ok(self.explore(self.piece(self.surface(store, slot)), None)?.wraps)
+        Ok(self.explore(self.piece(self.top(store, slot)), None)?.wraps)
     }
 
     /// Visits each shape of a component once, and returns whether it wraps.
@@ -83,15 +87,15 @@ impl Proxy {
         slot: u32,
         mut visit: impl FnMut(u32, Offset) -> Alloc,
     ) -> Alloc<[bool; 2]> {
-        let search = self.explore(self.piece(self.surface(store, slot)), None)?;
+        let search = self.explore(self.piece(self.top(store, slot)), None)?;
         for step in search.steps.iter() {
             self.slots_of(step.piece).try_for_each(|slot| visit(slot, step.offset))?;
         }
         let mut swallowed = Map::new();
-        for giant in self.giants.images() {
-            let Some(&step) = search.reached.get(&self.piece(giant.slot)) else { continue };
-            let offset = across(search.steps[step as usize].offset, giant.probe.shift);
-            self.grid.each_touching(store, &giant.probe, |slot| {
+        for cover in self.giants.covers(&store.space) {
+            let Some(&step) = search.reached.get(&self.piece(cover.slot(&self.grid))) else { continue };
+            let offset = across(search.steps[step as usize].offset, cover.shift());
+            self.each_under(store, &cover, |slot| {
                 let known =
                     search.reached.get(&self.piece(slot)).is_some() || swallowed.insert(slot, ())?.is_some();
                 if known { Ok(()) } else { visit(slot, offset) }
@@ -100,15 +104,26 @@ impl Proxy {
         Ok(search.wraps)
     }
 
+    /// Visits each shape that touches a cover.
+    fn each_under(&self, store: &Store, cover: &Cover, mut visit: impl FnMut(u32) -> Alloc) -> Alloc {
+        if let Cover::One(image) = cover {
+            return self.grid.each_touching(store, &image.probe, visit);
+        }
+        let touches = |&slot: &u32| self.toucher(store, cover, &store.shape(slot)).is_some();
+        self.grid.try_walk(
+            |bounds, _| self.nears(store, cover, bounds),
+            |tile| {
+                self.pieces_in(tile)
+                    .flat_map(|piece| self.slots_of(piece))
+                    .filter(touches)
+                    .try_for_each(&mut visit)
+            },
+        )
+    }
+
     /// The slots of a chain of touching shapes from `a` to `b`, which are connected. None occurs twice.
     pub fn path(&self, store: &Store, a: u32, b: u32) -> Alloc<Buf<u32>> {
-        // Every shape of a swallowed component touches its giant.
-        let climb = |slot: u32| {
-            let up = |&slot: &u32| {
-                self.has_giants().then(|| self.swallower(store, slot)).flatten().map(|giant| giant.slot)
-            };
-            Buf::collect(std::iter::successors(Some(slot), up))
-        };
+        let climb = |slot| Buf::collect(std::iter::successors(Some(slot), |&slot| self.above(store, slot)));
         let (mut walk, descent) = (climb(a)?, climb(b)?);
         let (mut at, goal) =
             (self.grid.seat(walk[walk.len() - 1]), self.grid.seat(descent[descent.len() - 1]));

@@ -3,10 +3,24 @@
 use std::collections::HashSet;
 
 use super::contact::opposite;
+use super::cover::{Cover, rank};
 use super::{Piece, Proxy};
-use crate::geometry::Probe;
+use crate::geometry::{Probe, Rect, Shift};
 use crate::grid::{Seat, lanes};
+use crate::shape::{Kind, Shape};
 use crate::store::Store;
+
+/// Whether the second shape, shifted, lies inside the first and has a lower rank.
+fn holds(store: &Store, outer: &Shape, inner: &Shape, shift: Shift) -> bool {
+    let [dx, dy] = store.space.offset(shift);
+    let (x, y) = ((inner.x + dx - outer.x).abs(), (inner.y + dy - outer.y).abs());
+    let reach = match (outer.kind, inner.kind) {
+        (Kind::Square, _) => x.max(y) + inner.r,
+        (Kind::Disk, Kind::Disk) => x.hypot(y) + inner.r,
+        (Kind::Disk, Kind::Square) => (x + inner.r).hypot(y + inner.r),
+    };
+    reach <= outer.r && rank(&store.space, inner) < rank(&store.space, outer)
+}
 
 impl Proxy {
     pub fn validate(&self, store: &Store) {
@@ -25,14 +39,55 @@ impl Proxy {
             assert_eq!(size, self.grid.occupants(tile).len());
         }
         assert_eq!(loose, self.loose);
-        let giants = |tile: u32| {
-            lanes(self.pieces[tile as usize].giants).map(move |lane| self.grid.tile(tile).slot(lane))
-        };
-        let giants: HashSet<u32> = self.grid.live_tiles().flat_map(giants).collect();
-        assert_eq!(giants, self.giants.slots().collect());
+        self.validate_giants(store);
+        self.validate_nets(store);
         for slot in store.slots() {
-            self.validate_contacts(store, slot, &giants, &edges);
+            self.validate_contacts(store, slot, &edges);
+            if self.journal.is_some() {
+                assert_eq!(self.part(slot), self.part(self.top(store, slot)), "slot {slot} lacks a tether");
+            }
         }
+    }
+
+    fn validate_giants(&self, store: &Store) {
+        let mut listed = 0;
+        for cover in self.giants.covers(&store.space).filter(|cover| cover.shift() == [0, 0]) {
+            let slot = cover.slot(&self.grid);
+            assert!(self.is_giant(self.grid.seat(slot)));
+            assert_eq!(cover.rank(), rank(&store.space, &store.shape(slot)));
+            assert!(!matches!(cover, Cover::One(image) if image.probe.shape != store.shape(slot)));
+            listed += 1;
+        }
+        let marked = self.grid.live_tiles().map(|tile| self.pieces[tile as usize].giants.count_ones());
+        assert_eq!(marked.sum::<u32>(), listed);
+        assert!(self.giants.departed.is_empty() && self.files.suspects.is_empty());
+    }
+
+    fn validate_nets(&self, store: &Store) {
+        let mut bundles = 0;
+        for (&owner, &root) in self.nets.roots.iter() {
+            let up: Vec<_> =
+                self.graph.edges_of(root).filter(|&(edge, _)| self.graph.ends(edge)[0] == root).collect();
+            assert!(
+                matches!(*up, [(edge, _)] if self.contacts[edge as usize].tethered() == Some(self.grid.seat(owner)))
+            );
+            let mut waiting = vec![root];
+            while let Some(bundle) = waiting.pop() {
+                bundles += 1;
+                let rect: &Rect = self.nets.rects.get(&bundle).expect("it is a bundle");
+                for child in self.children(store, bundle) {
+                    assert!(rect.holds(&child.rect));
+                    let Some(seat) = self.contacts[child.edge as usize].tethered() else {
+                        waiting.push(child.vertex);
+                        continue;
+                    };
+                    let shape = store.shape(self.grid.occupant(seat).expect("a tethered shape has left"));
+                    let touches = |&shift| store.space.touches(&Probe { shape, shift }, &store.shape(owner));
+                    assert!(store.space.shifts().iter().any(touches), "a tether does not reach its owner");
+                }
+            }
+        }
+        assert_eq!(bundles, self.nets.rects.len());
     }
 
     fn validate_piece(&self, store: &Store, piece: Piece) {
@@ -56,36 +111,42 @@ impl Proxy {
         assert_eq!(self.homes[vertex as usize], piece);
         for (edge, _) in self.graph.edges_of(vertex) {
             let contact = self.contacts[edge as usize];
+            for seat @ Seat { tile, seat: lane } in contact.seats {
+                assert!(
+                    self.grid.tile(tile).is_crowd() || self.pieces[tile as usize].witnesses >> lane & 1 == 1
+                );
+                assert!(!self.files.has(tile) || self.files.lists(seat, edge), "an edge is not on file");
+            }
+            if let Some(seat) = contact.tethered() {
+                assert_eq!(self.piece_at(seat), piece);
+                continue;
+            }
             let [a, b] =
                 contact.seats.map(|seat| store.shape(self.grid.occupant(seat).expect("a witness has left")));
             assert!(store.space.touches(&Probe { shape: a, shift: contact.shift }, &b));
             let [a, b] = contact.seats.map(|seat| self.piece_at(seat));
             assert_eq!([a, b], self.graph.ends(edge).map(|end| self.homes[end as usize]));
-            for Seat { tile, seat } in contact.seats {
-                assert!(
-                    self.grid.tile(tile).is_crowd() || self.pieces[tile as usize].witnesses >> seat & 1 == 1
-                );
-            }
             edges.extend([(a, b, contact.shift), (b, a, opposite(contact.shift))]);
         }
     }
 
-    fn validate_contacts(
-        &self,
-        store: &Store,
-        slot: u32,
-        giants: &HashSet<u32>,
-        edges: &HashSet<(Piece, Piece, [i8; 2])>,
-    ) {
+    /// Whether the first is a giant, and it or its crowd holds the second, shifted.
+    fn stands_over(&self, store: &Store, giant: u32, slot: u32, shift: Shift) -> bool {
+        let (seat, holds) = (self.grid.seat(giant), |outer| holds(store, &outer, &store.shape(slot), shift));
+        let crowd = self.grid.crowd(seat.tile).into_iter().flat_map(|crowd| crowd.members());
+        self.is_giant(seat) && (holds(store.shape(giant)) || crowd.map(|member| member.shape).any(holds))
+    }
+
+    fn validate_contacts(&self, store: &Store, slot: u32, edges: &HashSet<(Piece, Piece, [i8; 2])>) {
         let (shape, piece) = (store.shape(slot), self.piece(slot));
         for (probe, reach) in self.grid.images(store, shape) {
             let check = |other: u32| {
                 let pair = (piece, self.piece(other), probe.shift);
-                let larger = if shape.r > store.shape(other).r { slot } else { other };
                 assert!(
                     (pair.0 == pair.1 && pair.2 == [0, 0])
                         || edges.contains(&pair)
-                        || giants.contains(&larger),
+                        || self.stands_over(store, other, slot, probe.shift)
+                        || self.stands_over(store, slot, other, opposite(probe.shift)),
                     "slots {slot} and {other} touch with no edge"
                 );
             };

@@ -10,6 +10,10 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 /// Total area of the disks for each unit of area, at the percolation threshold.
 pub const CRITICAL: f64 = 1.1280874;
 
+/// Fillings at which most disks are in tiny components, and nearly all in one.
+pub const SPARSE: f64 = 0.4;
+pub const DENSE: f64 = 3.0;
+
 pub struct Dice(Xoshiro256PlusPlus);
 
 impl Dice {
@@ -69,6 +73,11 @@ impl Scene {
         self.edit(Update::insert(id as u64, self.shapes[id]))
     }
 
+    /// Removes a shape on even turns, and restores it on odd ones.
+    pub fn blink(&self, id: usize, turn: usize) -> usize {
+        if turn.is_multiple_of(2) { self.remove(id) } else { self.restore(id) }
+    }
+
     /// Moves a random shape by up to its radius along each axis, and returns its id.
     pub fn wander(&mut self, dice: &mut Dice) -> u64 {
         let id = dice.below(self.shapes.len());
@@ -97,10 +106,24 @@ pub fn scatter(n: usize, filling: f64, dice: &mut Dice) -> Vec<Shape> {
     (0..n).map(|_| Shape::disk(dice.between(0.0, side), dice.between(0.0, side), 0.5)).collect()
 }
 
-/// A sparse field, and last a disk over most of it.
-pub fn hub(n: usize, dice: &mut Dice) -> Vec<Shape> {
-    let (mut shapes, side) = (scatter(n, 0.4, dice), side(n, 0.4));
-    shapes.push(Shape::disk(side / 2.0, side / 2.0, 0.45 * side));
+/// A field around zero, and last a disk over most of it.
+pub fn hub(n: usize, filling: f64, dice: &mut Dice) -> Vec<Shape> {
+    let side = side(n, filling);
+    let centred = |shape: Shape| Shape { x: shape.x - side / 2.0, y: shape.y - side / 2.0, ..shape };
+    scatter(n, filling, dice).into_iter().map(centred).chain([Shape::disk(0.1, 3.0, 0.45 * side)]).collect()
+}
+
+/// A field, and then 300 huge disks in one clique cell. The first of them reaches far beyond the rest.
+pub fn huge_crowd(n: usize, filling: f64, dice: &mut Dice) -> Vec<Shape> {
+    let (mut shapes, cell) =
+        (hub(n, filling, dice), 2f64.powi((0.4 * side(n, filling)).log2().floor() as i32));
+    // The cell is a power of two, so the field is scaled to suit it.
+    let scale = cell / (0.4 * side(n, filling));
+    for shape in &mut shapes {
+        (shape.x, shape.y, shape.r) = (shape.x * scale, shape.y * scale, shape.r * scale);
+    }
+    shapes[n] = Shape::disk(0.2 * cell, 0.2 * cell, 1.1 * cell);
+    shapes.extend((1..300).map(|_| dice.step(Shape::disk(3.0 * scale, 3.0 * scale, cell), scale)));
     shapes
 }
 

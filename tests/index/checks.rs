@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use diskconn::{ErrorKind, EventKind, Index, Options, Shape, Side};
 
-use crate::oracle::{Truth, nearest, touch};
-use crate::scenes::History;
+use crate::oracle::{Scene, Truth, nearest, touch};
+use crate::scenes::{Dice, History};
 
 pub fn partition(index: &Index, truth: &Truth) {
     index.validate().unwrap();
@@ -35,13 +35,24 @@ pub fn components(index: &Index, truth: &Truth) {
 
 pub fn one_component(index: &Index, truth: &Truth, history: &mut History, options: &Options) {
     let (Some(a), Some(other)) = (history.some_id(), history.some_id()) else { return };
-    let (members, scene) = (&truth.members[truth.label(a)], &history.scene);
+    component_of(index, truth, (&history.scene, &mut history.dice), [a, other], options);
+}
+
+/// Checks the component of `a`, and paths from it.
+pub fn component_of(
+    index: &Index,
+    truth: &Truth,
+    (scene, dice): (&Scene, &mut Dice),
+    [a, other]: [u64; 2],
+    options: &Options,
+) {
+    let members = &truth.members[truth.label(a)];
     let mut listed = index.members(a).unwrap();
     listed.sort_unstable();
     assert_eq!(&listed, members);
     assert_eq!(index.component_size(a).unwrap(), members.len());
     assert_eq!(index.wraps(a).unwrap(), truth.wraps[truth.label(a)]);
-    for b in [other, history.dice.pick(members)] {
+    for b in [other, dice.pick(members)] {
         let (path, connected) = (index.path(a, b).unwrap(), truth.label(a) == truth.label(b));
         assert_eq!(index.connected_pairs([(a, b), (b, b)]).unwrap(), [connected, true]);
         assert_eq!((path.first(), path.last()), if connected { (Some(&a), Some(&b)) } else { (None, None) });

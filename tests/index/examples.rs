@@ -2,8 +2,6 @@
 
 use diskconn::{ErrorKind, EventKind, Index, Options, Shape, Side, Update};
 
-use crate::checks::{self, Watcher};
-use crate::oracle::{Scene, Truth};
 use crate::scenes::{Dice, History, STYLES};
 
 fn index_of(configure: impl FnOnce(&mut Options), shapes: impl IntoIterator<Item = Shape>) -> Index {
@@ -160,54 +158,5 @@ fn a_fault_anywhere_in_a_full_step_changes_nothing() {
         swapped.swap(200, 400);
         index.put(swapped).unwrap();
         assert_eq!(index.component_count().unwrap(), 600);
-    }
-}
-
-#[test]
-fn huge_shapes_drift_under_tracking_and_in_a_crowd() {
-    for (period, tracked, piled) in
-        [(0.0, true, 0), (61.0, true, 0), (61.0, true, 90), (0.0, false, 90), (61.0, false, 90)]
-    {
-        let mut options = Options::default();
-        (options.track_components, options.period_x, options.period_y, options.gap) =
-            (tracked, period, period, period / 1000.0);
-        let (index, mut watcher, mut dice) =
-            (Index::new(&options).unwrap(), tracked.then(Watcher::default), Dice::new(5));
-        let mut draw = |id| {
-            let (x, y) = (dice.between(0.0, 60.0), dice.between(0.0, 60.0));
-            (
-                id,
-                if id < 3 {
-                    Shape::disk(x, y, 12.0)
-                } else if id < 5 {
-                    Shape::square(x, y, 9.0)
-                } else if id < 5 + piled {
-                    Shape::disk(20.0 + x / 20.0, 20.0 + y / 20.0, 13.0)
-                } else {
-                    Shape::disk(x, y, 0.4)
-                },
-            )
-        };
-        let mut scene: Scene = (0..2500).map(&mut draw).collect();
-        index.put(scene.clone()).unwrap();
-        watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
-        for round in 0..120 {
-            let ids: Vec<_> = (0..round % 9)
-                .map(|_| if dice.below(2) == 0 { dice.below(5 + piled as usize / 9) } else { dice.below(2500) } as u64)
-                .collect();
-            for id in &ids {
-                let (shape, stride) = (scene.get_mut(id).unwrap(), dice.pick(&[0.3, 1.0, 5.0]));
-                (shape.x, shape.y) = (
-                    (shape.x + dice.between(-stride, stride)).abs(),
-                    (shape.y + dice.between(-stride, stride)).abs(),
-                );
-            }
-            index.put(ids.iter().map(|id| (*id, scene[id]))).unwrap();
-            watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
-            index.component_count().unwrap();
-            if round % 10 == 9 {
-                checks::partition(&index, &Truth::of(&scene, &options));
-            }
-        }
     }
 }

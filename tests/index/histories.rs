@@ -7,10 +7,14 @@ use crate::checks::{self, Watcher};
 use crate::oracle::Truth;
 use crate::scenes::{History, STYLES, Style};
 
-fn each_case(mut run: impl FnMut(Style, u64)) {
+pub fn seeds() -> std::ops::Range<u64> {
     let seeds = std::env::var("DISKCONN_SEEDS").unwrap_or("0..1".into());
     let (first, last) = seeds.split_once("..").expect("DISKCONN_SEEDS is first..last");
-    for seed in first.parse::<u64>().unwrap()..last.parse().unwrap() {
+    first.parse().unwrap()..last.parse().unwrap()
+}
+
+fn each_case(mut run: impl FnMut(Style, u64)) {
+    for seed in seeds() {
         for (style, number) in STYLES.iter().zip(0..) {
             // Shown only when the test fails.
             println!("seed {seed}, {style}");

@@ -3,5 +3,6 @@
 mod checks;
 mod examples;
 mod histories;
+mod huge;
 mod oracle;
 mod scenes;

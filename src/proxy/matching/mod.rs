@@ -107,9 +107,9 @@ impl Proxy {
     /// witness has just come, and that no other member of its crowd touches the second crowd.
     #[inline]
     pub(super) fn open_matching(&mut self, store: &Store, edge: u32, by_newcomer: bool) -> Alloc {
-        let Contact { seats, shift } = self.contacts[edge as usize];
+        let contact @ Contact { seats, shift } = self.contacts[edge as usize];
         let is_large = |seat: &Seat| self.grid.crowd(seat.tile).is_some_and(|crowd| crowd.len() >= LARGE);
-        if !seats.iter().all(is_large) || self.matchings.by_edge.get(&edge).is_some() {
+        if !seats.iter().all(is_large) || contact.is_tether() || self.matchings.by_edge.get(&edge).is_some() {
             return Ok(());
         }
         self.matchings.keys += 1;

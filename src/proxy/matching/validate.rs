@@ -23,7 +23,10 @@ impl Proxy {
         for (edge, _) in vertex.into_iter().flat_map(|vertex| self.graph.edges_of(vertex)) {
             let seats = self.contacts[edge as usize].seats;
             let Some((matching, indices)) = matchings.by_edge.get(&edge) else {
-                assert!(!seats.iter().all(is_large), "two large crowds have no matching");
+                assert!(
+                    !seats.iter().all(is_large) || self.contacts[edge as usize].is_tether(),
+                    "two large crowds have no matching"
+                );
                 continue;
             };
             ties += 1;

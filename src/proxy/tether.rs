@@ -1,0 +1,78 @@
+//! Under tracking, tethers join each swallowed part of the graph to a giant over it, so that the parts
+//! are the components. A tether is made only where two parts would otherwise stay apart.
+//!
+//! Tethers reach a giant through its net (see [`super::net`]). Their edges have a [`Contact::tether`].
+//!
+//! Invariant: between batches, every shape is in one part with each giant that touches it.
+
+use super::contact::Contact;
+use super::cover::{Cover, Image};
+use super::{Piece, Proxy};
+use crate::geometry::Rect;
+use crate::grid::{Link, lanes};
+use crate::memory::{Alloc, Buf};
+use crate::store::Store;
+
+impl Proxy {
+    /// Joins a shape's part to the surface of its component.
+    fn tether(&mut self, store: &Store, mut slot: u32) -> Alloc {
+        while let Some(giant) = self.above(store, slot) {
+            if self.part(slot) != self.part(giant) {
+                let shape = store.shape(slot);
+                self.meet(self.piece(slot))?;
+                self.meet(self.piece(giant))?;
+                let net = self.net_of(giant, &Rect::point(shape.x, shape.y))?;
+                let (seat, vertex) = (self.grid.seat(slot), self.make_vertex(self.piece(slot))?);
+                self.link([vertex, net], Contact::tether(seat))?;
+            }
+            slot = giant;
+        }
+        Ok(())
+    }
+
+    /// Tethers the parts that are anchored under a cover, at the cost of its rim and of their number.
+    fn tether_under(&mut self, store: &Store, cover: &Cover) -> Alloc {
+        self.take_census(store, false)?;
+        let mut slots = Buf::new();
+        let enter =
+            |bounds: &Rect, link: Link| self.nears(store, cover, bounds) && self.census.sums(link).parts > 0;
+        self.grid.try_walk(enter, |tile| {
+            let under = lanes(self.under(store, cover, tile, self.census.anchored(tile)));
+            slots.extend(under.filter_map(|number| self.slots_of(Piece::new(tile, number)).next()))
+        })?;
+        for (index, &slot) in slots.iter().enumerate() {
+            slots.get(index + 8).inspect(|&&later| store.prefetch(later));
+            slots.get(index + 8).inspect(|&&later| self.grid.prefetch_place(later));
+            self.tether(store, slot)?;
+        }
+        Ok(())
+    }
+
+    /// Ends a tracked batch. `changed` has a shape of every part that it has split or made.
+    pub fn tether_changes(&mut self, store: &Store, mut changed: impl Iterator<Item = u32>) -> Alloc {
+        let giants = self.journal.as_mut().map(|journal| std::mem::take(&mut journal.giants));
+        if !self.has_giants() {
+            return Ok(());
+        }
+        changed.try_for_each(|slot| self.tether(store, slot))?;
+        for &slot in giants.unwrap_or_default().iter() {
+            for image in Image::all(&store.space, slot, store.shape(slot)) {
+                self.tether_under(store, &Cover::One(image))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends a rebuild: measures the graph if giants or a journal need that, and makes the tethers.
+    pub(super) fn settle_giants(&mut self, store: &Store) -> Alloc {
+        if self.journal.is_none() {
+            return if self.has_giants() { self.measure() } else { Ok(()) };
+        }
+        self.measure()?;
+        for cover in Buf::collect(self.giants.covers(&store.space))?.iter() {
+            self.tether_under(store, cover)?;
+        }
+        self.journal = Some(Default::default());
+        Ok(())
+    }
+}

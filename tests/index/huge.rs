@@ -1,0 +1,169 @@
+//! Histories in which huge shapes come, go and move over a field of small ones, against the oracle.
+
+use diskconn::{Index, Options, Shape, Update};
+
+use crate::checks::{self, Watcher};
+use crate::histories::seeds;
+use crate::oracle::{Scene, Truth};
+use crate::scenes::Dice;
+
+const SIDE: f64 = 60.0;
+const SMALL: usize = 1500;
+
+/// The huge shapes of a scene: how many at most, and each one's x, y and r.
+#[derive(Clone, Copy)]
+struct Cast {
+    name: &'static str,
+    count: usize,
+    draw: fn(&mut Dice) -> [f64; 3],
+}
+
+const CASTS: [Cast; 6] = [
+    Cast { name: "two", count: 2, draw: |d| [d.between(12.0, 20.0), d.between(12.0, 20.0), 14.0] },
+    Cast {
+        name: "strewn",
+        count: 14,
+        draw: |d| [d.between(0.0, SIDE), d.between(0.0, SIDE), d.between(5.0, 14.0)],
+    },
+    Cast { name: "nested", count: 30, draw: |d| [d.between(8.0, 8.1), 8.0, d.between(-4.0, 3.8).exp2()] },
+    // About as many as make a crowd, with some far out in its cell.
+    Cast {
+        name: "pile",
+        count: 76,
+        draw: |d| {
+            let spread = d.pick(&[1.0, 1.0, 1.0, 1.0, 1.0, 15.0]);
+            [d.between(0.1, spread), d.between(0.1, spread), d.between(11.5, 14.5)]
+        },
+    },
+    // A crowd across the rim of another, one beside it, and one inside.
+    Cast {
+        name: "piles",
+        count: 360,
+        draw: |d| {
+            let (x, r) = d.pick(&[(2.0, 13.0), (15.2, 0.3), (-25.0, 13.0), (6.0, 3.5)]);
+            [x + d.between(0.0, r / 10.0), 2.0 + d.between(0.0, r / 10.0), r]
+        },
+    },
+    Cast {
+        name: "pile under one",
+        count: 100,
+        draw: |d| [d.between(9.0, 11.0), d.between(9.0, 11.0), if d.below(30) == 0 { 14.5 } else { 7.0 }],
+    },
+];
+
+struct Play {
+    scene: Scene,
+    dice: Dice,
+    cast: Cast,
+    small_r: f64,
+    /// One shape in so many is a square.
+    squares: usize,
+}
+
+impl Play {
+    /// The huge shapes have ids among those of the small ones, so that either may be an anchor.
+    fn huge_id(&mut self) -> u64 {
+        3 * self.dice.below(self.cast.count) as u64 + 2
+    }
+
+    fn draw(&mut self, id: u64) -> Shape {
+        let [x, y, r] = if id % 3 == 2 && id < 3 * self.cast.count as u64 {
+            (self.cast.draw)(&mut self.dice)
+        } else {
+            let reach = self.dice.pick(&[SIDE / 2.0, SIDE / 3.0]);
+            [self.dice.between(-reach, reach), self.dice.between(-reach, reach), self.small_r]
+        };
+        if self.dice.below(self.squares) == 0 { Shape::square(x, y, r) } else { Shape::disk(x, y, r) }
+    }
+
+    fn put(&mut self, id: u64, shape: Shape) -> Update {
+        if self.scene.insert(id, shape).is_some() {
+            Update::replace(id, shape)
+        } else {
+            Update::insert(id, shape)
+        }
+    }
+
+    fn update(&mut self, id: u64) -> Update {
+        let shape = match (self.scene.get(&id), self.dice.below(8)) {
+            (Some(_), 0) => return self.scene.remove(&id).map(|_| Update::remove(id)).unwrap(),
+            (Some(&old), 1..6) => {
+                let stride = old.r * self.dice.pick(&[0.01, 0.05, 0.3]);
+                let [x, y] = [old.x, old.y].map(|at| at + self.dice.between(-stride, stride));
+                Shape { x, y, ..old }
+            }
+            _ => self.draw(id),
+        };
+        self.put(id, shape)
+    }
+
+    fn batch(&mut self) -> Vec<Update> {
+        let (huge, small) =
+            self.dice.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (4, 8), (0, 1), (0, 20), (30, 0)]);
+        let mut ids: Vec<_> = (0..huge).map(|_| self.huge_id()).collect();
+        ids.extend((0..small).map(|_| self.dice.below(SMALL) as u64));
+        let mut batch: Vec<_> = ids.into_iter().map(|id| self.update(id)).collect();
+        // A clump of newcomers divides tiles.
+        if self.dice.below(6) == 0 {
+            let centre = self.draw(0);
+            for _ in 0..16 {
+                let [x, y] = [centre.x, centre.y].map(|at| at + self.dice.between(-2.0, 2.0));
+                let id = (SMALL + self.dice.below(SMALL / 3)) as u64;
+                batch.push(self.put(id, Shape { x, y, ..centre }));
+            }
+        }
+        batch
+    }
+}
+
+fn follow(cast: Cast, tracked: bool, seed: u64) {
+    let (mut dice, mut options) = (Dice::new(seed), Options::default());
+    [options.period_x, options.period_y] = dice.pick(&[[0.0, 0.0], [0.0, 0.0], [61.0, 61.0], [61.0, 0.0]]);
+    (options.track_components, options.gap) = (tracked, dice.pick(&[0.0, 0.06]));
+    let (small_r, squares) = (dice.pick(&[0.1, 0.3, 0.6]), dice.pick(&[1, 3, usize::MAX]));
+    let mut play = Play { scene: Scene::new(), dice, cast, small_r, squares };
+    let (index, mut watcher) = (Index::new(&options).unwrap(), tracked.then(Watcher::default));
+    // The field may come after the huge shapes, and they after the field.
+    let share = play.dice.pick(&[[10, 10], [10, 10], [10, 7], [1, 10]]);
+    let mut load = Vec::new();
+    for id in 0..SMALL as u64 {
+        let shape = play.draw(id);
+        if play.dice.below(10) < share[usize::from(shape.r != small_r)] {
+            load.push(play.put(id, shape));
+        }
+    }
+    let curious = play.dice.below(2) == 0;
+    for round in 0..=80 {
+        index.apply(&if round == 0 { std::mem::take(&mut load) } else { play.batch() }).unwrap();
+        watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
+        index.component_count().unwrap();
+        if round % 16 == 0 {
+            let truth = Truth::of(&play.scene, &options);
+            checks::partition(&index, &truth);
+            if curious || round == 80 {
+                checks::components(&index, &truth);
+                let [a, b] = [(); 2].map(|()| play.dice.pick(&truth.ids));
+                checks::component_of(&index, &truth, (&play.scene, &mut play.dice), [a, b], &options);
+            }
+        }
+    }
+}
+
+fn each_cast(tracked: bool) {
+    for seed in seeds() {
+        for (cast, number) in CASTS.into_iter().cycle().zip(0..2 * CASTS.len() as u64) {
+            println!("seed {seed}, {} ({number})", cast.name);
+            follow(cast, tracked, 100 * seed + 50 * u64::from(tracked) + number);
+        }
+    }
+}
+
+#[test]
+fn huge_shapes_match_the_oracle() {
+    each_cast(false);
+}
+
+#[test]
+fn huge_shapes_match_it_under_tracking() {
+    each_cast(true);
+}
