@@ -205,6 +205,22 @@ fn spots_besieged_in_turn_are_all_learnt() {
     }
 }
 
+/// Every member all but touches both spots, so every node needs a focus on each.
+#[test]
+fn two_spots_share_their_besiegers() {
+    assert_worst("2 spots with the same besiegers, once learnt", |n, dice| {
+        let spots = [-0.4, 0.4].map(|x| Shape::disk(x + 0.25, 0.0, 0.1));
+        let member = |y: f64| Shape::disk(0.25, y, y.hypot(0.4) - 0.1 - 1e-12);
+        let scene = Scene::new((0..n).map(|_| member(dice.between(0.25, 0.45))).collect());
+        let mut visit = |turn: usize| {
+            let shape = dice.step(spots[turn % 2], 1e-13);
+            assert_eq!([scene.edit(Update::insert(n as u64, shape)), scene.remove(n)], [2, 1]);
+        };
+        assert!(worst_work(40, &mut visit) > n as f64 / 2.0, "the tree alone was not defeated");
+        worst_work(8, visit)
+    });
+}
+
 /// The squares differ, but all have a corner at the besieged point.
 #[test]
 fn probes_of_any_size_share_a_besieged_corner() {
