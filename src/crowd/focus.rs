@@ -30,8 +30,9 @@ use crate::work;
 const FLOOR: f64 = 1e-140;
 /// The most foci that a node keeps. The oldest gives way.
 const FOCI: usize = 4;
-/// Learning from a query takes about this many times its steps.
-const LEARNING: usize = 3;
+/// A subtree gets a focus if it has at most so many members for each step that a query took in it. The first
+/// finds the leaves that were scanned. The second, tried if there are none, finds nodes that were only walked.
+const THRIFTS: [usize; 2] = [2, 64];
 
 #[derive(Clone, Copy, PartialEq)]
 struct Spot {
@@ -108,27 +109,43 @@ fn rank(
     (steps, [x, y, r], kind as u8, shift)
 }
 
-/// The steps that queries have wasted since the tree last learnt, and the steps and the probe of the worst.
-/// Neither a sum nor a maximum depends on the threads' order.
+/// What queries have wasted since the tree last learnt. Neither a sum nor a maximum depends on the threads'
+/// order.
 #[derive(Default)]
-pub(super) struct Waste(Mutex<(usize, Option<(usize, Probe)>)>);
+struct Tally {
+    total: usize,
+    /// The steps and the probe of the worst.
+    worst: Option<(usize, Probe)>,
+    /// Indexes `THRIFTS`.
+    tries: usize,
+}
+
+impl Tally {
+    /// The worst query, if learning from it is paid for.
+    fn lesson(&self) -> Option<(usize, Probe)> {
+        self.worst.filter(|&(steps, _)| self.total > (1 + THRIFTS[self.tries]).saturating_mul(steps))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Waste(Mutex<Tally>);
 
 impl Waste {
     /// Records a query of whose steps some were `wasted`. Returns whether learning is paid for.
     pub fn charge(&self, probe: &Probe, steps: usize, wasted: usize) -> bool {
-        let (total, worst) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let query = (steps, *probe);
-        let worst = worst.insert(worst.filter(|worst| rank(worst) > rank(&query)).unwrap_or(query));
-        *total = total.saturating_add(wasted);
-        *total > LEARNING * worst.0
+        let (tally, query) = (&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), (steps, *probe));
+        tally.worst = tally.worst.filter(|worst| rank(worst) > rank(&query)).or(Some(query));
+        tally.total = tally.total.saturating_add(wasted);
+        tally.lesson().is_some()
     }
 
-    /// The worst probe, if learning from it is paid for. The count then starts again.
-    pub fn redeem(&mut self) -> Option<Probe> {
-        let (total, worst) = *self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        let (_, probe) = worst.filter(|worst| total > LEARNING * worst.0)?;
-        *self = Self::default();
-        Some(probe)
+    /// Teaches the tree the worst query, if that is paid for. The count then starts again.
+    pub fn teach(&mut self, tree: &mut Tree, space: &Space, roster: &Roster) {
+        let tally = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if let Some((steps, probe)) = tally.lesson() {
+            let was_futile = 2 * tree.learn(space, &probe, THRIFTS[tally.tries], roster) < steps;
+            *tally = Tally { tries: usize::from(was_futile && tally.tries == 0), ..Tally::default() };
+        }
     }
 }
 
@@ -141,55 +158,56 @@ impl Tree {
         }
     }
 
-    /// Gives a focus on the probe to each subtree that it mostly scans, in a few times its own steps.
-    pub fn learn(&mut self, space: &Space, probe: &Probe, roster: &Roster) {
+    /// Gives a focus on the probe to each subtree that has under `thrift` members for each step that the
+    /// probe takes in it. Returns how many members those have, which is also the cost.
+    pub fn learn(&mut self, space: &Space, probe: &Probe, thrift: usize, roster: &Roster) -> usize {
         let (shape, [sx, sy]) = (&probe.shape, space.offset(probe.shift));
         let spot = Spot { centre: [shape.x + sx, shape.y + sy], half: shape.half_and_radius().0 };
+        let mut chosen = Buf::new();
         self.with_foci(|tree| {
-            let mut scanned = Buf::new();
             for kind in KINDS {
                 if let Some(query) = tree.query(space, probe, kind)
-                    && tree.replay(kind as u32, roster, &query, &mut scanned)?.1
+                    && tree.replay(kind as u32, roster, &query, thrift, &mut chosen)?.1
                 {
                     break;
                 }
             }
-            scanned.iter().try_for_each(|&at| tree.measure(at as usize, spot, roster).map(drop))
+            chosen.iter().try_for_each(|&at| tree.measure(at as usize, spot, roster).map(drop))
         });
+        chosen.iter().map(|&at| self.count_under(at)).sum()
     }
 
-    /// Searches as `any` does, and lists the highest nodes of whose members it reads half. Returns how many
-    /// it read, and whether one touched.
+    /// Searches as `any` does, and lists the highest nodes that are to get a focus. Returns the steps, and
+    /// whether a member touched.
     fn replay(
         &self,
         at: u32,
         roster: &Roster,
         query: &Query,
-        scanned: &mut Buf<u32>,
+        thrift: usize,
+        chosen: &mut Buf<u32>,
     ) -> Alloc<(usize, bool)> {
-        let (node, listed) = (self.nodes[at as usize], scanned.len());
+        let (node, listed) = (self.nodes[at as usize], chosen.len());
         work::count(1);
         if self.rules_out(at, query) {
-            return Ok((0, false));
+            return Ok((1, false));
         }
-        let (read, is_found) = if let Some(places) = self.places_in(at as usize) {
+        let (steps, is_found) = if let Some(places) = self.places_in(at as usize) {
             work::count(places.len());
             let is_found = roster.all_at(places).any(|member| query.touches(&member.shape));
             (if is_found { 0 } else { places.len() }, is_found)
         } else {
             let first = node.link + node.cut.side_towards(query.centre) as u32;
-            match self.replay(first, roster, query, scanned)? {
-                (read, true) => (read, true),
-                (read, false) => self
-                    .replay(first ^ 1, roster, query, scanned)
-                    .map(|(more, is_found)| (read + more, is_found))?,
-            }
+            let (steps, is_found) = self.replay(first, roster, query, thrift, chosen)?;
+            let (more, is_found) =
+                if is_found { (0, true) } else { self.replay(first ^ 1, roster, query, thrift, chosen)? };
+            (1 + steps + more, is_found)
         };
-        if 2 * read > node.count as usize {
-            scanned.truncate(listed);
-            scanned.push(at)?;
+        if thrift.saturating_mul(steps) > node.count as usize {
+            chosen.truncate(listed);
+            chosen.push(at)?;
         }
-        Ok((read, is_found))
+        Ok((steps, is_found))
     }
 
     /// Sets the focus on a spot throughout a subtree.

@@ -166,9 +166,7 @@ impl Crowd {
         if wants_tree && self.wear > self.len() / 2 {
             self.rebuild_tree()?;
         }
-        if let Some(probe) = self.waste.redeem() {
-            self.tree.learn(space, &probe, &self.roster);
-        }
+        self.waste.teach(&mut self.tree, space, &self.roster);
         Ok(())
     }
 

@@ -140,7 +140,11 @@ impl Pair {
             let is_free = |seat: u32| is_visible(&seat) && seat.is_multiple_of([1, 3, 200][key as usize]);
             match self.crowd.any_free(space, probe, (key, expected.len() as u64), is_free) {
                 Free::Seat(seat) => assert!(expected.contains(&seat) && is_free(seat)),
-                Free::Nobody => assert!(!expected.iter().any(|&seat| is_free(seat))),
+                Free::Nobody => assert!(!expected.iter().any(is_visible)),
+                Free::Taken(seat) => {
+                    assert!(expected.contains(&seat) && is_visible(&seat));
+                    assert!(!expected.iter().any(|&seat| is_free(seat)));
+                }
                 Free::Blocked(seat) => {
                     assert!(expected.contains(&seat) && is_visible(&seat) && !is_free(seat))
                 }
@@ -513,7 +517,7 @@ fn a_focus_agrees_with_a_scan_at_every_scale() {
             for size in [5, 400, 330, 30, 200] {
                 let shaken = Shape { x: [0.0, 1e-10, -1e-3][random.below(3)], ..target };
                 for shape in [target, shaken] {
-                    pair.crowd.tree.learn(&space, &probe(shape), &pair.crowd.roster);
+                    pair.crowd.tree.learn(&space, &probe(shape), 2, &pair.crowd.roster);
                 }
                 focused += usize::from(pair.crowd.tree.foci.iter().any(|foci| !foci.is_empty()));
                 while pair.list.len() != size {

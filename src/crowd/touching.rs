@@ -19,6 +19,8 @@ const FILTER_STEPS: usize = if cfg!(feature = "__testing") { 48 } else { 400 };
 pub(crate) enum Free {
     Seat(u32),
     Nobody,
+    /// None is free. This member touches, and is not hidden.
+    Taken(u32),
     /// The search gave up. This member touches, and is neither free nor hidden.
     Blocked(u32),
 }
@@ -52,7 +54,7 @@ impl Crowd {
                 layer.tree.offer((kind as u32, turns), &layer.roster, &query, &mut steps, &take)
             })
         });
-        seat.map_or(if steps > 0 { Free::Nobody } else { Free::Blocked(hit) }, Free::Seat)
+        seat.map_or(if steps > 0 { Free::Taken(hit) } else { Free::Blocked(hit) }, Free::Seat)
     }
 
     #[inline]

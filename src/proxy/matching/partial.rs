@@ -24,6 +24,8 @@ use crate::work;
 const CREDIT: usize = if cfg!(feature = "__testing") { 16 } else { 64 };
 /// A longer list of doubts is worked off before it must be, to save its memory.
 const DOUBTS: usize = 8;
+/// A matched member that has wasted so many queries is hidden before it must be.
+const STRIKES: u8 = 32;
 
 /// A seat, times two, plus its side.
 type Name = u32;
@@ -36,6 +38,8 @@ fn name(side: usize, seat: u32) -> Name {
 struct Pair {
     seats: [u32; 2],
     is_hidden: [bool; 2],
+    /// How often each has been the answer to a query that then found nobody free.
+    strikes: [u8; 2],
 }
 
 pub(super) struct Matching {
@@ -102,7 +106,7 @@ impl Matching {
     pub fn follow(&mut self, grid: &Grid, side: usize, seat: u32) -> Alloc {
         work::count(1);
         if let Some(&index) = self.index.get(&name(side, seat)) {
-            let (Pair { seats, is_hidden }, far) = (self.unpair(index as usize)?, 1 - side);
+            let (Pair { seats, is_hidden, .. }, far) = (self.unpair(index as usize)?, 1 - side);
             if is_hidden[far] {
                 self.crowd(grid, far).desk.request(Request {
                     seat: seats[far],
@@ -197,15 +201,22 @@ impl Matching {
             Free::Nobody => {}
             Free::Seat(partner) => {
                 let seats = if side == 0 { [seat, partner] } else { [partner, seat] };
-                self.pairs.push(Pair { seats, is_hidden: [false; 2] })?;
+                self.pairs.push(Pair { seats, is_hidden: [false; 2], strikes: [0; 2] })?;
                 self.file(self.pairs.len() - 1)?;
                 self.exposed += 2;
             }
-            Free::Blocked(seat) => {
-                let &index = self.index.get(&name(far, seat)).expect("it is matched");
-                self.pairs[index as usize].is_hidden[far] = true;
-                self.exposed -= 1;
-                return other.desk.request(Request { seat, key: self.key, hides: true }).map(|()| Some(far));
+            Free::Taken(seat) | Free::Blocked(seat) => {
+                let (&index, is_blocked) =
+                    (self.index.get(&name(far, seat)).expect("it is matched"), answer == Free::Blocked(seat));
+                let pair = &mut self.pairs[index as usize];
+                pair.strikes[far] += 1;
+                if is_blocked || pair.strikes[far] == STRIKES {
+                    (pair.is_hidden[far], self.exposed) = (true, self.exposed - 1);
+                    other.desk.request(Request { seat, key: self.key, hides: true })?;
+                }
+                if is_blocked {
+                    return Ok(Some(far));
+                }
             }
         }
         if self.doubts.pop().is_none() {
