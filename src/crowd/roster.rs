@@ -112,9 +112,9 @@ impl Roster {
         self.sizes.shrink_to(capacity, tolerance);
     }
 
-    /// A capacity for the members and some more.
+    /// A capacity for the members and a few more. Under churn the length all but stands still.
     fn room(&self) -> usize {
-        self.len() + self.len() / 4 + 2 * BLOCK
+        self.len() + self.len() / 16 + BLOCK
     }
 
     /// Adds a member at the end, and returns its seat.
