@@ -164,8 +164,9 @@ inline Workload outlier(size_t n) {
     while (scene.size() < n + 299) add(scene, uniform(2, 4), uniform(2, 4), cell);
     return add(scene, cell / 2, cell / 2, 1.1 * cell), crowded(blink_from(scene, n + 299));
 }
-// Insertions alone, with radii whose tail is so heavy that a few shapes cover the field.
+// A quarter of the shapes come one by one, with radii whose tail is so heavy that a few cover the field.
 inline Workload heavy_growth(size_t n) {
+    n /= 4;
     Updates scene = equal(n, 0.4);
     for (auto &s : scene) s.r = 0.3 / uniform(1.0 / n, 1);
     Workload w = grow({scene.begin() + n / 100, scene.end()});

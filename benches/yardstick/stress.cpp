@@ -97,14 +97,15 @@ double processor_seconds() {
 
 Outcome play_at(const Stress &stress, size_t n, uint32_t threads) {
     Script script(stress.make(n), stress.id_stride);
-    double shapes = script.w.start.size();
+    // A history that is not steady only inserts.
+    double shapes = script.w.start.size(), arrivals = script.w.steady ? 0 : script.w.updates.size();
     Diskconn engine({threads, stress.extra == TRACKED, stress.extra == SIZES, 0, MEMORY_LIMIT});
     double began = processor_seconds();
     Run run = script.load(engine);
     double loaded = processor_seconds();
     script.advance(engine, run, script.w.ends.size(), PATIENCE);
     double batch = (processor_seconds() - loaded) / run.times.size();
-    return {run, (loaded - began) / shapes, batch, engine.memory_used() / shapes, script.is_right(engine, run)};
+    return {run, (loaded - began) / shapes, batch, engine.memory_used() / (shapes + arrivals), script.is_right(engine, run)};
 }
 
 bool run_stress(const Stress &stress, const Settings &settings) {

@@ -81,7 +81,7 @@ impl State {
         }
         let Edits { leaving, coming, slide, .. } = &self.edits;
         self.proxy.remove(&self.store, leaving, *slide, coming)?;
-        self.proxy.insert_all(&self.store, coming, *slide)?;
+        self.proxy.insert_all(&self.store, coming)?;
         // Under a memory limit, the sets would admit more shapes than the graph could be rebuilt for.
         if self.edits.streak > self.store.len() / 4 + LEAST_STREAK
             && !self.sizes.are_wanted()
@@ -139,7 +139,7 @@ impl State {
             parts.add(anchor(summary), from, summary.weight)?;
         }
         coming.iter().try_for_each(|&slot| parts.add(slot, NONE, 1))?;
-        proxy.insert_all(store, coming, *slide)?;
+        proxy.insert_all(store, coming)?;
         let slid = slide.map(|slide| slide.slot);
         proxy.tether_changes(store, parts.list.iter().map(|part| part.0).chain(slid))?;
         // A merged component's anchor is that of a part, so a new anchor is a component met untouched.

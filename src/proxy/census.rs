@@ -2,11 +2,12 @@
 //! when there are giants, the sizes, and the components under a new giant.
 //!
 //! They are made when first asked for. After that an edit marks its way to the root stale, and a giant
-//! that comes or goes forgets the counts along its rim. Nothing else is done again.
+//! that comes or goes forgets the counts along its rim. Nothing else is summed again. While the giants
+//! stay as they are, the count alone needs no sums: it moves by the change in the tiles that were edited.
 //!
 //! Invariants
-//! - A piece whose part has changed its anchor, or its size while sizes are kept, is in doubt. A tile
-//!   with a piece in doubt is stale.
+//! - A piece that has changed is in doubt. So is one whose part has changed its anchor, or its size while
+//!   sizes are kept. A tile with a piece in doubt is stale, and in the queue.
 //! - The sums of a link that is not stale are right.
 
 use std::cmp::Reverse;
@@ -17,7 +18,7 @@ use super::giants::rank_of;
 use super::{Piece, Proxy, anchor};
 use crate::geometry::Rect;
 use crate::graph::Summary;
-use crate::grid::{LANES, Link, lanes};
+use crate::grid::{Grid, LANES, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::Store;
@@ -44,11 +45,17 @@ impl Sums {
     }
 }
 
-/// By number, a tile's pieces that hold their part's anchor, and those for which that is in doubt.
+/// What the census last found in a tile.
 #[derive(Clone, Copy)]
-struct Anchors {
-    held: u64,
+struct Tally {
+    bounds: Rect,
+    /// By number, the pieces that hold their part's anchor, and those for which that is in doubt.
+    anchored: u64,
     doubtful: u64,
+}
+
+impl Tally {
+    const NEW: Self = Self { bounds: Rect::EMPTY, anchored: 0, doubtful: 0 };
 }
 
 #[derive(Default)]
@@ -56,7 +63,10 @@ pub(super) struct Census {
     /// By link. Empty until the first census.
     sums: Buf<Sums>,
     /// By tile.
-    anchors: Buf<Anchors>,
+    tallies: Buf<Tally>,
+    queue: Buf<u32>,
+    /// The free parts, as the tallies have them. `None` once the giants have changed, or if none swallow.
+    count: Option<u32>,
     with_sizes: bool,
     /// Scratch: links to do, each after its parent; and for the count, that parent.
     links: Buf<(Link, Link)>,
@@ -69,7 +79,18 @@ impl Census {
 
     /// By number, the pieces of a tile that hold their part's anchor.
     pub fn anchored(&self, tile: u32) -> u64 {
-        self.anchors[tile as usize].held
+        self.tallies[tile as usize].anchored
+    }
+
+    /// For a link on the rim of a giant that is coming or going.
+    #[inline]
+    pub fn forget(&mut self, link: Link) {
+        self.sums.get_mut(link.index()).into_iter().for_each(|sums| sums.free = NONE);
+    }
+
+    /// For when a shape becomes a giant, or stops being one.
+    pub fn forget_count(&mut self) {
+        self.count = None;
     }
 }
 
@@ -106,10 +127,15 @@ impl Proxy {
         if self.census.sums.is_empty() {
             return Ok(());
         }
-        if self.census.anchors.len() < self.grid.tile_bound() {
-            self.census.anchors.resize(self.grid.tile_bound(), Anchors { held: 0, doubtful: 0 })?;
+        let Census { tallies, queue, .. } = &mut self.census;
+        if tallies.len() < self.grid.tile_bound() {
+            tallies.resize(self.grid.tile_bound(), Tally::NEW)?;
         }
-        self.census.anchors[piece.tile() as usize].doubtful |= 1 << piece.number();
+        let doubtful = &mut tallies[piece.tile() as usize].doubtful;
+        let is_queued = std::mem::replace(doubtful, *doubtful | 1 << piece.number()) != 0;
+        if !is_queued {
+            queue.push(piece.tile())?;
+        }
         self.grid.mark(Link::to_tile(piece.tile()));
         Ok(())
     }
@@ -119,14 +145,12 @@ impl Proxy {
         if self.census.sums.is_empty() || self.journal.is_some() {
             return;
         }
-        let sums = &mut self.census.sums;
-        let mut forget =
-            |link: Link| sums.get_mut(link.index()).into_iter().for_each(|sums| sums.free = NONE);
-        forget(Link::ROOT);
+        self.census.forget_count();
+        self.census.forget(Link::ROOT);
         for image in Image::all(&store.space, slot, shape) {
             let enter = |bounds: &Rect, link: Link| {
                 image.crosses(bounds) && {
-                    forget(link);
+                    self.census.forget(link);
                     !link.is_tile()
                 }
             };
@@ -137,32 +161,63 @@ impl Proxy {
     /// Whether [`Self::take_census`] has nothing to do.
     #[inline]
     pub fn census_is_current(&self, sizes: bool) -> bool {
-        let is_counted = |root: &Sums| root.free != NONE || !self.swallows();
-        self.census.sums.first().is_some_and(is_counted)
-            && !self.grid.is_stale(Link::ROOT)
-            && (self.census.with_sizes || !sizes)
+        let Census { queue, count, with_sizes, .. } = &self.census;
+        queue.is_empty()
+            && (count.is_some() || !self.swallows())
+            && (!sizes || (*with_sizes && !self.grid.is_stale(Link::ROOT)))
     }
 
-    /// Brings the sums up to date, with the sizes if they are wanted.
+    /// Brings the count up to date if giants swallow, and otherwise the sums. With `sizes`, it does both.
     pub fn take_census(&mut self, store: &Store, sizes: bool) -> Alloc {
         self.measure()?;
-        let mut census = std::mem::take(&mut self.census);
+        let (mut census, tiles) = (std::mem::take(&mut self.census), self.grid.tile_bound());
+        if census.sums.is_empty() {
+            census.tallies = Buf::filled(tiles, Tally { doubtful: u64::MAX, ..Tally::NEW })?;
+            census.queue.extend(0..tiles as u32)?;
+        }
         if census.sums.is_empty() || (sizes && !census.with_sizes) {
-            census.anchors = Buf::filled(self.grid.tile_bound(), Anchors { held: 0, doubtful: u64::MAX })?;
             census.with_sizes = sizes;
             self.grid.mark_all();
         }
-        census.sums.resize(2 * self.grid.tile_bound().max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
-        self.sum_stale(&mut census)?;
-        if self.swallows() {
-            self.count_free(store, &mut census)?;
+        census.sums.resize(2 * tiles.max(self.grid.node_bound()).max(1), Sums::NOTHING)?;
+        if sizes {
+            census.forget_count();
+        }
+        while let Some(tile) = census.queue.pop() {
+            self.settle(store, &mut census, tile);
+        }
+        if census.count.is_none() {
+            self.sum_stale(&mut census)?;
+            census.count = self.swallows().then(|| self.count_free(store, &mut census)).transpose()?;
         }
         self.census = census;
         Ok(())
     }
 
+    /// Settles a tile's doubts. If the count is known, it moves by the change in the tile.
+    fn settle(&self, store: &Store, census: &mut Census, tile: u32) {
+        work::count(1);
+        let (own, old) = (self.grid.tile(tile), census.tallies[tile as usize]);
+        let mut new = Tally::NEW;
+        if own.is_live() {
+            let numbers = self.pieces[tile as usize].numbers;
+            let settled =
+                lanes(numbers & old.doubtful).filter(|&number| self.is_anchored(Piece::new(tile, number)));
+            new.anchored =
+                settled.fold(old.anchored & numbers & !old.doubtful, |mask, number| mask | 1 << number);
+            new.bounds = own.bounds;
+        }
+        census.tallies[tile as usize] = new;
+        let Some(count) = &mut census.count else { return };
+        let is_open = |tally: &Tally| tally.anchored != 0 && self.any_holder(store, &tally.bounds).is_none();
+        let free = &mut census.sums[Link::to_tile(tile).index()].free;
+        *count -= if !matches!(*free, 0 | NONE) && is_open(&old) { *free } else { 0 };
+        *free = if is_open(&new) { self.unswallowed(store, tile, new.anchored).count_ones() } else { 0 };
+        *count += *free;
+    }
+
     /// Sums the stale links again. This does not depend on the giants.
-    fn sum_stale(&mut self, Census { sums, anchors, with_sizes, links }: &mut Census) -> Alloc {
+    fn sum_stale(&mut self, Census { sums, tallies, with_sizes, links, .. }: &mut Census) -> Alloc {
         links.clear();
         links.extend(self.grid.is_stale(Link::ROOT).then_some((Link::ROOT, Link::ROOT)))?;
         let mut next = 0;
@@ -177,7 +232,7 @@ impl Proxy {
         work::count(links.len());
         for &(link, _) in links.iter().rev() {
             sums[link.index()] = if link.is_tile() {
-                self.sum_tile(link.number(), &mut anchors[link.number() as usize], *with_sizes)
+                self.sum_tile(link.number(), tallies[link.number() as usize].anchored, *with_sizes)
             } else {
                 self.grid.children(link).map(|(child, _)| sums[child.index()]).fold(Sums::NOTHING, Sums::plus)
             };
@@ -191,11 +246,7 @@ impl Proxy {
         linked.is_none_or(|vertex| self.anchored(self.graph.summary(vertex)) == Some(piece))
     }
 
-    /// Settles a tile's doubts, and sums the parts anchored in it.
-    fn sum_tile(&self, tile: u32, anchors: &mut Anchors, with_sizes: bool) -> Sums {
-        let (numbers, doubtful) = (self.pieces[tile as usize].numbers, std::mem::take(&mut anchors.doubtful));
-        let settled = lanes(numbers & doubtful).filter(|&number| self.is_anchored(Piece::new(tile, number)));
-        anchors.held = settled.fold(anchors.held & numbers & !doubtful, |mask, number| mask | 1 << number);
+    fn sum_tile(&self, tile: u32, anchored: u64, with_sizes: bool) -> Sums {
         let sized = |number| {
             let summary = self.piece_summary(Piece::new(tile, number));
             Sums {
@@ -204,12 +255,12 @@ impl Proxy {
                 ..Sums::NOTHING
             }
         };
-        let counted = Sums { parts: anchors.held.count_ones(), ..Sums::NOTHING };
-        lanes(if with_sizes { anchors.held } else { 0 }).map(sized).fold(counted, Sums::plus)
+        let counted = Sums { parts: anchored.count_ones(), ..Sums::NOTHING };
+        lanes(if with_sizes { anchored } else { 0 }).map(sized).fold(counted, Sums::plus)
     }
 
     /// Counts the free parts wherever that is not known, except under a giant.
-    fn count_free(&self, store: &Store, Census { sums, anchors, links, .. }: &mut Census) -> Alloc {
+    fn count_free(&self, store: &Store, Census { sums, tallies, links, .. }: &mut Census) -> Alloc<u32> {
         links.clear();
         links.extend((sums[Link::ROOT.index()].free == NONE).then_some((Link::ROOT, Link::ROOT)))?;
         let mut next = 0;
@@ -217,8 +268,9 @@ impl Proxy {
             next += 1;
             let mut free = 0;
             if link.is_tile() {
-                free =
-                    self.unswallowed(store, link.number(), anchors[link.number() as usize].held).count_ones();
+                free = self
+                    .unswallowed(store, link.number(), tallies[link.number() as usize].anchored)
+                    .count_ones();
             } else {
                 for (child, bounds) in self.grid.children(link) {
                     let known = sums[child.index()];
@@ -239,15 +291,17 @@ impl Proxy {
         for &(link, parent) in links.iter().skip(1).rev() {
             sums[parent.index()].free += sums[link.index()].free;
         }
-        Ok(())
+        Ok(sums[Link::ROOT.index()].free)
     }
 
     /// Of some anchored pieces of a tile, by number, those whose part no giant swallows.
     pub(super) fn unswallowed(&self, store: &Store, tile: u32, mut anchored: u64) -> u64 {
         // A clique that has a giant is swallowed only by a larger one.
         let (own, giants) = (self.grid.tile(tile), self.giant_lanes(tile));
-        let giant = lanes(giants & own.used).next().filter(|_| self.grid.is_clique(tile));
-        let least = giant.map_or(0.0, |lane| store.shape(own.slot(lane)).r);
+        let lane = lanes(giants).next().filter(|_| self.grid.is_clique(tile));
+        let above =
+            |lane| Grid::least_r(self.giant_rank(Seat { tile, seat: lane as u32 }) + 1, store.space.gap);
+        let least = lane.map_or(0.0, above);
         _ = self.each_cover_near(store, (&own.bounds, least), |cover| {
             anchored &= !self.under(store, cover, tile, anchored);
             if anchored == 0 { Break(()) } else { Continue(()) }
@@ -285,7 +339,7 @@ impl Proxy {
     #[inline]
     pub fn component_count(&self) -> usize {
         if self.swallows() {
-            self.census.sums(Link::ROOT).free as usize
+            self.census.count.expect("the census is current") as usize
         } else {
             self.loose + self.graph.component_count()
         }

@@ -14,7 +14,7 @@ use super::contact::{Contact, Group, opposite};
 use super::cover::{Cover, Image, rank, room};
 use super::{Piece, Proxy};
 use crate::geometry::{Probe, Rect, Shift, Space};
-use crate::grid::{Grid, Seat, lanes};
+use crate::grid::{Grid, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, Map};
 use crate::shape::Shape;
 use crate::store::Store;
@@ -48,6 +48,8 @@ pub(super) struct Giants {
     few: Buf<Cover>,
     /// The tile and the shape of each giant that has left a crowd in this batch.
     pub departed: Buf<(u32, Shape)>,
+    /// The contacts that a slide has found, until the cuts of its batch are done.
+    pub contacts: Buf<Contact>,
 }
 
 impl Giants {
@@ -146,6 +148,7 @@ impl Proxy {
     /// Makes a giant of a shape, and of all its crowd. The caller reweighs its piece. Its edges may stay.
     pub(super) fn promote(&mut self, store: &Store, seat: Seat) -> Alloc {
         let slot = self.grid.occupant(seat).expect("the seat is held");
+        self.census.forget_count();
         self.pieces[seat.tile as usize].giants |= self.giant_bit(seat);
         self.giants.add(&store.space, self.name(seat), store.shape(slot))
     }
@@ -229,9 +232,26 @@ impl Proxy {
                 )?
             {
                 rest &= !(1 << lane);
+                // The shapes of a clique are much alike, so one answers for all.
+                for lane in lanes(if self.grid.is_clique(tile) { std::mem::take(&mut rest) } else { 0 }) {
+                    self.promote(store, Seat { tile, seat: lane as u32 })?;
+                }
             }
         }
         Ok(())
+    }
+
+    /// The covers of a tile's giants under a shift.
+    #[inline]
+    pub(super) fn covers_in(&self, store: &Store, tile: u32, shift: Shift) -> impl Iterator<Item = Cover> {
+        let own = self.grid.tile(tile);
+        lanes(self.pieces[tile as usize].giants).map(move |lane| {
+            work::count(1);
+            if own.is_crowd() {
+                return Cover::Crowd { tile, shift, rank: self.giant_rank(Seat { tile, seat: 0 }) };
+            }
+            Cover::One(Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
+        })
     }
 
     /// Visits at least the covers that come near a rectangle and have an r over `least`.
@@ -262,25 +282,17 @@ impl Proxy {
         }
         space.shifts().iter().try_for_each(|&shift| {
             let window = space.around(rect, opposite(shift));
-            let search = |tile: u32| {
-                let (own, giants) = (self.grid.tile(tile), self.pieces[tile as usize].giants);
-                if giants != 0 && own.is_crowd() {
-                    return visit(&Cover::Crowd {
-                        tile,
-                        shift,
-                        rank: self.giant_rank(Seat { tile, seat: 0 }),
-                    });
+            // A tile is taken as soon as it is seen, so that the largest giants come first.
+            let mut outcome = Continue(());
+            let enter = |bounds: &Rect, link: Link| {
+                let is_wanted = outcome.is_continue() && bounds.meets(&window) && room(bounds) >= least;
+                if is_wanted && link.is_tile() {
+                    outcome = self.covers_in(store, link.number(), shift).try_for_each(|cover| visit(&cover));
                 }
-                lanes(giants).map(|lane| own.slot(lane)).try_for_each(|slot| {
-                    work::count(1);
-                    let shape = store.shape(slot);
-                    if shape.r < least || !Rect::around(&shape).meets(&window) {
-                        return Continue(());
-                    }
-                    visit(&Cover::One(Image::new(space, slot, shape, shift)))
-                })
+                is_wanted && !link.is_tile()
             };
-            self.grid.walk(|bounds, _| bounds.meets(&window) && room(bounds) >= least, search)
+            _ = self.grid.walk(enter, |_| Continue::<()>(()));
+            outcome
         })
     }
 
@@ -398,9 +410,9 @@ impl Proxy {
     /// Sees to a giant that has come or moved, and adds its contacts to `found`.
     pub(super) fn admit(&mut self, store: &Store, slot: u32, found: &mut Buf<Contact>) -> Alloc {
         self.recount_rim(store, slot, store.shape(slot));
-        self.journal.as_mut().map_or(Ok(()), |journal| journal.giants.push(slot))?;
+        self.note_giant(slot)?;
         Image::all(&store.space, slot, store.shape(slot))
-            .try_for_each(|image| self.rim_contacts(store, &Cover::One(image), found))
+            .try_for_each(|image| self.rim_contacts(store, &image, found))
     }
 
     /// The key of a piece that has giants: its giant of highest rank orders before all of lower rank.

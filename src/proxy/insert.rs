@@ -2,7 +2,7 @@
 
 use super::contact::Contact;
 use super::giants::TILES_HELD;
-use super::{Piece, Pieces, Proxy, Slide};
+use super::{Piece, Pieces, Proxy};
 use crate::grid::{LANES, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::shape::Shape;
@@ -17,11 +17,10 @@ impl Proxy {
 
     /// Finishes what [`Self::remove`] began, and adds the store's shapes in `slots`.
     #[inline]
-    pub fn insert_all(&mut self, store: &Store, slots: &[u32], slide: Option<Slide>) -> Alloc {
-        if !self.giants.departed.is_empty() {
-            self.mend_crowd_rims(store)?;
+    pub fn insert_all(&mut self, store: &Store, slots: &[u32]) -> Alloc {
+        if !self.giants.departed.is_empty() || !self.giants.contacts.is_empty() {
+            self.mend_rims(store)?;
         }
-        slide.iter().try_for_each(|slide| self.slide_together(store, slide))?;
         for (index, &slot) in slots.iter().enumerate() {
             slots.get(index + 6).inspect(|&&later| store.prefetch(later));
             slots.get(index + 2).inspect(|&&later| self.foresee(store, later));
@@ -56,8 +55,9 @@ impl Proxy {
             self.meet(self.piece_at(contact.seats[1]))?;
             if let Some(edge) = self.join(contact)? {
                 // Where one crowd may hold members of the other, older members may touch too.
-                let [a, b] = contact.seats.map(|seat| self.has_giants().then(|| self.giant_rank(seat)));
-                self.open_matching(store, edge, a == b)?;
+                let is_first = !self.grid.tile(tile).is_crowd()
+                    || self.giant_rank(contact.seats[0]) == self.giant_rank(contact.seats[1]);
+                self.open_matching(store, edge, is_first)?;
             }
         }
         if self.grid.tile(tile).is_crowd() {

@@ -52,6 +52,11 @@ impl Proxy {
             .extend(anchors.filter(|&slot| self.grid.place(slot).is_some()).map(|slot| (slot, origin)))
     }
 
+    /// Tells the journal of a giant that has come or moved.
+    pub(super) fn note_giant(&mut self, slot: u32) -> Alloc {
+        self.journal.as_mut().map_or(Ok(()), |journal| journal.giants.push(slot))
+    }
+
     /// Tells the journal of a component that is about to join another.
     #[inline]
     pub(super) fn meet(&mut self, piece: Piece) -> Alloc {

@@ -17,21 +17,28 @@ impl Proxy {
         self.nears(store, cover, rect) && self.holder(store, cover, rect).is_none()
     }
 
-    /// The contacts of a cover with the shapes of one tile on its rim.
-    fn rim_onto(&self, store: &Store, cover: &Cover, tile: u32, found: &mut Buf<Contact>) -> Alloc {
+    /// The contacts of one image of a giant, seated at `from`, with the shapes of one tile on its rim.
+    #[inline]
+    pub(super) fn image_onto(
+        &self,
+        store: &Store,
+        (from, image): (Seat, &Image),
+        tile: u32,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        if (from.tile == tile && image.probe.shift == [0, 0]) || self.holds_clique(store, image, tile) {
+            return Ok(());
+        }
         let onto = self.grid.tile(tile);
+        let core = image.core(onto.greatest_width()).map(|core| onto.aim(&store.space.without_gap(), &core));
+        let held = core.map_or(0, |aim| self.grid.filter(onto, &aim, onto.used).0);
+        self.onto_peers(store, (from, &image.probe), (tile, onto.used & !held), found)
+    }
+
+    /// [`Self::image_onto`] for any cover.
+    fn rim_onto(&self, store: &Store, cover: &Cover, tile: u32, found: &mut Buf<Contact>) -> Alloc {
         match *cover {
-            Cover::One(ref image) => {
-                let from = self.grid.seat(image.slot);
-                if (from.tile == tile && image.probe.shift == [0, 0]) || self.holds_clique(store, image, tile)
-                {
-                    return Ok(());
-                }
-                let core =
-                    image.core(onto.greatest_width()).map(|core| onto.aim(&store.space.without_gap(), &core));
-                let held = core.map_or(0, |aim| self.grid.filter(onto, &aim, onto.used).0);
-                self.onto_peers(store, (from, &image.probe), (tile, onto.used & !held), found)
-            }
+            Cover::One(ref image) => self.image_onto(store, (self.grid.seat(image.slot), image), tile, found),
             // Between two crowds of giants, the search is left to the greater.
             Cover::Crowd { tile: from, rank, .. }
                 if self.is_giant_crowd(tile)
@@ -40,46 +47,73 @@ impl Proxy {
                 Ok(())
             }
             Cover::Crowd { tile: from, shift, .. } => {
-                self.between(store, (from, 0), (tile, onto.used), shift, |contact| found.push(contact))
+                self.between(store, (from, 0), (tile, self.grid.tile(tile).used), shift, |contact| {
+                    found.push(contact)
+                })
             }
         }
     }
 
-    /// The contacts of a cover. A member of a crowd leaves out what the others hold.
-    pub(super) fn rim_contacts(&self, store: &Store, cover: &Cover, found: &mut Buf<Contact>) -> Alloc {
-        let own = self.grid.seat(cover.slot(&self.grid)).tile;
-        let is_member = matches!(cover, Cover::One(_)) && self.grid.tile(own).is_crowd();
-        let enter = |bounds: &Rect, _| {
-            self.borders(store, cover, bounds)
-                && !(is_member && self.holder_in_crowd(store, own, cover.shift(), bounds).is_some())
-        };
-        let mut tiles = Buf::new();
-        self.grid.try_walk(enter, |tile| tiles.push(tile))?;
+    /// The contacts of one image of a giant. A member of a crowd leaves out what the others hold.
+    pub(super) fn rim_contacts(&self, store: &Store, image: &Image, found: &mut Buf<Contact>) -> Alloc {
+        let (own, mut tiles) = (self.grid.seat(image.slot), Buf::new());
+        let is_member = self.grid.tile(own.tile).is_crowd();
+        let is_spared =
+            |bounds: &Rect| self.holder_in_crowd(store, own.tile, image.probe.shift, bounds).is_some();
+        self.grid.try_walk(
+            |bounds, _| image.crosses(bounds) && !(is_member && is_spared(bounds)),
+            |tile| tiles.push(tile),
+        )?;
         for (index, &tile) in tiles.iter().enumerate() {
             tiles.get(index + 2).inspect(|&&later| self.prefetch_tile(later));
-            self.rim_onto(store, cover, tile, found)?;
+            self.image_onto(store, (own, image), tile, found)?;
+        }
+        Ok(())
+    }
+
+    /// The contacts of a tile's giants, in one walk for them all. It leaves out the cliques of greater
+    /// giants, on whose rims those contacts lie too.
+    fn contacts_of_giants_in(&self, store: &Store, tile: u32, found: &mut Buf<Contact>) -> Alloc {
+        for &shift in store.space.shifts() {
+            let covers = Buf::collect(self.covers_in(store, tile, shift))?;
+            let highest = covers.iter().map(Cover::rank).fold(0, u32::max);
+            let is_greater = |other: u32| {
+                let lane = lanes(self.giant_lanes(other)).next().filter(|_| self.plain_lanes(other) == 0);
+                lane.is_some_and(|lane| {
+                    self.grid.is_clique(other)
+                        && self.giant_rank(Seat { tile: other, seat: lane as u32 }) > highest
+                })
+            };
+            let bordering =
+                |bounds: Rect| covers.iter().filter(move |cover| self.borders(store, cover, &bounds));
+            self.grid.try_walk(
+                |bounds, _| bordering(*bounds).next().is_some(),
+                |other| {
+                    if is_greater(other) {
+                        return Ok(());
+                    }
+                    bordering(self.grid.tile(other).bounds)
+                        .try_for_each(|cover| self.rim_onto(store, cover, other, found))
+                },
+            )?;
         }
         Ok(())
     }
 
     /// The contacts of every giant, for a rebuild.
     pub(super) fn all_rim_contacts(&self, store: &Store, found: &mut Buf<Contact>) -> Alloc {
-        self.giants.covers(&store.space).try_for_each(|cover| self.rim_contacts(store, &cover, found))
+        let tiles = self.has_giants().then(|| self.grid.live_tiles()).into_iter().flatten();
+        tiles
+            .filter(|&tile| self.giant_lanes(tile) != 0)
+            .try_for_each(|tile| self.contacts_of_giants_in(store, tile, found))
     }
 
     /// The contacts of a new tile's giants, and of the giants elsewhere with its shapes.
     pub(super) fn tile_rim_contacts(&self, store: &Store, tile: u32, found: &mut Buf<Contact>) -> Alloc {
-        let (own, is_crowd) = (self.grid.tile(tile), self.grid.tile(tile).is_crowd());
-        for lane in lanes(self.giant_lanes(tile)) {
-            for &shift in store.space.shifts() {
-                let cover = if is_crowd {
-                    Cover::Crowd { tile, shift, rank: self.giant_rank(Seat { tile, seat: 0 }) }
-                } else {
-                    Cover::One(Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
-                };
-                self.rim_contacts(store, &cover, found)?;
-            }
+        if self.giant_lanes(tile) != 0 {
+            self.contacts_of_giants_in(store, tile, found)?;
         }
+        let own = self.grid.tile(tile);
         let visit = |cover: &Cover| {
             let outcome = if self.borders(store, cover, &own.bounds) {
                 self.rim_onto(store, cover, tile, found)
@@ -91,9 +125,10 @@ impl Proxy {
         self.each_cover_near(store, (&own.bounds, 0.0), visit).break_value().map_or(Ok(()), Err)
     }
 
-    /// Links each crowd to what its departed giants held, and it now only touches.
-    pub(super) fn mend_crowd_rims(&mut self, store: &Store) -> Alloc {
-        let (mut tiles, mut found) = (Buf::new(), Buf::new());
+    /// Begins the second half of a batch. It links a giant that has slid, and links each crowd to what its
+    /// departed giants held and it now only touches.
+    pub(super) fn mend_rims(&mut self, store: &Store) -> Alloc {
+        let (mut tiles, mut found) = (Buf::new(), std::mem::take(&mut self.giants.contacts));
         while let Some((from, shape)) = self.giants.departed.pop() {
             for gone in Image::all(&store.space, 0, shape) {
                 if !self.is_giant_crowd(from) {
@@ -114,7 +149,10 @@ impl Proxy {
                 self.grid.adapt_crowd(store, from)?;
             }
         }
-        self.join_all(store, &found)
+        self.join_all(store, &found)?;
+        found.clear();
+        self.giants.contacts = found;
+        Ok(())
     }
 
     /// The lanes of a tile that a departed giant may have held, and that have no edge to its crowd. `None`

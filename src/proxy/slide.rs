@@ -7,13 +7,15 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::contact::Contact;
 use super::cover::Image;
-use super::{Piece, Proxy, anchor};
-use crate::grid::{Seat, lanes};
+use super::{Proxy, anchor};
+use crate::geometry::Rect;
+use crate::grid::{Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::Store;
 
-/// Edges to what a giant has slid over stay, up to this many for each tile that a slide looks at.
+/// Edges to what a giant has slid over stay, up to this many for each tile that a slide looks at. A
+/// giant with more, or one that would look at more tiles than it has edges, cuts them all and starts again.
 const EDGES_PER_TILE: usize = 24;
 
 /// A giant that moves in its seat.
@@ -41,7 +43,7 @@ impl Proxy {
     /// Puts the new shape in its seat. It comes before any search of the grid.
     pub(super) fn begin_slide(&mut self, store: &Store, &Slide { slot, origin, .. }: &Slide) -> Alloc {
         let seat = self.grid.seat(slot);
-        self.dismiss(store, seat, slot)?;
+        self.demote(store, seat)?;
         self.release_net(slot, origin)?;
         self.grid.rewrite(store, slot)?;
         self.grid.refit(store, seat.tile);
@@ -49,77 +51,99 @@ impl Proxy {
         self.doubt(self.piece_at(seat))
     }
 
-    /// Cuts the giant's tethers, and the edges whose witness it has left. It comes after the removals.
-    pub(super) fn slide_apart(&mut self, store: &Store, slide: &Slide) -> Alloc {
-        let Some(vertex) = self.vertex(self.piece(slide.slot)) else { return Ok(()) };
-        let (mut edges, all) = (Buf::new(), || self.graph.edges_of(vertex).map(|(edge, _)| edge));
-        if !self.edges_left_behind(store, slide, vertex, &mut edges)? {
-            edges = Buf::collect(all())?;
-        } else if self.journal.is_some() {
-            edges.extend(all().filter(|&edge| self.contacts[edge as usize].is_tether()))?;
-        }
-        edges.iter().try_for_each(|&edge| self.sever(edge, slide.origin))
-    }
-
-    /// Lists the edges whose witness the giant no longer touches. Gives up with `false` if it is better
-    /// to cut them all: when it has far more edges than its rim needs, or has uncovered far more tiles.
-    fn edges_left_behind(
-        &self,
-        store: &Store,
-        slide: &Slide,
-        vertex: u32,
-        edges: &mut Buf<u32>,
-    ) -> Alloc<bool> {
-        let (degree, own, mut looked_at) = (self.graph.degree(vertex), self.piece(slide.slot), 0);
-        let (images, mut tiles) =
-            (|shape| Image::all(&store.space, slide.slot, shape), Buf::with_capacity(degree)?);
-        for (old, new) in images(slide.before).zip(images(store.shape(slide.slot))) {
-            tiles.clear();
-            let list = |tile| {
-                if tiles.len() < degree && tiles.push(tile).is_ok() { Continue(()) } else { Break(()) }
-            };
-            if self.grid.walk(|bounds, _| old.nears(bounds) && !new.holds(bounds), list).is_break() {
-                return Ok(false);
+    /// Cuts the giant's tethers and the edges whose witness it has left, and finds its contacts for the
+    /// second half of the batch. It comes after the removals.
+    pub(super) fn end_slide(&mut self, store: &Store, &Slide { slot, before, origin }: &Slide) -> Alloc {
+        let (piece, mut found) = (self.piece(slot), std::mem::take(&mut self.giants.contacts));
+        let degree = self.vertex(piece).map_or(0, |vertex| self.graph.degree(vertex));
+        let (mut broken, mut tiles, mut looked_at) = (Buf::new(), Buf::with_capacity(degree)?, 0);
+        let mut is_short = true;
+        for (old, new) in
+            Image::all(&store.space, slot, before).zip(Image::all(&store.space, slot, store.shape(slot)))
+        {
+            is_short = is_short && self.list_band([&old, &new], degree, &mut tiles);
+            if !is_short {
+                break;
             }
             looked_at += tiles.len();
-            for (index, &number) in tiles.iter().enumerate() {
+            for (index, &tile) in tiles.iter().enumerate() {
                 tiles.get(index + 2).inspect(|&&later| self.prefetch_tile(later));
-                let tile = self.grid.tile(number);
-                let witnesses = tile.used & self.pieces[number as usize].witnesses;
-                let touched = self.grid.lanes_touching(store, tile, &old.probe, witnesses);
-                let left = touched & !self.grid.lanes_touching(store, tile, &new.probe, touched);
-                for lane in lanes(left | u64::from(tile.is_crowd())) {
-                    let seat = Seat { tile: number, seat: lane as u32 };
-                    let is_broken = |&edge: &u32| {
-                        let Contact { seats: [_, far], shift } = self.contact_from(own, edge);
-                        let misses = |slot| !store.space.touches(&new.probe, &store.shape(slot));
-                        shift == new.probe.shift
-                            && if tile.is_crowd() {
-                                self.grid.occupant(far).is_some_and(misses)
-                            } else {
-                                far == seat
-                            }
-                    };
-                    edges.extend(self.edges_onto(vertex, self.piece_at(seat)).filter(is_broken))?;
+                self.edges_left_behind(store, [&old, &new], tile, &mut broken)?;
+                if new.crosses(&self.grid.tile(tile).bounds) {
+                    self.image_onto(store, (self.grid.seat(slot), &new), tile, &mut found)?;
                 }
             }
         }
-        Ok(degree <= EDGES_PER_TILE * looked_at)
-    }
-
-    fn edges_onto(&self, vertex: u32, piece: Piece) -> impl Iterator<Item = u32> {
-        self.vertex(piece).into_iter().flat_map(move |other| self.edges_between([vertex, other]))
-    }
-
-    /// Adds the edges that the giant now needs. It comes after all cuts.
-    pub(super) fn slide_together(&mut self, store: &Store, slide: &Slide) -> Alloc {
-        let mut found = std::mem::take(&mut self.found);
-        found.clear();
-        self.admit(store, slide.slot, &mut found)?;
-        // Most have their edge already, which the far tile knows.
+        if is_short {
+            self.note_giant(slot)?;
+        } else {
+            found.clear();
+            self.recount_rim(store, slot, before);
+            self.admit(store, slot, &mut found)?;
+        }
+        // Most contacts have their edge already, which the far tile knows.
         found.iter_mut().for_each(|contact| *contact = contact.reversed());
-        self.join_all(store, &found)?;
-        self.found = found;
+        self.giants.contacts = found;
+
+        let all = || {
+            self.vertex(piece)
+                .into_iter()
+                .flat_map(|vertex| self.graph.edges_of(vertex))
+                .map(|(edge, _)| edge)
+        };
+        if !is_short || degree > EDGES_PER_TILE * looked_at {
+            broken = Buf::collect(all())?;
+        } else if self.journal.is_some() {
+            broken.extend(all().filter(|&edge| self.contacts[edge as usize].is_tether()))?;
+        }
+        broken.iter().try_for_each(|&edge| self.sever(edge, origin))
+    }
+
+    /// Replaces `tiles` with those on either rim and those that the giant has uncovered, and forgets the
+    /// counts there. Gives up with `false` past `limit` tiles, for which `tiles` must have room.
+    fn list_band(&mut self, [old, new]: [&Image; 2], limit: usize, tiles: &mut Buf<u32>) -> bool {
+        let enter = |bounds: &Rect, link| {
+            let is_in_band =
+                if new.holds(bounds) { old.crosses(bounds) } else { old.nears(bounds) | new.nears(bounds) };
+            if is_in_band {
+                self.census.forget(link);
+            }
+            is_in_band
+        };
+        tiles.clear();
+        let list =
+            |tile| if tiles.len() < limit && tiles.push(tile).is_ok() { Continue(()) } else { Break(()) };
+        let is_short = self.grid.walk(enter, list).is_continue();
+        self.census.forget(Link::ROOT);
+        is_short
+    }
+
+    /// Adds to `edges` those of the giant whose witness in a tile it no longer touches.
+    #[inline]
+    fn edges_left_behind(
+        &self,
+        store: &Store,
+        [old, new]: [&Image; 2],
+        number: u32,
+        edges: &mut Buf<u32>,
+    ) -> Alloc {
+        let (tile, own) = (self.grid.tile(number), self.piece(new.slot));
+        let touching = |image: &Image, among| {
+            if among == 0 { 0 } else { self.grid.lanes_touching(store, tile, &image.probe, among) }
+        };
+        let touched = touching(old, tile.used & self.pieces[number as usize].witnesses);
+        for lane in lanes(touched & !touching(new, touched) | u64::from(tile.is_crowd())) {
+            let seat = Seat { tile: number, seat: lane as u32 };
+            let is_broken = |&edge: &u32| {
+                let Contact { seats: [_, far], shift } = self.contact_from(own, edge);
+                let misses = |slot| !store.space.touches(&new.probe, &store.shape(slot));
+                shift == new.probe.shift
+                    && if tile.is_crowd() { self.grid.occupant(far).is_some_and(misses) } else { far == seat }
+            };
+            if let Some(ends) = self.vertex(own).zip(self.vertex(self.piece_at(seat))) {
+                edges.extend(self.edges_between(ends.into()).filter(is_broken))?;
+            }
+        }
         Ok(())
     }
 }
