@@ -5,7 +5,7 @@
 
 use super::Proxy;
 use super::contact::Contact;
-use super::giants::DEGREE;
+use super::promote::DEGREE;
 use crate::grid::Seat;
 use crate::memory::{Alloc, Buf, Map};
 use crate::work;

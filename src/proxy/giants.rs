@@ -10,10 +10,10 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::contact::{Contact, Group, opposite};
+use super::contact::{Contact, opposite};
 use super::cover::{Cover, Image, rank, room};
 use super::{Piece, Proxy};
-use crate::geometry::{Probe, Rect, Shift, Space};
+use crate::geometry::{Rect, Shift, Space};
 use crate::grid::{Grid, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, Map};
 use crate::shape::Shape;
@@ -21,13 +21,7 @@ use crate::store::Store;
 use crate::work;
 
 /// Giants cost every query a little, so they are kept few. Test builds make them of much less.
-const SCALE: usize = if cfg!(feature = "__testing") { 1 } else { 16 };
-/// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
-pub(crate) const TILES_HELD: usize = 8 * SCALE;
-/// So is one that holds a newcomer when its piece has this many edges,
-pub(super) const DEGREE: usize = 64 * SCALE;
-/// or when the newcomer touches this many pieces.
-const DEPTH: usize = 16 + 2 * SCALE;
+pub(super) const SCALE: usize = if cfg!(feature = "__testing") { 1 } else { 16 };
 /// Up to this many giants and crowds of them are quicker to scan than to find in the grid.
 const FEW: usize = 3 + SCALE / 2;
 
@@ -159,88 +153,6 @@ impl Proxy {
         self.giants.remove(&store.space, self.name(seat))
     }
 
-    /// Whether a shape that is no giant, or else its crowd, holds enough to be one.
-    pub(super) fn deserves_promotion(
-        &self,
-        store: &Store,
-        cover: impl Fn(Shift) -> Cover,
-        own: &Rect,
-    ) -> bool {
-        let (mut held, mut over) = (0, 0);
-        store.space.shifts().iter().any(|&shift| {
-            let (cover, reach) = (cover(shift), store.space.around(own, shift));
-            let count = |tile| {
-                let bounds = &self.grid.tile(tile).bounds;
-                let holds_some = matches!(&cover, Cover::One(image) if self.holds_clique(store, image, tile));
-                held += usize::from(holds_some || self.holder(store, &cover, bounds).is_some());
-                over += usize::from(bounds.holds(&reach));
-                if held > 0 && held + over > TILES_HELD { Break(()) } else { Continue(()) }
-            };
-            self.grid.walk(|bounds, _| reach.meets(bounds), count).is_break()
-        })
-    }
-
-    /// Promotes a shape, with all its crowd, if it holds enough by itself.
-    pub(super) fn try_promote(&mut self, store: &Store, seat: Seat, slot: u32) -> Alloc<bool> {
-        let shape = store.shape(slot);
-        let cover = |shift| Cover::One(Image::new(&store.space, slot, shape, shift));
-        let deserves = self.deserves_promotion(store, cover, &Rect::around(&shape));
-        if deserves { self.promote(store, seat).map(|()| true) } else { Ok(false) }
-    }
-
-    /// Shapes that came before what they hold become giants once they have gathered many edges, or
-    /// once many of them lie over one newcomer.
-    #[inline]
-    pub(super) fn promote_holders(&mut self, store: &Store, contacts: &[Contact], newcomer: &Shape) -> Alloc {
-        for &Contact { seats: [_, seat], shift } in contacts {
-            let piece = self.piece_at(seat);
-            let busy = || self.vertex(piece).is_some_and(|vertex| self.graph.degree(vertex) > DEGREE);
-            let holds = |slot| {
-                Image::new(&store.space, slot, store.shape(slot), opposite(shift))
-                    .holds_shape(&store.space, newcomer)
-            };
-            if self.grid.tile(seat.tile).largest_r() > 4.0 * newcomer.r
-                && (contacts.len() > DEPTH || busy())
-                && !self.is_giant(seat)
-                && self.grid.occupant(seat).is_some_and(holds)
-            {
-                self.promote(store, seat)?;
-                self.reweigh(piece)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Promotes the giants of a grid that has just been loaded, given the pairs of tiles that meet.
-    pub(super) fn find_giants(&mut self, store: &Store, pairs: &[[u32; 2]]) -> Alloc {
-        (self.nets, self.files) = Default::default();
-        let mut neighbours = Buf::filled(self.grid.tile_bound(), 0u32)?;
-        pairs.as_flattened().iter().for_each(|&tile| neighbours[tile as usize] += 1);
-        for (_, tile) in neighbours.iter().zip(0..).filter(|&(&count, _)| count as usize >= TILES_HELD) {
-            if let Some(member) = self.grid.crowd(tile).and_then(|crowd| crowd.members().next()) {
-                let cover = |shift| Cover::Crowd { tile, shift, rank: rank(&store.space, &member.shape) };
-                if self.deserves_promotion(store, cover, &self.grid.tile(tile).bounds) {
-                    self.promote(store, Seat { tile, seat: member.seat })?;
-                }
-            }
-            let mut rest = self.grid.tile(tile).used;
-            while let Some(lane) = self.grid.tile(tile).largest_lane(rest)
-                && self.try_promote(
-                    store,
-                    Seat { tile, seat: lane as u32 },
-                    self.grid.tile(tile).slot(lane),
-                )?
-            {
-                rest &= !(1 << lane);
-                // The shapes of a clique are much alike, so one answers for all.
-                for lane in lanes(if self.grid.is_clique(tile) { std::mem::take(&mut rest) } else { 0 }) {
-                    self.promote(store, Seat { tile, seat: lane as u32 })?;
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// The covers of a tile's giants under a shift.
     #[inline]
     pub(super) fn covers_in(&self, store: &Store, tile: u32, shift: Shift) -> impl Iterator<Item = Cover> {
@@ -303,58 +215,6 @@ impl Proxy {
         self.each_cover_near(store, (&Rect::point(rect.lo[0], rect.lo[1]), room(rect)), ask).break_value()
     }
 
-    /// Of some lanes, the giants whose image under a shift passes a test.
-    #[inline]
-    pub(super) fn giants_that(
-        &self,
-        store: &Store,
-        (tile, among): Group,
-        shift: Shift,
-        test: impl Fn(&Image) -> bool,
-    ) -> u64 {
-        let own = self.grid.tile(tile);
-        let passes = |&lane: &usize| {
-            test(&Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
-        };
-        lanes(self.giant_lanes(tile) & among).filter(passes).fold(0, |mask, lane| mask | 1 << lane)
-    }
-
-    /// Adds a contact for each piece among some lanes that the probe touches, apart from giants that hold it.
-    #[inline(always)]
-    pub(super) fn onto_peers(
-        &self,
-        store: &Store,
-        (from, probe): (Seat, &Probe),
-        (tile, among): Group,
-        found: &mut Buf<Contact>,
-    ) -> Alloc {
-        let peers =
-            if self.giant_lanes(tile) == 0 { Some(among) } else { self.peers(store, probe, (tile, among)) };
-        peers.map_or(Ok(()), |among| self.onto_group(store, (from, probe), (tile, among), found))
-    }
-
-    /// A group without the giants that hold the probe; `None` if nothing is left of it.
-    fn peers(&self, store: &Store, probe: &Probe, (tile, mut among): Group) -> Option<u64> {
-        let (space, own, shift) = (&store.space, self.grid.tile(tile), opposite(probe.shift));
-        if own.is_crowd() {
-            return self
-                .holder_in_crowd(store, tile, shift, &Rect::around(&probe.shape))
-                .is_none()
-                .then_some(0);
-        }
-        // The shapes of a clique have one rank.
-        let first = lanes(among).next()?;
-        if self.grid.is_clique(tile) {
-            if rank(space, &store.shape(own.slot(first))) <= rank(space, &probe.shape) {
-                return Some(among);
-            }
-            among &= !self.grid.lanes_around(space, own, probe, among & self.giant_lanes(tile));
-        }
-        among &=
-            !self.giants_that(store, (tile, among), shift, |image| image.holds_shape(space, &probe.shape));
-        (among != 0).then_some(among)
-    }
-
     /// The giant of highest rank that touches a shape and outranks it, if any does.
     pub(super) fn above(&self, store: &Store, slot: u32) -> Option<u32> {
         let (shape, top) = (store.shape(slot), self.giants.top_rank());
@@ -387,32 +247,6 @@ impl Proxy {
     #[inline]
     pub fn surface(&self, store: &Store, slot: u32) -> u32 {
         if self.swallows() { self.top(store, slot) } else { slot }
-    }
-
-    /// Sees to a giant that is about to leave its seat.
-    #[cold]
-    pub(super) fn dismiss(&mut self, store: &Store, seat: Seat, slot: u32) -> Alloc {
-        let shape = match self.grid.crowd(seat.tile) {
-            Some(crowd) => {
-                let shape = crowd.member(seat.seat).expect("the seat is held").shape;
-                if crowd.len() == 1 {
-                    self.demote(store, seat)?;
-                }
-                self.giants.departed.push((seat.tile, shape))?;
-                shape
-            }
-            None => self.demote(store, seat)?,
-        };
-        self.recount_rim(store, slot, shape);
-        Ok(())
-    }
-
-    /// Sees to a giant that has come or moved, and adds its contacts to `found`.
-    pub(super) fn admit(&mut self, store: &Store, slot: u32, found: &mut Buf<Contact>) -> Alloc {
-        self.recount_rim(store, slot, store.shape(slot));
-        self.note_giant(slot)?;
-        Image::all(&store.space, slot, store.shape(slot))
-            .try_for_each(|image| self.rim_contacts(store, &image, found))
     }
 
     /// The key of a piece that has giants: its giant of highest rank orders before all of lower rank.

@@ -1,7 +1,7 @@
 //! Adding shapes: the second half of a batch, which only merges parts.
 
 use super::contact::Contact;
-use super::giants::TILES_HELD;
+use super::promote::TILES_HELD;
 use super::{Piece, Pieces, Proxy};
 use crate::grid::{LANES, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf};

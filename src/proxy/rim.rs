@@ -1,11 +1,11 @@
-//! Finding the contacts of giants, which lie along their rims.
+//! Finding the contacts that giants need, which lie along their rims.
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::contact::{Contact, opposite};
+use super::contact::{Contact, Group, opposite};
 use super::cover::{Cover, Image, rank};
 use super::{Piece, Proxy};
-use crate::geometry::{Rect, Shift};
+use crate::geometry::{Probe, Rect, Shift};
 use crate::grid::{Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::store::Store;
@@ -170,6 +170,58 @@ impl Proxy {
         };
         let member = crowd.member(crowd.any_touching(&store.space, &gone.probe)?)?;
         (rank(&store.space, &member.shape) < gone.rank && !is_linked(Piece::new(tile, 0))).then_some(0)
+    }
+
+    /// Of some lanes, the giants whose image under a shift passes a test.
+    #[inline]
+    fn giants_that(
+        &self,
+        store: &Store,
+        (tile, among): Group,
+        shift: Shift,
+        test: impl Fn(&Image) -> bool,
+    ) -> u64 {
+        let own = self.grid.tile(tile);
+        let passes = |&lane: &usize| {
+            test(&Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
+        };
+        lanes(self.giant_lanes(tile) & among).filter(passes).fold(0, |mask, lane| mask | 1 << lane)
+    }
+
+    /// Adds a contact for each piece among some lanes that the probe touches, apart from giants that hold it.
+    #[inline(always)]
+    pub(super) fn onto_peers(
+        &self,
+        store: &Store,
+        (from, probe): (Seat, &Probe),
+        (tile, among): Group,
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        let peers =
+            if self.giant_lanes(tile) == 0 { Some(among) } else { self.peers(store, probe, (tile, among)) };
+        peers.map_or(Ok(()), |among| self.onto_group(store, (from, probe), (tile, among), found))
+    }
+
+    /// A group without the giants that hold the probe; `None` if nothing is left of it.
+    fn peers(&self, store: &Store, probe: &Probe, (tile, mut among): Group) -> Option<u64> {
+        let (space, own, shift) = (&store.space, self.grid.tile(tile), opposite(probe.shift));
+        if own.is_crowd() {
+            return self
+                .holder_in_crowd(store, tile, shift, &Rect::around(&probe.shape))
+                .is_none()
+                .then_some(0);
+        }
+        // The shapes of a clique have one rank.
+        let first = lanes(among).next()?;
+        if self.grid.is_clique(tile) {
+            if rank(space, &store.shape(own.slot(first))) <= rank(space, &probe.shape) {
+                return Some(among);
+            }
+            among &= !self.grid.lanes_around(space, own, probe, among & self.giant_lanes(tile));
+        }
+        among &=
+            !self.giants_that(store, (tile, among), shift, |image| image.holds_shape(space, &probe.shape));
+        (among != 0).then_some(among)
     }
 
     /// Of two pieces, the lanes that may need an edge under a shift. `None` if a crowd holds the other's tile.

@@ -116,19 +116,23 @@ impl Play {
     }
 }
 
-fn follow(cast: Cast, tracked: bool, seed: u64) {
+fn start(cast: Cast, tracked: bool, seed: u64) -> (Play, Options) {
     let (mut dice, mut options) = (Dice::new(seed), Options::default());
     [options.period_x, options.period_y] = dice.pick(&[[0.0, 0.0], [0.0, 0.0], [61.0, 61.0], [61.0, 0.0]]);
     (options.track_components, options.gap) = (tracked, dice.pick(&[0.0, 0.06]));
     let (small_r, squares) = (dice.pick(&[0.1, 0.3, 0.6]), dice.pick(&[1, 3, usize::MAX]));
-    let mut play = Play { scene: Scene::new(), dice, cast, small_r, squares };
+    (Play { scene: Scene::new(), dice, cast, small_r, squares }, options)
+}
+
+fn follow(cast: Cast, tracked: bool, seed: u64) {
+    let (mut play, options) = start(cast, tracked, seed);
     let (index, mut watcher) = (Index::new(&options).unwrap(), tracked.then(Watcher::default));
     // The field may come after the huge shapes, and they after the field.
     let share = play.dice.pick(&[[10, 10], [10, 10], [10, 7], [1, 10]]);
     let mut load = Vec::new();
     for id in 0..SMALL as u64 {
         let shape = play.draw(id);
-        if play.dice.below(10) < share[usize::from(shape.r != small_r)] {
+        if play.dice.below(10) < share[usize::from(shape.r != play.small_r)] {
             load.push(play.put(id, shape));
         }
     }
@@ -149,21 +153,40 @@ fn follow(cast: Cast, tracked: bool, seed: u64) {
     }
 }
 
-fn each_cast(tracked: bool) {
+fn each_cast(offset: u64, run: impl Fn(Cast, u64)) {
     for seed in seeds() {
         for (cast, number) in CASTS.into_iter().cycle().zip(0..2 * CASTS.len() as u64) {
             println!("seed {seed}, {} ({number})", cast.name);
-            follow(cast, tracked, 100 * seed + 50 * u64::from(tracked) + number);
+            run(cast, 100 * seed + offset + number);
         }
     }
 }
 
 #[test]
 fn huge_shapes_match_the_oracle() {
-    each_cast(false);
+    each_cast(0, |cast, seed| follow(cast, false, seed));
 }
 
 #[test]
 fn huge_shapes_match_it_under_tracking() {
-    each_cast(true);
+    each_cast(50, |cast, seed| follow(cast, true, seed));
+}
+
+/// The load has giants, and the run of insertions after it is long enough to drop the graph.
+#[test]
+fn huge_shapes_come_during_a_run_of_insertions() {
+    each_cast(25, |cast, seed| {
+        let (mut play, options) = start(cast, false, seed);
+        let (index, mut ids) = (Index::new(&options).unwrap(), Vec::from_iter(0..SMALL as u64));
+        ids.sort_by_cached_key(|_| play.dice.bits());
+        let (loaded, rest) = ids.split_at(SMALL / 3);
+        for (turn, ids) in [loaded].into_iter().chain(rest.chunks(2)).enumerate() {
+            let shapes: Vec<_> = ids.iter().map(|&id| (id, play.draw(id))).collect();
+            play.scene.extend(shapes.iter().copied());
+            index.put(shapes).unwrap();
+            if turn % 250 == 0 {
+                checks::partition(&index, &Truth::of(&play.scene, &options));
+            }
+        }
+    });
 }
