@@ -165,15 +165,27 @@ impl Proxy {
         member.map(|member| member.slot)
     }
 
+    /// Some shape of a tile that is a clique. It tells the rank of all, and roughly where they lie.
+    #[inline]
+    pub(super) fn one_of_clique(&self, store: &Store, number: u32) -> Option<Shape> {
+        let tile = Some(self.grid.tile(number)).filter(|_| self.grid.is_clique(number))?;
+        match self.grid.crowd(number) {
+            Some(crowd) => crowd.members().next().map(|member| member.shape),
+            None => lanes(tile.used).next().map(|lane| store.shape(tile.slot(lane))),
+        }
+    }
+
+    /// One image of some member of a crowd.
+    pub(super) fn any_member(&self, store: &Store, tile: u32, shift: Shift) -> Option<Image> {
+        let member = self.grid.crowd(tile)?.members().next()?;
+        Some(Image::new(&store.space, member.slot, member.shape, shift))
+    }
+
     /// Whether a tile is a clique that an image holds, judged by one of its shapes.
     #[inline]
-    pub(super) fn holds_clique(&self, store: &Store, image: &Image, number: u32) -> bool {
-        let (tile, space) = (self.grid.tile(number), &store.space);
-        let Some(lane) = lanes(tile.used).next().filter(|_| self.grid.is_clique(number)) else {
-            return false;
-        };
+    pub(super) fn holds_clique(&self, store: &Store, image: &Image, tile: u32) -> bool {
+        let (Some(one), space) = (self.one_of_clique(store, tile), &store.space) else { return false };
         // The others touch this one, and their r is under twice its r and the gap.
-        let one = store.shape(tile.slot(lane));
         image.holds_shape(space, &Shape::square(one.x, one.y, 5.1 * (one.r + space.gap)))
     }
 

@@ -23,7 +23,7 @@ use crate::work;
 /// Giants cost every query a little, so they are kept few. Test builds make them of much less.
 pub(super) const SCALE: usize = if cfg!(feature = "__testing") { 1 } else { 16 };
 /// Up to this many giants and crowds of them are quicker to scan than to find in the grid.
-const FEW: usize = 3 + SCALE / 2;
+const FEW: usize = 2 + 2 * SCALE;
 
 /// A giant by its slot, or a crowd of them by its tile.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 //! vertices with no piece. So when the owner goes or moves, all that stays covered is kept or handed to
 //! another shape a bundle at a time, and only the bundles along a rim are opened.
 //!
-//! New tethers hang from the root. A bundle is sorted out into the grid's cells only when it is opened.
+//! New tethers hang at or just under the root. A bundle is sorted out into the grid's cells only when it is opened.
 //!
 //! Invariants
 //! - An edge of a net runs from a child to its parent: from a tethered shape or a bundle to a bundle,
@@ -66,11 +66,16 @@ impl Proxy {
         Ok(bundle)
     }
 
+    pub(super) fn bundle_under(&mut self, parent: u32) -> Alloc<u32> {
+        let bundle = self.new_bundle()?;
+        self.link([bundle, parent], Contact::NOBODY).map(|_| bundle)
+    }
+
     fn rect_mut(&mut self, bundle: u32) -> &mut Rect {
         self.nets.rects.get_mut(&bundle).expect("it is a bundle")
     }
 
-    fn widen(&mut self, bundle: u32, rect: &Rect) {
+    pub(super) fn widen(&mut self, bundle: u32, rect: &Rect) {
         let own = self.rect_mut(bundle);
         *own = own.union(rect);
     }
@@ -153,14 +158,7 @@ impl Proxy {
         let width = |Child { rect: Rect { lo, hi }, .. }: &Child| hi[0] - lo[0] + hi[1] - lo[1];
         let widest =
             group.iter().filter(|child| child.is_bundle).max_by(|a, b| width(a).total_cmp(&width(b)));
-        let parent = match widest {
-            Some(child) => child.vertex,
-            None => {
-                let parent = self.new_bundle()?;
-                self.link([parent, bundle], Contact::NOBODY)?;
-                parent
-            }
-        };
+        let parent = widest.map_or_else(|| self.bundle_under(bundle), |child| Ok(child.vertex))?;
         self.widen(parent, &rect);
         group
             .iter()

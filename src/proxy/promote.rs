@@ -25,9 +25,13 @@ impl Proxy {
         let (mut held, mut over) = (0, 0);
         store.space.shifts().iter().any(|&shift| {
             let (cover, reach) = (cover(shift), store.space.around(own, shift));
+            let image = match cover {
+                Cover::One(image) => Some(image),
+                Cover::Crowd { tile, .. } => self.any_member(store, tile, shift),
+            };
             let count = |tile| {
                 let bounds = &self.grid.tile(tile).bounds;
-                let holds_some = matches!(&cover, Cover::One(image) if self.holds_clique(store, image, tile));
+                let holds_some = image.is_some_and(|image| self.holds_clique(store, &image, tile));
                 held += usize::from(holds_some || self.holder(store, &cover, bounds).is_some());
                 over += usize::from(bounds.holds(&reach));
                 if held > 0 && held + over > TILES_HELD { Break(()) } else { Continue(()) }

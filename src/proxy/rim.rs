@@ -39,6 +39,9 @@ impl Proxy {
     fn rim_onto(&self, store: &Store, cover: &Cover, tile: u32, found: &mut Buf<Contact>) -> Alloc {
         match *cover {
             Cover::One(ref image) => self.image_onto(store, (self.grid.seat(image.slot), image), tile, found),
+            Cover::Crowd { tile: from, shift, .. } if self.crowd_holds_clique(store, (from, shift), tile) => {
+                Ok(())
+            }
             // Between two crowds of giants, the search is left to the greater.
             Cover::Crowd { tile: from, rank, .. }
                 if self.is_giant_crowd(tile)
@@ -52,6 +55,11 @@ impl Proxy {
                 })
             }
         }
+    }
+
+    fn crowd_holds_clique(&self, store: &Store, (from, shift): (u32, Shift), tile: u32) -> bool {
+        self.grid.is_clique(tile)
+            && self.any_member(store, from, shift).is_some_and(|image| self.holds_clique(store, &image, tile))
     }
 
     /// The contacts of one image of a giant. A member of a crowd leaves out what the others hold.
@@ -156,8 +164,13 @@ impl Proxy {
     }
 
     /// The lanes of a tile that a departed giant may have held, and that have no edge to its crowd. `None`
-    /// if the tile is a crowd of which that is not so.
+    /// if the tile needs no search.
     fn unlinked(&self, store: &Store, (gone, from): (&Image, u32), tile: u32) -> Option<u64> {
+        let is_peer =
+            self.one_of_clique(store, tile).is_some_and(|one| rank(&store.space, &one) >= gone.rank);
+        if is_peer || self.crowd_holds_clique(store, (from, gone.probe.shift), tile) {
+            return None;
+        }
         let is_linked = |piece| {
             let ends = self.vertex(Piece::new(from, 0)).zip(self.vertex(piece));
             ends.is_some_and(|ends| self.has_edge(ends.into(), gone.probe.shift))
@@ -168,8 +181,8 @@ impl Proxy {
                 (self.grid.tile(tile), linked.fold(0, |lanes, piece| lanes | self.lanes_of(piece)));
             return Some(self.grid.lanes_touching(store, own, &gone.probe, own.used & !linked));
         };
-        let member = crowd.member(crowd.any_touching(&store.space, &gone.probe)?)?;
-        (rank(&store.space, &member.shape) < gone.rank && !is_linked(Piece::new(tile, 0))).then_some(0)
+        (!is_linked(Piece::new(tile, 0)) && crowd.any_touching(&store.space, &gone.probe).is_some())
+            .then_some(0)
     }
 
     /// Of some lanes, the giants whose image under a shift passes a test.
@@ -206,15 +219,14 @@ impl Proxy {
     fn peers(&self, store: &Store, probe: &Probe, (tile, mut among): Group) -> Option<u64> {
         let (space, own, shift) = (&store.space, self.grid.tile(tile), opposite(probe.shift));
         if own.is_crowd() {
-            return self
-                .holder_in_crowd(store, tile, shift, &Rect::around(&probe.shape))
-                .is_none()
-                .then_some(0);
+            let is_held = self
+                .any_member(store, tile, shift)
+                .is_some_and(|image| image.holds_shape(space, &probe.shape))
+                || self.holder_in_crowd(store, tile, shift, &Rect::around(&probe.shape)).is_some();
+            return (!is_held).then_some(0);
         }
-        // The shapes of a clique have one rank.
-        let first = lanes(among).next()?;
-        if self.grid.is_clique(tile) {
-            if rank(space, &store.shape(own.slot(first))) <= rank(space, &probe.shape) {
+        if let Some(one) = self.one_of_clique(store, tile) {
+            if rank(space, &one) <= rank(space, &probe.shape) {
                 return Some(among);
             }
             among &= !self.grid.lanes_around(space, own, probe, among & self.giant_lanes(tile));

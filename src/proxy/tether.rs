@@ -10,22 +10,35 @@ use super::cover::{Cover, Image};
 use super::{Piece, Proxy};
 use crate::geometry::Rect;
 use crate::grid::{Link, lanes};
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::store::Store;
 
+/// This many tethers in one tile start in a bundle of their own, which spares sorting them out later.
+const BUNDLED_FROM: usize = 3;
+
 impl Proxy {
-    /// Joins a shape's part to the surface of its component.
-    fn tether(&mut self, store: &Store, mut slot: u32) -> Alloc {
-        while let Some(giant) = self.above(store, slot) {
-            if self.part(slot) != self.part(giant) {
-                let shape = store.shape(slot);
-                self.meet(self.piece(slot))?;
-                self.meet(self.piece(giant))?;
-                let net = self.net_of(giant, &Rect::point(shape.x, shape.y))?;
-                let (seat, vertex) = (self.grid.seat(slot), self.make_vertex(self.piece(slot))?);
-                self.link([vertex, net], Contact::tether(seat))?;
+    /// Joins the parts of some shapes of one tile to the surfaces of their components.
+    fn tether(&mut self, store: &Store, slots: &[u32]) -> Alloc {
+        // The last giant to take one of the shapes, and its bundle for them.
+        let mut last = (NONE, NONE);
+        for &first in slots {
+            let mut slot = first;
+            while let Some(giant) = self.above(store, slot) {
+                if self.part(slot) != self.part(giant) {
+                    self.meet(self.piece(slot))?;
+                    self.meet(self.piece(giant))?;
+                    let centre = Rect::point(store.shape(slot).x, store.shape(slot).y);
+                    let mut bundle = self.net_of(giant, &centre)?;
+                    if slot == first && slots.len() >= BUNDLED_FROM {
+                        bundle = if last.0 == giant { last.1 } else { self.bundle_under(bundle)? };
+                        last = (giant, bundle);
+                        self.widen(bundle, &centre);
+                    }
+                    let (seat, vertex) = (self.grid.seat(slot), self.make_vertex(self.piece(slot))?);
+                    self.link([vertex, bundle], Contact::tether(seat))?;
+                }
+                slot = giant;
             }
-            slot = giant;
         }
         Ok(())
     }
@@ -33,17 +46,20 @@ impl Proxy {
     /// Tethers the parts that are anchored under a cover, at the cost of its rim and of their number.
     fn tether_under(&mut self, store: &Store, cover: &Cover) -> Alloc {
         self.take_census(store, false)?;
-        let mut slots = Buf::new();
+        let (mut tiles, mut slots) = (Buf::new(), Buf::new());
         let enter =
             |bounds: &Rect, link: Link| self.nears(store, cover, bounds) && self.census.sums(link).parts > 0;
-        self.grid.try_walk(enter, |tile| {
+        self.grid.try_walk(enter, |tile| tiles.push(tile))?;
+        for (index, &tile) in tiles.iter().enumerate() {
+            tiles.get(index + 1).inspect(|&&later| self.prefetch_tile(later));
             let under = lanes(self.under(store, cover, tile, self.census.anchored(tile)));
-            slots.extend(under.filter_map(|number| self.slots_of(Piece::new(tile, number)).next()))
-        })?;
-        for (index, &slot) in slots.iter().enumerate() {
-            slots.get(index + 8).inspect(|&&later| store.prefetch(later));
-            slots.get(index + 8).inspect(|&&later| self.grid.prefetch_place(later));
-            self.tether(store, slot)?;
+            slots.clear();
+            slots.extend(under.filter_map(|number| self.slots_of(Piece::new(tile, number)).next()))?;
+            for &slot in slots.iter() {
+                store.prefetch(slot);
+                self.grid.prefetch_place(slot);
+            }
+            self.tether(store, &slots)?;
         }
         Ok(())
     }
@@ -54,7 +70,7 @@ impl Proxy {
         if !self.has_giants() {
             return Ok(());
         }
-        changed.try_for_each(|slot| self.tether(store, slot))?;
+        changed.try_for_each(|slot| self.tether(store, &[slot]))?;
         for &slot in giants.unwrap_or_default().iter() {
             for image in Image::all(&store.space, slot, store.shape(slot)) {
                 self.tether_under(store, &Cover::One(image))?;
