@@ -18,7 +18,7 @@ struct Cast {
     draw: fn(&mut Dice) -> [f64; 3],
 }
 
-const CASTS: [Cast; 6] = [
+const CASTS: [Cast; 7] = [
     Cast { name: "two", count: 2, draw: |d| [d.between(12.0, 20.0), d.between(12.0, 20.0), 14.0] },
     Cast {
         name: "strewn",
@@ -26,6 +26,16 @@ const CASTS: [Cast; 6] = [
         draw: |d| [d.between(0.0, SIDE), d.between(0.0, SIDE), d.between(5.0, 14.0)],
     },
     Cast { name: "nested", count: 30, draw: |d| [d.between(8.0, 8.1), 8.0, d.between(-4.0, 3.8).exp2()] },
+    // Nested crowds and cliques, far smaller than the rounding of their coordinates.
+    Cast {
+        name: "specks",
+        count: 330,
+        draw: |d| {
+            let octave =
+                if d.below(4) == 0 { d.between(-140.0, -60.0) } else { d.pick(&[-120.0, -100.0, -98.0]) };
+            [1.3, 2.1, (octave + d.between(0.0, 0.4)).exp2()]
+        },
+    },
     // About as many as make a crowd, with some far out in its cell.
     Cast {
         name: "pile",
