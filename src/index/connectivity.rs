@@ -61,19 +61,14 @@ impl Index {
                     Ok(*labels.or_insert(state.root(store.slot(id)?), next)?)
                 });
             }
-            let (parts, part_count) = proxy.parts(store.slot_count())?;
-            let (mut labels, mut count) = (Buf::filled(part_count, NONE)?, 0);
+            let (numbers, bound) = proxy.numbered_components(store)?;
+            let (mut labels, mut count) = (Buf::filled(bound, NONE)?, 0);
             each(ids, |id| {
-                let slot = store.slot(id)?;
-                let part = parts[slot as usize] as usize;
-                if labels[part] == NONE {
-                    let whole = parts[proxy.surface(store, slot) as usize] as usize;
-                    if labels[whole] == NONE {
-                        (labels[whole], count) = (count, count + 1);
-                    }
-                    labels[part] = labels[whole];
+                let label = &mut labels[numbers[store.slot(id)? as usize] as usize];
+                if *label == NONE {
+                    (*label, count) = (count, count + 1);
                 }
-                Ok(labels[part])
+                Ok(*label)
             })
         })
     }

@@ -30,24 +30,18 @@ pub(super) struct Sets {
 impl Sets {
     /// Takes the proxy's components, and leaves it only its grid.
     pub fn take_over(store: &Store, proxy: &mut Proxy) -> Alloc<Self> {
-        let (parts, part_count) = proxy.parts(store.slot_count())?;
-        let (mut parents, mut roots) =
-            (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(part_count, NONE)?);
+        let (numbers, bound) = proxy.numbered_components(store)?;
+        let (mut parents, mut roots) = (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(bound, NONE)?);
         let mut count = 0;
         for slot in store.slots() {
             work::count(1);
-            let part = parts[slot as usize] as usize;
-            if roots[part] == NONE {
-                let whole = parts[proxy.surface(store, slot) as usize] as usize;
-                if roots[whole] == NONE {
-                    (roots[whole], count) = (slot, count + 1);
-                }
-                roots[part] = roots[whole];
+            let root = &mut roots[numbers[slot as usize] as usize];
+            if *root == NONE {
+                (*root, count) = (slot, count + 1);
+            } else {
+                parents[slot as usize] = *root;
             }
-            if roots[part] != slot {
-                parents[slot as usize] = roots[part];
-            }
-            parents[roots[part] as usize] += 1;
+            parents[*root as usize] += 1;
         }
         proxy.keep_only_grid();
         proxy.grid.mark_all();

@@ -305,10 +305,10 @@ impl Proxy {
         self.by_slot(slot_count, |piece| anchor(self.piece_summary(piece)))
     }
 
-    /// By slot, a number for each shape's component in the graph; and how many numbers there are.
-    pub fn parts(&self, slot_count: usize) -> Alloc<(Buf<u32>, usize)> {
+    /// By slot, a number for each shape's component; and a bound on those numbers.
+    pub fn numbered_components(&self, store: &Store) -> Alloc<(Buf<u32>, usize)> {
         let (mut numbers, mut count) = (Buf::filled(self.graph.component_bound(), NONE)?, 0);
-        let parts = self.by_slot(slot_count, |piece| {
+        let mut parts = self.by_slot(store.slot_count(), |piece| {
             let mut loose = NONE;
             let number = self
                 .vertex(piece)
@@ -318,6 +318,17 @@ impl Proxy {
             }
             *number
         })?;
+        if self.swallows() {
+            // A surface keeps its number, so it does not matter whether its shapes have been seen yet.
+            let mut surfaces = Buf::filled(count as usize, NONE)?;
+            for slot in store.slots() {
+                let surface = &mut surfaces[parts[slot as usize] as usize];
+                if *surface == NONE {
+                    *surface = parts[self.surface(store, slot) as usize];
+                }
+                parts[slot as usize] = *surface;
+            }
+        }
         Ok((parts, count as usize))
     }
 
