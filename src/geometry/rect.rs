@@ -54,6 +54,21 @@ impl Rect {
         }
     }
 
+    /// A walk of the trie is mostly this, and the compiler does not pair the axes by itself.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn meets(&self, other: &Self) -> bool {
+        use std::arch::x86_64::{_mm_and_pd, _mm_cmple_pd, _mm_loadu_pd, _mm_movemask_pd};
+        // SAFETY: SSE2 is part of x86-64, and each load reads one whole array.
+        unsafe {
+            let below =
+                |a: &[f64; 2], b: &[f64; 2]| _mm_cmple_pd(_mm_loadu_pd(a.as_ptr()), _mm_loadu_pd(b.as_ptr()));
+            _mm_movemask_pd(_mm_and_pd(below(&self.lo, &other.hi), below(&other.lo, &self.hi))) == 3
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         (self.lo[0] <= other.hi[0])

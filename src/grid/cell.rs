@@ -4,6 +4,8 @@
 //! turn, from weight 2^332 down to 2^−1074. The points that share their first `depth` bits form a
 //! cell: a square at even depths, half of one at odd depths. A level is the exponent of a side.
 
+use std::cmp::Ordering;
+
 use crate::shape::Shape;
 
 /// The level that stands for the sign. Coordinates lie below 2^333.
@@ -56,12 +58,12 @@ impl Path {
     /// Which half of its cell at `depth` the point lies in.
     #[inline]
     pub fn half(&self, depth: u16) -> usize {
-        let (along_x, level) = (depth & 1 == 1, SIGN + 1 - i32::from(depth / 2));
+        let (part, level) = (usize::from(depth & 1), SIGN + 1 - i32::from(depth / 2));
         if level == SIGN {
-            return self.negative[usize::from(along_x)].into();
+            return self.negative[part].into();
         }
-        let [y, x] = self.parts.map(|(mantissa, lowest)| mantissa >> ((level - lowest) as u32).min(63));
-        std::hint::select_unpredictable(along_x, x, y) as usize & 1
+        let (mantissa, lowest) = self.parts[part];
+        (mantissa >> ((level - lowest) as u32).min(63)) as usize & 1
     }
 }
 
@@ -99,5 +101,16 @@ pub(super) fn clique_depth(shape: &Shape, gap: f64) -> u16 {
         // Subnormal sizes round too coarsely to trust.
         ..-1000 => POINT_DEPTH,
         level => depth_of(level - 1, 1),
+    }
+}
+
+/// The order of the trie: a cell's own shapes, then its halves. Slots break ties.
+pub(super) fn trie_order((a, a_slot): (Shape, u32), (b, b_slot): (Shape, u32), gap: f64) -> Ordering {
+    let (floors, shared) =
+        ([clique_depth(&a, gap), clique_depth(&b, gap)], shared_depth([a.x, a.y], [b.x, b.y]));
+    if shared < floors[0].min(floors[1]) {
+        half([a.x, a.y], shared).cmp(&half([b.x, b.y], shared))
+    } else {
+        (floors[0], a_slot).cmp(&(floors[1], b_slot))
     }
 }

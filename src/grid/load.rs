@@ -4,7 +4,7 @@
 //! shape is then written straight to its lane. A cell with too many shapes for a tile is loaded the
 //! same way in turn. Shapes too large for the cells, or outside them, go in one at a time.
 
-use super::cell::ROOT_DEPTH;
+use super::cell::{ROOT_DEPTH, trie_order};
 use super::nodes::{hook, unhook};
 use super::raster::{Raster, SAMPLES};
 use super::scatter::{Berth, Passes, Slots};
@@ -19,6 +19,8 @@ use crate::{parallel, work};
 const ROUNDS: usize = 4;
 /// In a plan, marks a cell whose shapes wait for another round.
 const HEAVY: u32 = 1 << 31;
+/// A way down past this many nodes costs more than its share of a sort.
+const DEEP: usize = 96;
 
 /// Where the shapes of each cell go.
 struct Plan<'a> {
@@ -97,7 +99,7 @@ impl Grid {
             nested_places: Buf::new(),
         };
         loader.load(Slots::All(store.slot_count()), store.len(), &mut places, (hook(0, 0), 0), threads)?;
-        let (rest, nested) = (loader.one_at_a_time, loader.nested_places);
+        let (mut rest, nested) = (loader.one_at_a_time, loader.nested_places);
         nested.iter().for_each(|&(slot, place)| places[slot as usize] = place);
         self.places = places;
         // A parent was made before its children.
@@ -105,16 +107,38 @@ impl Grid {
             let (parent, branch) = unhook(self.nodes.forks[node].hook);
             *self.nodes.bounds_mut(parent, branch) = self.nodes.whole(node);
         }
-        for &slot in rest.iter() {
-            let tile = self.make_room(store, slot)?;
-            self.seat_by(store, tile, slot, Crowd::push)?;
-        }
+        self.load_singly(store, &mut rest)?;
         self.crowds.iter_mut().try_for_each(Crowd::settle)?;
         self.tiles.truncate(self.tile_bound);
         self.tiles.trim();
         self.nodes.trim();
         self.places.trim();
         Ok(())
+    }
+
+    /// Seats shapes one at a time. Once the way down has proved long, the rest are put in the trie's order,
+    /// and each starts from the last one's tile.
+    fn load_singly(&mut self, store: &Store, slots: &mut [u32]) -> Alloc {
+        let (mut last, mut sorted) = (Link::ROOT, false);
+        for index in 0..slots.len() {
+            if !sorted && index % 64 == 63 && self.is_deep(last) {
+                let key = |slot: u32| (store.shape(slot), slot);
+                slots[index..].sort_unstable_by(|&a, &b| trie_order(key(a), key(b), store.space.gap));
+                sorted = true;
+            }
+            slots.get(index + 8).inspect(|&&later| store.prefetch(later));
+            let start =
+                if sorted { self.enclosing(store, last, &store.shape(slots[index])) } else { Link::ROOT };
+            let tile = self.make_room_from(store, start, slots[index])?;
+            self.seat_by(store, tile, slots[index], Crowd::push)?;
+            last = self.parent(tile);
+        }
+        Ok(())
+    }
+
+    fn is_deep(&self, node: Link) -> bool {
+        let above = |&node: &usize| (node != 0).then(|| unhook(self.nodes.forks[node].hook).0);
+        std::iter::successors(Some(node.number() as usize), above).nth(DEEP).is_some()
     }
 }
 

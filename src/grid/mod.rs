@@ -14,6 +14,7 @@
 mod cell;
 mod compare;
 mod directory;
+mod home;
 mod kernel;
 mod load;
 mod nodes;

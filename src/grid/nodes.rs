@@ -2,7 +2,7 @@
 
 use super::cell::Path;
 use crate::geometry::Rect;
-use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
+use crate::memory::{Alloc, Arena, Buf, NONE};
 use crate::work;
 
 /// The branch to the shapes whose clique cell is the node's.
@@ -72,6 +72,15 @@ pub(super) struct Rest {
     pub point: [f64; 2],
 }
 
+/// Where a point's way down ends.
+#[derive(Clone, Copy)]
+pub(super) struct Descent {
+    pub node: usize,
+    pub branch: usize,
+    /// The last node before which bits were skipped unchecked.
+    pub unchecked: usize,
+}
+
 /// Node 0 is the root, once there is one.
 #[derive(Default)]
 pub(super) struct Nodes {
@@ -139,23 +148,26 @@ impl Nodes {
         if self.forks[node].links[OWN] == Link::EMPTY { halves } else { halves.union(&self.rest[node].own) }
     }
 
-    /// The last node and branch on the way of a point that stops at depth `floor`, and the last node
-    /// before which bits were skipped unchecked. `start` must hold the point. From the root, the bounds
-    /// along the way are asked for, since a walk usually follows.
-    #[inline]
-    pub fn descend(&self, start: Link, point: [f64; 2], floor: u16) -> (usize, usize, usize) {
+    /// Follows a point that stops at depth `floor`, from a node that holds it. `pass` sees each node on
+    /// the way, and the branch taken there.
+    #[inline(always)]
+    pub fn descend(
+        &self,
+        start: Link,
+        point: [f64; 2],
+        floor: u16,
+        mut pass: impl FnMut(usize, &Fork, usize),
+    ) -> Descent {
         let (path, mut node, mut unchecked) = (Path::of(point), start.number() as usize, 0);
         let mut above = self.forks[node].depth - 1;
         loop {
             work::count(1);
-            let Fork { links, depth, .. } = &self.forks[node];
-            if start == Link::ROOT {
-                prefetch(&self.halves[node]);
-            }
+            let fork @ Fork { links, depth, .. } = &self.forks[node];
             (above, unchecked) = (*depth, if *depth == above + 1 { unchecked } else { node });
             let branch = if *depth >= floor { OWN } else { path.half(*depth) };
+            pass(node, fork, branch);
             if links[branch].is_tile() {
-                return (node, branch, unchecked);
+                return Descent { node, branch, unchecked };
             }
             node = links[branch].number() as usize;
         }

@@ -1,6 +1,6 @@
 //! Putting one shape into the trie and taking it out, with the splits and splices that follow.
 
-use super::cell::{ROOT_DEPTH, clique_depth, half, shared_depth};
+use super::cell::{clique_depth, half, shared_depth};
 use super::nodes::{OWN, hook, unhook};
 use super::{Grid, LANES, Link, Seat, lanes};
 use crate::crowd::Crowd;
@@ -47,54 +47,6 @@ impl Grid {
 
     fn mend_above(&mut self, node: usize) {
         self.set_bounds(self.nodes.forks[node].hook, self.nodes.whole(node));
-    }
-
-    /// The tile where a shape belongs, made if there is none. A full one must be divided, and asked for again.
-    #[inline]
-    pub fn home(&mut self, store: &Store, start: Link, shape: &Shape) -> Alloc<u32> {
-        let (point, floor) = ([shape.x, shape.y], clique_depth(shape, store.space.gap));
-        if self.nodes.forks.is_empty() {
-            self.nodes.add(ROOT_DEPTH, point)?;
-        }
-        let (mut node, mut branch, unchecked) = self.nodes.descend(start, point, floor);
-
-        let depth = shared_depth(point, self.nodes.rest[unchecked].point).min(floor);
-        if depth < self.nodes.forks[unchecked].depth {
-            // The shape leaves the trie within a skipped run of bits, so a node goes there.
-            while self.nodes.forks[unhook(self.nodes.forks[node].hook).0].depth > depth {
-                node = unhook(self.nodes.forks[node].hook).0;
-            }
-            let (fork, above) = (self.nodes.add(depth, point)?, self.nodes.forks[node].hook);
-            self.attach(hook(fork, half(self.nodes.rest[node].point, depth)), Link::to_node(node as u32));
-            self.attach(above, Link::to_node(fork));
-            (node, branch) = (fork as usize, if depth == floor { OWN } else { half(point, depth) });
-        }
-        if self.nodes.forks[node].links[branch] == Link::EMPTY {
-            let tile = self.new_tile()?;
-            self.attach(hook(node as u32, branch), Link::to_tile(tile));
-        }
-        Ok(self.nodes.forks[node].links[branch].number())
-    }
-
-    /// Asks for what a search near a shape will read first, and returns the tile that it is likely to join.
-    #[inline]
-    pub fn foresee(&self, store: &Store, shape: &Shape) -> Option<u32> {
-        self.nodes.forks.first()?;
-        let (node, branch, _) =
-            self.nodes.descend(Link::ROOT, [shape.x, shape.y], clique_depth(shape, store.space.gap));
-        Some(self.nodes.forks[node].links[branch]).filter(|&link| link != Link::EMPTY).map(Link::number)
-    }
-
-    /// [`Self::home`], dividing tiles until there is room.
-    #[inline]
-    pub fn make_room(&mut self, store: &Store, slot: u32) -> Alloc<u32> {
-        loop {
-            let tile = self.home(store, Link::ROOT, &store.shape(slot))?;
-            if !self.tile(tile).is_full() {
-                return Ok(tile);
-            }
-            self.divide(store, tile)?;
-        }
     }
 
     /// Seats the store's shape in its home, which has room.

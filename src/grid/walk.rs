@@ -8,7 +8,34 @@ use crate::geometry::Rect;
 use crate::memory::{Alloc, Buf};
 use crate::work;
 
-const STACK: usize = 64;
+const STACK: usize = 32;
+
+/// The links that a walk has yet to go down.
+pub(super) struct Waiting {
+    links: [Link; STACK],
+    len: usize,
+}
+
+impl Default for Waiting {
+    #[inline]
+    fn default() -> Self {
+        Self { links: [Link::ROOT; STACK], len: 0 }
+    }
+}
+
+impl Waiting {
+    /// With no branch, as the outcome cannot be predicted.
+    #[inline(always)]
+    pub fn push_if(&mut self, link: Link, wanted: bool) {
+        self.links[self.len % STACK] = link;
+        self.len += usize::from(wanted);
+    }
+
+    /// False if a link may have been lost for lack of room.
+    pub fn is_whole(&self) -> bool {
+        self.len < STACK
+    }
+}
 
 impl Grid {
     /// Visits the tiles that are reached through branches that `enter` accepts. It must refuse empty bounds.
@@ -24,43 +51,50 @@ impl Grid {
         self.walk_from(Link::ROOT, &mut enter, &mut visit)
     }
 
-    /// The trie is under 2,820 nodes deep, so this recurses at most about 90 times.
+    /// The trie is under 2,820 nodes deep, so this recurses at most about 200 times.
     pub(super) fn walk_from<B>(
         &self,
-        mut link: Link,
+        link: Link,
         enter: &mut impl FnMut(&Rect, Link) -> bool,
         visit: &mut impl FnMut(u32) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let (mut stack, mut top) = ([Link::EMPTY; STACK], 0);
-        loop {
-            work::count(1);
-            if link.is_tile() {
-                visit(link.number())?;
-            } else if top + 2 > STACK {
-                self.walk_from(link, enter, visit)?;
-            } else {
+        let mut waiting = Waiting::default();
+        waiting.push_if(link, true);
+        self.walk_all(&mut waiting, enter, visit)
+    }
+
+    #[inline(always)]
+    pub(super) fn walk_all<B>(
+        &self,
+        waiting: &mut Waiting,
+        enter: &mut impl FnMut(&Rect, Link) -> bool,
+        visit: &mut impl FnMut(u32) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        while waiting.len > 0 {
+            waiting.len -= 1;
+            let mut link = waiting.links[waiting.len % STACK];
+            loop {
+                work::count(1);
+                if link.is_tile() {
+                    break visit(link.number())?;
+                } else if waiting.len + 2 >= STACK {
+                    break self.walk_from(link, enter, visit)?;
+                }
                 let node = link.number() as usize;
                 let (links, halves) = (&self.nodes.forks[node].links, &self.nodes.halves[node].0);
                 let (first, second) = (enter(&halves[0], links[0]), enter(&halves[1], links[1]));
-                let own = links[OWN] != Link::EMPTY && enter(&self.nodes.rest[node].own, links[OWN]);
+                if links[OWN] != Link::EMPTY {
+                    waiting.push_if(links[OWN], enter(&self.nodes.rest[node].own, links[OWN]));
+                }
+                waiting.push_if(links[1], first & second);
+                if !(first | second) {
+                    break;
+                }
                 // Most steps have one way on, and which it is cannot be predicted.
-                for (wanted, later) in [(own, links[OWN]), (first & second, links[1])] {
-                    if wanted {
-                        stack[top % STACK] = later;
-                        top += 1;
-                    }
-                }
-                if first | second {
-                    link = std::hint::select_unpredictable(first, links[0], links[1]);
-                    continue;
-                }
+                link = std::hint::select_unpredictable(first, links[0], links[1]);
             }
-            if top == 0 {
-                return Continue(());
-            }
-            top -= 1;
-            link = stack[top % STACK];
         }
+        Continue(())
     }
 
     /// [`Self::walk`] with a visitor that stops only when it runs out of memory.
