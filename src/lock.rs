@@ -2,6 +2,7 @@
 //!
 //! parking_lot allocates, and so may abort, in two places: when a thread first parks, and when an unlock
 //! wakes more than eight. So threads park in it one at a time, and only if memory is to be had.
+//! That check cannot hold the memory, so another thread of the host could still take it just before.
 
 use std::hint::black_box;
 use std::sync::Mutex;

@@ -86,9 +86,8 @@ impl Graph {
         sides[0].restart(pair[0])?;
         sides[1].restart(pair[1])?;
         let exhausted = self.search(sides, lists, cluster)?;
-        if sides[0].steps()
-            >= if pair.into_iter().all(is_vertex) { SHORT_SEARCH } else { SHORT_AMONG_CLUSTERS }
-        {
+        let short = if pair.into_iter().all(is_vertex) { SHORT_SEARCH } else { SHORT_AMONG_CLUSTERS };
+        if sides[0].steps() >= short {
             let sizes =
                 sides.each_ref().map(|side| side.nodes().map(|node| self.nodes.size(node)).sum::<u32>());
             // The smaller side always fits a lower rank. One that is leaving has to move anyway.

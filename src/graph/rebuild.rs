@@ -68,10 +68,9 @@ impl Graph {
         Ok(())
     }
 
-    /// Returns the greatest degree, self-loops aside.
-    pub fn finish_draft(&mut self) -> Alloc<usize> {
+    pub fn finish_draft(&mut self) -> Alloc {
         work::count(self.drafts.len() + self.edges.items.len());
-        let most = self.drafts.iter().fold(0, |most, draft| most.max(draft.degree));
+
         self.write_nodes()?;
         for &edge in std::mem::take(&mut self.loops).iter() {
             self.nodes[self.edges[edge].ends[0]].size += 2;
@@ -79,7 +78,7 @@ impl Graph {
         }
         self.drafts.trim();
         self.edges.items.trim();
-        Ok(most as usize)
+        Ok(())
     }
 
     fn write_nodes(&mut self) -> Alloc {

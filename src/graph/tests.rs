@@ -262,6 +262,6 @@ impl Graph {
         self.begin_draft(vertices, edges.len())?;
         (0..vertices).try_for_each(|_| self.draft_vertex().map(drop))?;
         edges.iter().try_for_each(|&ends| self.draft_edge(ends))?;
-        self.finish_draft().map(drop)
+        self.finish_draft()
     }
 }

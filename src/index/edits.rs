@@ -20,6 +20,8 @@ pub(super) struct Edits {
     leaving: Buf<u32>,
     coming: Buf<u32>,
     slide: Option<Slide>,
+    /// In a long batch, the tiles that the first of `coming` have left.
+    whence: Buf<u32>,
 }
 
 /// The parts that a batch's removals leave and its insertions join.
@@ -47,6 +49,7 @@ impl State {
     pub fn follow_by_edits(&mut self) -> Alloc {
         self.edits.leaving.clear();
         self.edits.coming.clear();
+        self.edits.whence.clear();
         self.edits.slide = None;
         for Change { slot, before, after } in self.store.changes() {
             if let (Some(before), Some(_), None) = (before, after, &self.edits.slide)
@@ -79,9 +82,9 @@ impl State {
             self.proxy.foresee_removal(*from);
             self.proxy.foresee(&self.store, *to);
         }
-        let Edits { leaving, coming, slide, .. } = &self.edits;
+        let Edits { leaving, coming, slide, whence, .. } = &self.edits;
         self.proxy.remove(&self.store, leaving, *slide, coming)?;
-        self.proxy.insert_all(&self.store, coming)?;
+        self.proxy.insert_all(&self.store, coming, whence)?;
         // Under a memory limit, the sets would admit more shapes than the graph could be rebuilt for.
         if self.edits.streak > self.store.len() / 4 + LEAST_STREAK
             && !self.sizes.are_wanted()
@@ -109,16 +112,21 @@ impl State {
         order.extend(self.edits.leaving.iter().map(keyed))?;
         order.sort_unstable();
         self.edits.leaving.iter_mut().zip(order.iter()).for_each(|(slot, &key)| *slot = key as u32);
-        self.edits.coming.retain(|&mut slot| grid.place(slot).is_none());
-        self.edits
-            .coming
-            .extend(self.edits.leaving.iter().copied().filter(|&slot| self.store.is_present(slot)))
+        let Edits { coming, whence, .. } = &mut self.edits;
+        coming.retain(|&mut slot| grid.place(slot).is_none());
+        let fresh = coming.len();
+        for &key in order.iter().filter(|&&key| self.store.is_present(key as u32)) {
+            coming.push(key as u32)?;
+            whence.push((key >> 32) as u32)?;
+        }
+        coming.rotate_left(fresh);
+        Ok(())
     }
 
     /// Removals only split and insertions only merge. So between the two, each component of the graph
     /// lies within one old component and one new one, and the flows can be read off these parts.
     fn follow_and_track(&mut self) -> Alloc {
-        let Self { store, proxy, edits: Edits { leaving, coming, slide, .. }, anchors, .. } = self;
+        let Self { store, proxy, edits: Edits { leaving, coming, slide, whence, .. }, anchors, .. } = self;
         *anchors = None;
         proxy.measure()?;
         let (mut parts, mut flows) = (Parts::with_capacity(2 * (leaving.len() + coming.len()))?, Buf::new());
@@ -139,7 +147,7 @@ impl State {
             parts.add(anchor(summary), from, summary.weight)?;
         }
         coming.iter().try_for_each(|&slot| parts.add(slot, NONE, 1))?;
-        proxy.insert_all(store, coming)?;
+        proxy.insert_all(store, coming, whence)?;
         let slid = slide.map(|slide| slide.slot);
         proxy.tether_changes(store, parts.list.iter().map(|part| part.0).chain(slid))?;
         // A merged component's anchor is that of a part, so a new anchor is a component met untouched.

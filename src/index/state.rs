@@ -8,14 +8,14 @@ use super::sets::Sets;
 use crate::error::Result;
 use crate::geometry::Space;
 use crate::grid::Grid;
-use crate::memory::{Alloc, Buf, NONE, unlimited};
+use crate::memory::{Alloc, Arena, Buf, NONE, unlimited};
 use crate::options::Options;
 use crate::proxy::{Proxy, anchor};
 use crate::shape::Update;
 use crate::store::Store;
 
 /// One edit costs about as much as rebuilding this many shapes.
-const EDIT_COST: usize = 32;
+const EDIT_COST: usize = 48;
 /// A rebuild's fixed cost, in shapes.
 const REBUILD_OVERHEAD: usize = 100;
 /// What a tile typically holds after a load.
@@ -76,7 +76,7 @@ pub(super) struct State {
     /// The proxy is empty, because memory ran out even for restoring it. The next call tries again.
     lost: bool,
     /// `Proxy::anchors`, kept from one tracked rebuild to the next.
-    pub anchors: Option<Buf<u32>>,
+    pub anchors: Option<Arena<u32>>,
     /// The shapes and tiles at the last rebuild, and the shapes removed or moved since.
     built: (usize, usize),
     pub wear: usize,

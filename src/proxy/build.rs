@@ -137,7 +137,7 @@ impl Proxy {
 
         let Raiser { mut graph, homes, contacts, books } = raiser;
         let pieces = &mut *self.pieces;
-        parallel::beside(threads, || graph.finish_draft().map(drop), || books.hand_out(pieces))?;
+        parallel::beside(threads, || graph.finish_draft(), || books.hand_out(pieces))?;
         self.loose = books.piece_count() - homes.len();
         (self.graph, self.homes, self.contacts) = (graph, homes, contacts);
         Ok(())

@@ -1,7 +1,7 @@
 //! The changes to the graph that every edit is made of, with the books that go with them.
 
 use super::contact::{Contact, opposite};
-use super::{KNOWN, Piece, Pieces, Proxy};
+use super::{Piece, Pieces, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE, Source, prefetch};
@@ -128,14 +128,8 @@ impl Proxy {
     pub(super) fn join(&mut self, contact: Contact) -> Alloc<Option<u32>> {
         let [a, b] = contact.seats.map(|seat| self.piece_at(seat));
         let ends = [self.make_vertex(a)?, self.make_vertex(b)?];
-        if let Some(key) =
-            ends[1].checked_mul(LANES as u32).filter(|&key| key < !63 && contact.shift == [0, 0])
-        {
-            let (key, known) = (key + a.number() as u32, &mut self.pieces[a.tile() as usize].known);
-            if known.iter().fold(false, |found, &entry| found | (entry == key)) {
-                return Ok(None);
-            }
-            known[(key.wrapping_mul(0x9e37_79b1) >> 16) as usize % KNOWN] = key;
+        if contact.shift == [0, 0] && !self.pieces[a.tile() as usize].known.learn(a, ends[1]) {
+            return Ok(None);
         }
         if self.has_edge(ends, contact.shift) {
             return Ok(None);
@@ -202,7 +196,7 @@ impl Proxy {
         }
         for (tile, far) in tiles.into_iter().zip([ends[1], ends[0]]) {
             if let Some(Pieces { known, .. }) = self.pieces.get_mut(tile) {
-                *known = known.map(|key| if key / LANES as u32 == far { NONE } else { key });
+                known.forget(far);
             }
         }
         self.close_matching(edge);

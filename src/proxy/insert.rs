@@ -3,8 +3,9 @@
 use super::contact::Contact;
 use super::promote::TILES_HELD;
 use super::{Piece, Pieces, Proxy};
+use crate::geometry::Probe;
 use crate::grid::{LANES, Link, Seat, lanes};
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, prefetch};
 use crate::shape::Shape;
 use crate::store::Store;
 
@@ -15,15 +16,19 @@ impl Proxy {
         self.grid.foresee(store, &store.shape(slot)).into_iter().for_each(|tile| self.prefetch_tile(tile));
     }
 
-    /// Finishes what [`Self::remove`] began, and adds the store's shapes in `slots`.
+    /// Finishes what [`Self::remove`] began, and adds the store's shapes in `slots`. The first
+    /// few may have a tile in `whence` that they have left, and so are likely to join.
     #[inline]
-    pub fn insert_all(&mut self, store: &Store, slots: &[u32]) -> Alloc {
+    pub fn insert_all(&mut self, store: &Store, slots: &[u32], whence: &[u32]) -> Alloc {
         if !self.giants.departed.is_empty() || !self.giants.contacts.is_empty() {
             self.mend_rims(store)?;
         }
         for (index, &slot) in slots.iter().enumerate() {
             slots.get(index + 6).inspect(|&&later| store.prefetch(later));
-            slots.get(index + 2).inspect(|&&later| self.foresee(store, later));
+            match whence.get(index + 2) {
+                Some(&tile) => self.prefetch_tile(tile),
+                None => _ = slots.get(index + 2).inspect(|&&later| self.foresee(store, later)),
+            }
             self.insert(store, slot)?;
         }
         if self.journal.is_some() { self.inherit_nets() } else { Ok(()) }
@@ -32,20 +37,17 @@ impl Proxy {
     fn insert(&mut self, store: &Store, slot: u32) -> Alloc {
         let (mut nearby, mut found) = (std::mem::take(&mut self.tiles), std::mem::take(&mut self.found));
         let shape = store.shape(slot);
-        let mut tile = self.grid.home(store, Link::ROOT, &shape)?;
-        self.cover_tiles()?;
-        self.prefetch_tile(tile);
-        while self.grid.tile(tile).is_full() {
-            self.divide(store, tile, &mut nearby, &mut found)?;
-            tile = self.grid.home(store, Link::ROOT, &shape)?;
-        }
+        let approached = self.approach(store, &shape, &mut nearby);
+        let tile = approached.map_or_else(|| self.make_room(store, &shape, &mut nearby, &mut found), Ok)?;
         if self.grid.tile(tile).is_crowd() {
             self.meet(Piece::new(tile, 0))?;
         }
         let seat = self.grid.seat_in(store, tile, slot)?;
-        self.cover_tiles()?;
         let piece = self.join_own_tile(store, seat, shape)?;
-        self.seat_contacts(store, (seat, slot), shape, &mut nearby, &mut found)?;
+        if approached.is_some() && self.is_dense() {
+            self.drop_linked_tiles(store, piece, &mut nearby);
+        }
+        self.seat_contacts(store, (seat, slot), (shape, approached.is_some()), &mut nearby, &mut found)?;
         self.reweigh(piece)?;
         self.promote_holders(store, &found, &shape)?;
         if found.len() > 16 {
@@ -65,6 +67,44 @@ impl Proxy {
         }
         (self.tiles, self.found) = (nearby, found);
         if self.giants.is_empty() { Ok(()) } else { self.measure() }
+    }
+
+    /// A shape's home, if that exists and has room, with the few other tiles near it in `nearby`.
+    #[inline]
+    fn approach(&self, store: &Store, shape: &Shape, nearby: &mut Buf<u32>) -> Option<u32> {
+        let is_dense = self.is_dense();
+        let fetch = |tile, is_home| {
+            if is_home {
+                self.grid.tile(tile).prefetch_slots();
+            }
+            if is_home || !is_dense {
+                self.prefetch_tile(tile)
+            } else {
+                prefetch(&self.pieces[tile as usize].numbers)
+            }
+        };
+        self.grid
+            .approach(store, shape, (nearby, TILES_HELD), fetch)
+            .filter(|&tile| !self.grid.tile(tile).is_full())
+    }
+
+    /// A shape's home, made or divided as need be. The lists are scratch.
+    #[inline(never)]
+    fn make_room(
+        &mut self,
+        store: &Store,
+        shape: &Shape,
+        nearby: &mut Buf<u32>,
+        found: &mut Buf<Contact>,
+    ) -> Alloc<u32> {
+        loop {
+            let tile = self.grid.home(store, Link::ROOT, shape)?;
+            self.cover_tiles()?;
+            if !self.grid.tile(tile).is_full() {
+                return Ok(tile);
+            }
+            self.divide(store, tile, nearby, found)?;
+        }
     }
 
     #[inline]
@@ -126,12 +166,13 @@ impl Proxy {
     }
 
     /// Replaces `found` with the new shape's contacts beyond its piece, and makes it a giant if it is one.
+    /// If `listed`, `nearby` has the tiles to search, seams aside.
     #[inline]
     fn seat_contacts(
         &mut self,
         store: &Store,
         (seat, slot): (Seat, u32),
-        shape: Shape,
+        (shape, listed): (Shape, bool),
         nearby: &mut Buf<u32>,
         found: &mut Buf<Contact>,
     ) -> Alloc {
@@ -139,7 +180,15 @@ impl Proxy {
         if self.is_giant_crowd(seat.tile) {
             return self.admit(store, slot, found);
         }
-        for (probe, reach) in self.grid.images(store, shape) {
+        if listed {
+            self.contacts_in(store, (seat, &shape.into()), nearby, found)?;
+            if !store.space.is_periodic() {
+                return Ok(());
+            }
+        }
+        for (probe, reach) in
+            self.grid.images(store, shape).filter(|(probe, _)| !listed || probe.shift != [0, 0])
+        {
             if !self.grid.few_tiles_meeting(&reach, TILES_HELD, nearby)? {
                 if self.try_promote(store, seat, slot)? {
                     found.clear();
@@ -149,10 +198,22 @@ impl Proxy {
             }
             nearby.retain(|&mut tile| tile != seat.tile || probe.shift != [0, 0]);
             nearby.iter().for_each(|&tile| self.prefetch_tile(tile));
-            for &tile in nearby.iter() {
-                self.onto_peers(store, (seat, &probe), (tile, self.grid.tile(tile).used), found)?;
-                self.grid.adapt_crowd(store, tile)?;
-            }
+            self.contacts_in(store, (seat, &probe), nearby, found)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn contacts_in(
+        &mut self,
+        store: &Store,
+        from: (Seat, &Probe),
+        tiles: &[u32],
+        found: &mut Buf<Contact>,
+    ) -> Alloc {
+        for &tile in tiles {
+            self.onto_peers(store, from, (tile, self.grid.tile(tile).used), found)?;
+            self.grid.adapt_crowd(store, tile)?;
         }
         Ok(())
     }

@@ -22,6 +22,7 @@ mod files;
 mod giants;
 mod insert;
 mod journal;
+mod known;
 mod matching;
 mod net;
 mod promote;
@@ -41,6 +42,7 @@ pub(crate) use cover::Image;
 use files::Files;
 use giants::Giants;
 use journal::Journal;
+use known::Known;
 use matching::Matchings;
 use net::Nets;
 pub(crate) use promote::TILES_HELD;
@@ -70,17 +72,13 @@ impl Piece {
     }
 }
 
-/// One cache line of edges, which spares most insertions a look at the graph.
-const KNOWN: usize = 16;
-
 /// What this layer adds to a tile.
 #[derive(Clone)]
 #[repr(C, align(64))]
 struct Pieces {
     /// By lane, the piece's number; all 0 in a crowd.
     of: [u8; LANES],
-    /// Some edges with no shift that are known to exist: the far vertex, times 64, plus the number.
-    known: [u32; KNOWN],
+    known: Known,
     /// The numbers in use.
     numbers: u64,
     /// At least the lanes that witness an edge.
@@ -96,7 +94,7 @@ struct Pieces {
 impl Pieces {
     const EMPTY: Self = Self {
         of: [0; LANES],
-        known: [NONE; KNOWN],
+        known: Known::NOTHING,
         numbers: 0,
         witnesses: 0,
         giants: 0,
@@ -301,12 +299,12 @@ impl Proxy {
     }
 
     /// By slot, the anchor of each shape's component in the measured graph; `NONE` for an empty slot.
-    pub fn anchors(&self, slot_count: usize) -> Alloc<Buf<u32>> {
+    pub fn anchors(&self, slot_count: usize) -> Alloc<Arena<u32>> {
         self.by_slot(slot_count, |piece| anchor(self.piece_summary(piece)))
     }
 
     /// By slot, a number for each shape's component; and a bound on those numbers.
-    pub fn numbered_components(&self, store: &Store) -> Alloc<(Buf<u32>, usize)> {
+    pub fn numbered_components(&self, store: &Store) -> Alloc<(Arena<u32>, usize)> {
         let (mut numbers, mut count) = (Buf::filled(self.graph.component_bound(), NONE)?, 0);
         let mut parts = self.by_slot(store.slot_count(), |piece| {
             let mut loose = NONE;
@@ -333,8 +331,9 @@ impl Proxy {
     }
 
     /// Gives each shape its piece's value. Going tile by tile is much quicker than asking shape by shape.
-    fn by_slot(&self, slot_count: usize, mut value: impl FnMut(Piece) -> u32) -> Alloc<Buf<u32>> {
-        let mut values = Buf::filled(slot_count, NONE)?;
+    fn by_slot(&self, slot_count: usize, mut value: impl FnMut(Piece) -> u32) -> Alloc<Arena<u32>> {
+        let mut values = Arena::default();
+        values.resize(slot_count, NONE)?;
         for number in self.grid.live_tiles() {
             if let Some(later) = self.pieces.get(number as usize + 4) {
                 later.prefetch();

@@ -16,7 +16,9 @@ impl Proxy {
     #[inline]
     pub fn remove(&mut self, store: &Store, slots: &[u32], slide: Option<Slide>, coming: &[u32]) -> Alloc {
         slide.iter().try_for_each(|slide| self.begin_slide(store, slide))?;
-        self.take_out(store, slots)?;
+        if !slots.is_empty() {
+            self.take_out(store, slots)?;
+        }
         slide.iter().try_for_each(|slide| self.end_slide(store, slide))?;
         if self.journal.is_some() { self.divide_nets(store, coming) } else { Ok(()) }
     }
