@@ -27,7 +27,7 @@ use crate::random::Random;
 use crate::shape::{Kind, Shape};
 use aside::Aside;
 pub(crate) use aside::{Key, Request};
-use desk::Desk;
+pub(crate) use desk::Desk;
 use focus::Waste;
 use fronts::Fronts;
 use roster::Roster;
@@ -148,7 +148,8 @@ impl Crowd {
     #[inline]
     pub fn adapt(&mut self, space: &Space) -> Alloc {
         self.settle()?;
-        if let Some(requests) = self.desk.take_requests() {
+        if !self.desk.requests.is_empty() {
+            let requests = std::mem::take(&mut self.desk.requests);
             requests.iter().try_for_each(|&request| self.regroup(request))?;
         }
         self.aside.groups.iter_mut().try_for_each(|group| group.crowd.reorganise(space))?;

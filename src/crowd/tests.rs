@@ -104,7 +104,7 @@ impl Pair {
         self.hidden.retain(|&entry| entry != (seat, key));
         let hides = self.hidden.len() == before;
         self.hidden.extend(hides.then_some((seat, key)));
-        self.crowd.desk.request(Request { seat, key, hides }).unwrap();
+        self.crowd.desk.requests.push(Request { seat, key, hides }).unwrap();
         self.crowd.adapt(space).unwrap();
     }
 

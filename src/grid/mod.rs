@@ -111,6 +111,11 @@ impl Grid {
         self.crowds.get(self.tile(tile).crowd as usize)
     }
 
+    #[inline]
+    pub fn crowd_mut(&mut self, tile: u32) -> Option<&mut Crowd> {
+        self.crowds.get_mut(self.tiles[tile as usize].crowd as usize)
+    }
+
     /// False only if there is none.
     #[inline]
     pub fn has_crowds(&self) -> bool {
@@ -119,8 +124,7 @@ impl Grid {
 
     /// Lets a crowd that a batch has just queried change its method.
     pub fn adapt_crowd(&mut self, store: &Store, tile: u32) -> Alloc {
-        let crowd = self.tile(tile).crowd as usize;
-        self.crowds.get_mut(crowd).map_or(Ok(()), |crowd| crowd.adapt(&store.space))
+        self.crowd_mut(tile).map_or(Ok(()), |crowd| crowd.adapt(&store.space))
     }
 
     /// The tile and lane of a shape, without a look at the tile. A crowd's members have lane 0.

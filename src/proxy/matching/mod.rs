@@ -72,8 +72,8 @@ impl Matchings {
     }
 
     /// Tells all of a crowd's matchings which of its seats have changed hands.
-    fn catch_up(&mut self, grid: &Grid, tile: u32) -> Alloc {
-        while let Some(seat) = grid.crowd(tile).and_then(|crowd| crowd.desk.take_change()) {
+    fn catch_up(&mut self, grid: &mut Grid, tile: u32) -> Alloc {
+        while let Some(seat) = grid.crowd_mut(tile).and_then(|crowd| crowd.desk.changes.pop()) {
             for edge in self.ties.get(&tile).into_iter().flat_map(|ties| ties.iter()) {
                 let (matching, _) = self.by_edge.get_mut(edge).expect("a tie has a matching");
                 matching.follow(grid, matching.side_of(tile), seat)?;
@@ -115,8 +115,8 @@ impl Proxy {
         self.matchings.keys += 1;
         let (tiles, newcomer) = (seats.map(|seat| seat.tile), by_newcomer.then_some(seats[0].seat));
         // What changed before the matching began is no news to it.
-        tiles.into_iter().try_for_each(|tile| self.matchings.catch_up(&self.grid, tile))?;
-        let matching = Matching::new(&self.grid, tiles, shift, self.matchings.keys, newcomer)?;
+        tiles.into_iter().try_for_each(|tile| self.matchings.catch_up(&mut self.grid, tile))?;
+        let matching = Matching::new(&mut self.grid, tiles, shift, self.matchings.keys, newcomer)?;
         self.matchings.insert(edge, matching)?;
         self.matchings.extend(store, &mut self.grid, edge, false)
     }
@@ -125,14 +125,14 @@ impl Proxy {
     #[inline]
     pub(super) fn close_matching(&mut self, edge: u32) {
         if self.matchings.by_edge.len() > 0 {
-            self.matchings.remove(edge).inspect(|matching| matching.release(&self.grid));
+            self.matchings.remove(edge).inspect(|matching| matching.release(&mut self.grid));
         }
     }
 
     /// Follows a crowd that has gained, lost or moved members. The grid must agree with the store.
     pub(super) fn tend_matchings(&mut self, store: &Store, tile: u32) -> Alloc {
         let Some(crowd) = self.grid.crowd(tile) else { return Ok(()) };
-        let (len, is_watched) = (crowd.len(), crowd.desk.is_watched());
+        let (len, is_watched) = (crowd.len(), crowd.desk.is_watched);
         if len < LARGE {
             self.matchings.grown.remove(&tile);
         } else if len == LARGE && self.matchings.grown.insert(tile, ())?.is_none() {
@@ -141,7 +141,7 @@ impl Proxy {
             edges.iter().try_for_each(|&(edge, _)| self.open_matching(store, edge, false))?;
         }
         if is_watched {
-            self.matchings.catch_up(&self.grid, tile)?;
+            self.matchings.catch_up(&mut self.grid, tile)?;
             let mut index = 0;
             while let Some(edge) = self.matchings.tie(tile, index) {
                 if self.matchings.get(edge).is_behind(&self.grid) {

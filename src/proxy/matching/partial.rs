@@ -13,7 +13,7 @@
 //!
 //! So one update takes at most `CREDIT` + 2 steps, and crowds of n need about n / `CREDIT` pairs.
 
-use crate::crowd::{Crowd, Free, Key, Request};
+use crate::crowd::{Crowd, Desk, Free, Key, Request};
 use crate::geometry::{Probe, Shift, Space};
 use crate::grid::Grid;
 use crate::memory::{Alloc, Buf, Map, NONE};
@@ -60,12 +60,18 @@ pub(super) struct Matching {
 
 impl Matching {
     /// An empty matching. With a newcomer on side 0, only it is in doubt.
-    pub fn new(grid: &Grid, tiles: [u32; 2], shift: Shift, key: Key, newcomer: Option<u32>) -> Alloc<Self> {
+    pub fn new(
+        grid: &mut Grid,
+        tiles: [u32; 2],
+        shift: Shift,
+        key: Key,
+        newcomer: Option<u32>,
+    ) -> Alloc<Self> {
         let (pairs, index, doubts) =
             (Buf::new(), Map::new(), Buf::collect(newcomer.map(|seat| name(0, seat)))?);
         let cursor = if newcomer.is_some() { NONE } else { 0 };
         let matching = Self { tiles, shift, key, pairs, index, exposed: 0, doubts, swept: 0, cursor };
-        (0..2).for_each(|side| matching.crowd(grid, side).desk.watch());
+        (0..2).for_each(|side| matching.desk(grid, side).is_watched = true);
         Ok(matching)
     }
 
@@ -76,6 +82,10 @@ impl Matching {
 
     fn crowd<'a>(&self, grid: &'a Grid, side: usize) -> &'a Crowd {
         grid.crowd(self.tiles[side]).expect("a crowd outlasts its edges")
+    }
+
+    fn desk<'a>(&self, grid: &'a mut Grid, side: usize) -> &'a mut Desk {
+        &mut grid.crowd_mut(self.tiles[side]).expect("a crowd outlasts its edges").desk
     }
 
     pub fn any_pair(&self) -> Option<[u32; 2]> {
@@ -103,12 +113,12 @@ impl Matching {
     }
 
     /// Follows a seat that has changed hands. Its pair is undone, and whoever sits there now is in doubt.
-    pub fn follow(&mut self, grid: &Grid, side: usize, seat: u32) -> Alloc {
+    pub fn follow(&mut self, grid: &mut Grid, side: usize, seat: u32) -> Alloc {
         work::count(1);
         if let Some(&index) = self.index.get(&name(side, seat)) {
             let (Pair { seats, is_hidden, .. }, far) = (self.unpair(index as usize)?, 1 - side);
             if is_hidden[far] {
-                self.crowd(grid, far).desk.request(Request {
+                self.desk(grid, far).requests.push(Request {
                     seat: seats[far],
                     key: self.key,
                     hides: false,
@@ -150,11 +160,11 @@ impl Matching {
 
     /// Asks for the hidden members to be shown. If memory is too short for that, they only stay in their
     /// groups, since the key is not used again.
-    pub fn release(&self, grid: &Grid) {
+    pub fn release(&self, grid: &mut Grid) {
         for (pair, side) in self.pairs.iter().flat_map(|pair| [(pair, 0), (pair, 1)]) {
             if pair.is_hidden[side] {
                 let request = Request { seat: pair.seats[side], key: self.key, hides: false };
-                let _ = self.crowd(grid, side).desk.request(request);
+                _ = self.desk(grid, side).requests.push(request);
             }
         }
     }
@@ -183,7 +193,7 @@ impl Matching {
     }
 
     /// Returns the side that was asked, which must adapt before the next step. None if none is in doubt.
-    fn step(&mut self, space: &Space, grid: &Grid) -> Alloc<Option<usize>> {
+    fn step(&mut self, space: &Space, grid: &mut Grid) -> Alloc<Option<usize>> {
         work::count(1);
         let unswept = || Some(name(self.swept, self.crowd(grid, self.swept).seats_from(self.cursor).1?));
         let Some(next) = self.doubts.last().copied().or_else(unswept) else { return Ok(None) };
@@ -212,7 +222,7 @@ impl Matching {
                 pair.strikes[far] += 1;
                 if is_blocked || pair.strikes[far] == STRIKES {
                     (pair.is_hidden[far], self.exposed) = (true, self.exposed - 1);
-                    other.desk.request(Request { seat, key: self.key, hides: true })?;
+                    self.desk(grid, far).requests.push(Request { seat, key: self.key, hides: true })?;
                 }
                 if is_blocked {
                     return Ok(Some(far));

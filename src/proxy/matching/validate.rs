@@ -34,8 +34,11 @@ impl Proxy {
             assert!((0..2).all(|side| matchings.tie(seats[side].tile, indices[side] as usize) == Some(edge)));
             // The far crowd may be yet to be tended in this batch.
             let is_ready = |seat: &Seat| {
-                grid.crowd(seat.tile)
-                    .is_some_and(|crowd| crowd.desk.is_clear() && crowd.len() <= MOST_CHECKED)
+                grid.crowd(seat.tile).is_some_and(|crowd| {
+                    crowd.desk.changes.is_empty()
+                        && crowd.desk.requests.is_empty()
+                        && crowd.len() <= MOST_CHECKED
+                })
             };
             if seats.iter().all(is_ready) {
                 matching.validate(&store.space, grid);
