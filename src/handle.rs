@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::lock::Lock;
-use crate::memory::{Meter, unlimited};
+use crate::memory::{Meter, is_limited, unlimited};
 use crate::shape::{Op, Update};
 
 pub(crate) struct Handle<T> {
@@ -48,8 +48,10 @@ impl<T> Handle<T> {
     /// structure can be shrunk.
     #[inline]
     pub fn apply(&self, updates: &[Update], change: impl FnOnce(&mut T) -> Result<()>) -> Result<()> {
-        let only_removes = updates.iter().all(|update| update.decode().1 == Ok(Op::Remove));
-        self.write(|state| if only_removes { unlimited(|| change(state)) } else { change(state) })
+        let only_removes = updates.iter().all(|update| matches!(update.decode().1, Ok(Op::Remove)));
+        self.write(
+            |state| if only_removes && is_limited() { unlimited(|| change(state)) } else { change(state) },
+        )
     }
 
     /// The bytes that the state holds.

@@ -148,6 +148,16 @@ impl Graph {
         if is_vertex(root) { root } else { (self.nodes.vertices().len() + slot(root)) as u32 }
     }
 
+    #[inline]
+    pub fn connected(&self, u: u32, v: u32) -> bool {
+        let parents = [self.nodes[u].parent, self.nodes[v].parent];
+        if parents.contains(&NONE) {
+            u == v
+        } else {
+            parents[0] == parents[1] || self.root(parents[0]) == self.root(parents[1])
+        }
+    }
+
     pub fn component_bound(&self) -> usize {
         self.nodes.vertices().len() + self.nodes.inner().len()
     }

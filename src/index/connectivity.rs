@@ -22,7 +22,10 @@ impl State {
                 .map_or_else(|| self.proxy.grid.prefetch_place(slot), |sets| sets.prefetch(slot));
         }
         let (a, b) = (self.store.slot(a)?, self.store.slot(b)?);
-        Ok(self.root(a) == self.root(b))
+        Ok(match &self.sets {
+            Some(sets) => sets.root(a) == sets.root(b),
+            None => self.proxy.connected(&self.store, [a, b]),
+        })
     }
 }
 

@@ -51,20 +51,18 @@ impl State {
         self.edits.coming.clear();
         self.edits.whence.clear();
         self.edits.slide = None;
-        for Change { slot, before, after } in self.store.changes() {
+        self.store.changes().try_for_each(|Change { slot, before, after }| {
             if let (Some(before), Some(_), None) = (before, after, &self.edits.slide)
                 && let Some(slide) = self.proxy.slide(&self.store, slot, before)
             {
                 self.edits.slide = Some(slide);
-                continue;
+                return Ok(());
             }
             if before.is_some() {
                 self.edits.leaving.push(slot)?;
             }
-            if after.is_some() {
-                self.edits.coming.push(slot)?;
-            }
-        }
+            if after.is_some() { self.edits.coming.push(slot) } else { Ok(()) }
+        })?;
         if self.sets.is_some() {
             return self.follow_by_sets();
         }

@@ -50,7 +50,7 @@ impl Proxy {
 
     /// The lanes of a group that, shifted, come near a tile.
     #[inline]
-    fn facing(&self, store: &Store, (tile, among): Group, other: u32, shift: Shift) -> u64 {
+    pub(super) fn facing(&self, store: &Store, (tile, among): Group, other: u32, shift: Shift) -> u64 {
         let window = store.space.around(&self.grid.tile(other).bounds, opposite(shift));
         self.grid.lanes_near(self.grid.tile(tile), &window, among)
     }

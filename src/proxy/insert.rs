@@ -127,7 +127,7 @@ impl Proxy {
                 shape.into()
             });
         let pieces = &mut self.pieces[tile as usize];
-        let touched = lanes(hits).fold(0u64, |numbers, lane| numbers | 1 << (pieces.of[lane] % LANES as u8));
+        let touched = pieces.numbers_of(hits);
         pieces.of[seat as usize % LANES] = u8::MAX;
         let touched = lanes(touched).map(|number| Piece::new(tile, number));
         if self.journal.is_some() {

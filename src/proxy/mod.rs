@@ -102,6 +102,12 @@ impl Pieces {
         vertices: [NONE; LANES],
     };
 
+    /// The numbers of the pieces that some lanes are in.
+    #[inline]
+    fn numbers_of(&self, among: u64) -> u64 {
+        lanes(among).fold(0, |numbers, lane| numbers | 1 << (self.of[lane] % LANES as u8))
+    }
+
     /// Asks for all but the later vertices.
     #[inline]
     fn prefetch(&self) {
@@ -233,6 +239,17 @@ impl Proxy {
     #[inline]
     pub fn root(&self, store: &Store, slot: u32) -> usize {
         self.part(self.surface(store, slot))
+    }
+
+    /// Takes each step for both shapes at once, so that their cache misses overlap.
+    #[inline]
+    pub fn connected(&self, store: &Store, [a, b]: [u32; 2]) -> bool {
+        let (a, b) = (self.surface(store, a), self.surface(store, b));
+        let (a, b) = (self.piece(a), self.piece(b));
+        match (self.vertex(a), self.vertex(b)) {
+            (Some(u), Some(v)) => self.graph.connected(u, v),
+            _ => a == b,
+        }
     }
 
     /// The size of a piece, and its least key.

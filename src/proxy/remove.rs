@@ -231,10 +231,15 @@ impl Proxy {
                 continue;
             }
             let homes = ends.map(|end| if end == vertex { piece } else { self.homes[end as usize] });
-            let choices = |side: usize| {
-                let numbers = if ends[side] == vertex { parts } else { 1 << homes[side].number() };
-                lanes(numbers).map(move |number| Piece::new(homes[side].tile(), number))
-            };
+            let numbers = [0, 1].map(|side| {
+                if ends[side] == vertex {
+                    self.parts_facing(store, parts, old, side)
+                } else {
+                    1 << homes[side].number()
+                }
+            });
+            let choices =
+                |side: usize| lanes(numbers[side]).map(move |number| Piece::new(homes[side].tile(), number));
             let standing = old.seats.map(|seat| self.grid.occupant(seat).map(|_| self.piece_at(seat)));
             let mut kept = false;
             for pair in choices(0).flat_map(|a| choices(1).map(move |b| [a, b])) {
@@ -267,6 +272,17 @@ impl Proxy {
             self.loose += 1;
         }
         Ok(())
+    }
+
+    /// Of the parts of a piece at one side of a contact, by number, at least those that come near the other.
+    #[inline]
+    fn parts_facing(&self, store: &Store, parts: u64, contact: Contact, side: usize) -> u64 {
+        if parts.is_power_of_two() {
+            return parts;
+        }
+        let Contact { seats: [own, far], shift } = if side == 0 { contact } else { contact.reversed() };
+        let near = self.facing(store, (own.tile, self.grid.tile(own.tile).used), far.tile, shift);
+        parts & self.pieces[own.tile as usize].numbers_of(near)
     }
 
     /// Takes a tether to the piece that its shape is now in, or cuts it if the shape has left.

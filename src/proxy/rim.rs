@@ -237,7 +237,11 @@ impl Proxy {
     }
 
     /// Of two pieces, the lanes that may need an edge under a shift. `None` if a crowd holds the other's tile.
+    #[inline]
     pub(super) fn needy_lanes(&self, store: &Store, pair: [Piece; 2], shift: Shift) -> Option<[u64; 2]> {
+        if !self.has_giants() {
+            return Some([self.lanes_of(pair[0]), self.lanes_of(pair[1])]);
+        }
         let side = |own: Piece, other: Piece, shift| {
             let (lanes, far) = (self.lanes_of(own), &self.grid.tile(other.tile()).bounds);
             if self.giant_lanes(own.tile()) == 0 {

@@ -252,6 +252,7 @@ impl Store {
     }
 
     /// What the staged batch comes to, each slot once. A shape that ends as it began is left out.
+    #[inline]
     pub fn changes(&self) -> impl Iterator<Item = Change> {
         let logged = self.log.iter().map(|old| (old.slot, present(old.numbers, old.flags)));
         let unlogged = if self.swept { 0 } else { self.settled_slots }..self.flags.len();
@@ -268,6 +269,7 @@ impl Store {
             .filter(|change| change.before != change.after)
     }
 
+    #[inline]
     pub fn commit(&mut self) {
         let changes = self.change_count();
         for old in self.log.iter() {
