@@ -2,7 +2,7 @@
 // Means are processor time, which other programs disturb less than the clock.
 #include <ctime>
 
-#include "hostile.hpp"
+#include "crowds.hpp"
 #include "tables.hpp"
 
 namespace {
@@ -22,6 +22,7 @@ struct Stress {
     std::function<Workload(size_t)> make;
     Extra extra = PLAIN;
     uint64_t id_stride = 1;
+    size_t learning = 0;  // batches that count as slowest, but not in the mean
 };
 
 std::vector<Stress> stresses() {
@@ -43,6 +44,13 @@ std::vector<Stress> stresses() {
         {"crowd-one-point", [](size_t n) { return copies(n, 0); }},
         {"crowd-piles", piles},
         {"crowd-carpet", carpet},
+        {"crowd-thick", thick_carpet},
+        {"crowd-last-bridge", [](size_t n) { return last_bridge(n, 1); }},
+        {"crowd-bridges", [](size_t n) { return last_bridge(n, n / 100); }},
+        {"crowd-besieged", besieged_crowd},
+        // A crowd scans its members a few times to learn each spot.
+        {"crowd-2-sieges", [](size_t n) { return many_sieges(n, 2); }, PLAIN, 1, 2 * 10},
+        {"crowd-24-sieges", [](size_t n) { return many_sieges(n, 24); }, PLAIN, 1, 24 * 10},
         {"nested-20", [](size_t n) { return nested(n, 20); }},
         {"nested-600", [](size_t n) { return nested(n, 600); }},
         {"nested-few", nested_few},
@@ -103,8 +111,10 @@ Outcome play_at(const Stress &stress, size_t n, uint32_t threads) {
     double began = processor_seconds();
     Run run = script.load(engine);
     double loaded = processor_seconds();
+    script.advance(engine, run, stress.learning, INFINITY);
+    double learnt = processor_seconds();
     script.advance(engine, run, script.w.ends.size(), PATIENCE);
-    double batch = (processor_seconds() - loaded) / run.times.size();
+    double batch = (processor_seconds() - learnt) / (run.times.size() - stress.learning);
     return {run, (loaded - began) / shapes, batch, engine.memory_used() / (shapes + arrivals), script.is_right(engine, run)};
 }
 

@@ -140,21 +140,16 @@ impl Grid {
         branch == OWN && same_cell && clique_depth(&shape, store.space.gap) == depth
     }
 
-    /// Brings a shape that can keep its tile up to date, and returns its seat. The bounds only grow.
-    pub fn rewrite(&mut self, store: &Store, slot: u32) -> Alloc<Seat> {
-        let (seat, shape) = (self.seat(slot), store.shape(slot));
-        if self.tile(seat.tile).is_crowd() {
-            self.vacate(slot)?;
-            return self.seat_in(store, seat.tile, slot);
-        }
-        self.tiles[seat.tile as usize].set(seat.seat as usize, slot, &shape);
-        self.extend(seat.tile, &Rect::around(&shape));
-        Ok(seat)
+    /// Brings a shape that can keep its lane up to date.
+    pub fn rewrite(&mut self, store: &Store, slot: u32) {
+        let Seat { tile, seat } = self.seat(slot);
+        self.tiles[tile as usize].set(seat as usize, slot, &store.shape(slot));
+        self.refit(store, tile);
     }
 
     /// Makes a tile's bounds hold a rectangle.
     #[inline]
-    pub fn extend(&mut self, tile: u32, rect: &Rect) {
+    fn extend(&mut self, tile: u32, rect: &Rect) {
         if !self.tile(tile).bounds.holds(rect) {
             self.set_tile_bounds(tile, self.tile(tile).bounds.union(rect));
         }
@@ -162,7 +157,7 @@ impl Grid {
     }
 
     /// Makes a tile's bounds tight.
-    pub fn refit(&mut self, store: &Store, tile: u32) {
+    fn refit(&mut self, store: &Store, tile: u32) {
         let bounds = self.crowd(tile).map(Crowd::bounds);
         let bounds = bounds.unwrap_or_else(|| self.tiles[tile as usize].refit(self.kernel, store));
         self.set_tile_bounds(tile, bounds);

@@ -13,12 +13,12 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::cover::{Cover, Image};
 use super::giants::rank_of;
+use super::shade::{Image, Shade};
 use super::{Piece, Proxy, anchor};
 use crate::geometry::Rect;
 use crate::graph::Summary;
-use crate::grid::{Grid, LANES, Link, Seat, lanes};
+use crate::grid::{Grid, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::Store;
@@ -302,34 +302,33 @@ impl Proxy {
         let above =
             |lane| Grid::least_r(self.giant_rank(Seat { tile, seat: lane as u32 }) + 1, store.space.gap);
         let least = lane.map_or(0.0, above);
-        _ = self.each_cover_near(store, (&own.bounds, least), |cover| {
-            anchored &= !self.under(store, cover, tile, anchored);
+        _ = self.each_shade_near(store, (&own.bounds, least), |shade| {
+            anchored &= !self.under(store, shade, tile, anchored);
             if anchored == 0 { Break(()) } else { Continue(()) }
         });
         anchored
     }
 
-    /// Of some anchored pieces of a tile, by number, those whose part a cover swallows: it touches and
+    /// Of some anchored pieces of a tile, by number, those whose part a shade swallows: it touches and
     /// outranks the anchor. Under tracking no anchor has a rank, so this may give more.
-    pub(super) fn under(&self, store: &Store, cover: &Cover, number: u32, anchored: u64) -> u64 {
+    pub(super) fn under(&self, store: &Store, shade: &Shade, number: u32, anchored: u64) -> u64 {
         let (tile, pieces) = (self.grid.tile(number), &self.pieces[number as usize]);
-        if anchored == 0 || !self.nears(store, cover, &tile.bounds) {
+        if anchored == 0 || !self.nears(store, shade, &tile.bounds) {
             return 0;
         }
-        let numbers =
-            |among| lanes(among).fold(0u64, |mask, lane| mask | 1 << (pieces.of[lane] % LANES as u8));
+
         // A part with no giant of its own is swallowed if any of its shapes touches one.
-        let (touched, unsure) = match cover {
-            Cover::One(image) if !tile.is_crowd() => (
-                numbers(self.grid.lanes_touching(store, tile, &image.probe, tile.used)),
-                numbers(pieces.giants),
+        let (touched, unsure) = match shade {
+            Shade::One(image) if !tile.is_crowd() => (
+                pieces.numbers_of(self.grid.lanes_touching(store, tile, &image.probe, tile.used)),
+                pieces.numbers_of(pieces.giants),
             ),
             _ => (u64::MAX, u64::MAX),
         };
         let is_outranked = |&piece: &usize| {
             let summary = self.piece_summary(Piece::new(number, piece));
-            cover.rank() > rank_of(summary.key)
-                && self.toucher(store, cover, &store.shape(anchor(summary))).is_some()
+            shade.rank() > rank_of(summary.key)
+                && self.toucher(store, shade, &store.shape(anchor(summary))).is_some()
         };
         let touched = touched & anchored;
         lanes(touched & unsure).filter(is_outranked).fold(touched & !unsure, |mask, piece| mask | 1 << piece)

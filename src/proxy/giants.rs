@@ -11,7 +11,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::contact::{Contact, opposite};
-use super::cover::{Cover, Image, rank, room};
+use super::shade::{Image, Shade, rank, room};
 use super::{Piece, Proxy};
 use crate::geometry::{Rect, Shift, Space};
 use crate::grid::{Grid, Link, Seat, lanes};
@@ -38,8 +38,8 @@ pub(super) struct Giants {
     all: Map<Name, (u32, Shape)>,
     /// The ranks that occur, rising, and how often.
     ranks: Buf<(u32, u32)>,
-    /// All their covers while they are few, and otherwise none.
-    few: Buf<Cover>,
+    /// All their shades while they are few, and otherwise none.
+    few: Buf<Shade>,
     /// The tile and the shape of each giant that has left a crowd in this batch.
     pub departed: Buf<(u32, Shape)>,
     /// The contacts that a slide has found, until the cuts of its batch are done.
@@ -53,7 +53,7 @@ impl Giants {
     }
 
     /// Every image that a folded shape could touch.
-    pub fn covers<'a>(&'a self, space: &'a Space) -> impl Iterator<Item = Cover> + 'a {
+    pub fn shades<'a>(&'a self, space: &'a Space) -> impl Iterator<Item = Shade> + 'a {
         // Folded shapes reach at most three quarters of a period from zero.
         let [x, y] = space.period.map(|period| if period > 0.0 { 0.76 * period } else { f64::INFINITY });
         let folded = Rect { lo: [-x, -y], hi: [x, y] };
@@ -61,8 +61,8 @@ impl Giants {
             space.shifts().iter().filter_map(move |&shift| match name {
                 Name::One(slot) => Some(Image::new(space, slot, shape, shift))
                     .filter(|image| image.nears(&folded))
-                    .map(Cover::One),
-                Name::Crowd(tile) => Some(Cover::Crowd { tile, shift, rank }),
+                    .map(Shade::One),
+                Name::Crowd(tile) => Some(Shade::Crowd { tile, shift, rank }),
             })
         })
     }
@@ -88,7 +88,7 @@ impl Giants {
     }
 
     fn list_few(&mut self, space: &Space) -> Alloc {
-        self.few = if self.all.len() <= FEW { Buf::collect(self.covers(space))? } else { Buf::new() };
+        self.few = if self.all.len() <= FEW { Buf::collect(self.shades(space))? } else { Buf::new() };
         Ok(())
     }
 
@@ -153,39 +153,39 @@ impl Proxy {
         self.giants.remove(&store.space, self.name(seat))
     }
 
-    /// The covers of a tile's giants under a shift.
+    /// The shades of a tile's giants under a shift.
     #[inline]
-    pub(super) fn covers_in(&self, store: &Store, tile: u32, shift: Shift) -> impl Iterator<Item = Cover> {
+    pub(super) fn shades_in(&self, store: &Store, tile: u32, shift: Shift) -> impl Iterator<Item = Shade> {
         let own = self.grid.tile(tile);
         lanes(self.pieces[tile as usize].giants).map(move |lane| {
             work::count(1);
             if own.is_crowd() {
-                return Cover::Crowd { tile, shift, rank: self.giant_rank(Seat { tile, seat: 0 }) };
+                return Shade::Crowd { tile, shift, rank: self.giant_rank(Seat { tile, seat: 0 }) };
             }
-            Cover::One(Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
+            Shade::One(Image::new(&store.space, own.slot(lane), store.shape(own.slot(lane)), shift))
         })
     }
 
-    /// Visits at least the covers that come near a rectangle and have an r over `least`.
+    /// Visits at least the shades that come near a rectangle and have an r over `least`.
     #[inline(always)]
-    pub(super) fn each_cover_near<B>(
+    pub(super) fn each_shade_near<B>(
         &self,
         store: &Store,
         (rect, least): (&Rect, f64),
-        visit: impl FnMut(&Cover) -> ControlFlow<B>,
+        visit: impl FnMut(&Shade) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         if self.giants.all.len() > FEW {
-            return self.each_cover_in_grid(store, (rect, least), visit);
+            return self.each_shade_in_grid(store, (rect, least), visit);
         }
         work::count(self.giants.few.len());
         self.giants.few.iter().try_for_each(visit)
     }
 
-    fn each_cover_in_grid<B>(
+    fn each_shade_in_grid<B>(
         &self,
         store: &Store,
         (rect, least): (&Rect, f64),
-        mut visit: impl FnMut(&Cover) -> ControlFlow<B>,
+        mut visit: impl FnMut(&Shade) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let space = &store.space;
         let least = Grid::least_r(self.giants.ranks[0].0, space.gap).max(least);
@@ -199,7 +199,7 @@ impl Proxy {
             let enter = |bounds: &Rect, link: Link| {
                 let is_wanted = outcome.is_continue() && bounds.meets(&window) && room(bounds) >= least;
                 if is_wanted && link.is_tile() {
-                    outcome = self.covers_in(store, link.number(), shift).try_for_each(|cover| visit(&cover));
+                    outcome = self.shades_in(store, link.number(), shift).try_for_each(|shade| visit(&shade));
                 }
                 is_wanted && !link.is_tile()
             };
@@ -211,8 +211,8 @@ impl Proxy {
     /// Some giant that holds the rectangle, if any does.
     #[inline(always)]
     pub(super) fn any_holder(&self, store: &Store, rect: &Rect) -> Option<u32> {
-        let ask = |cover: &Cover| self.holder(store, cover, rect).map_or(Continue(()), Break);
-        self.each_cover_near(store, (&Rect::point(rect.lo[0], rect.lo[1]), room(rect)), ask).break_value()
+        let ask = |shade: &Shade| self.holder(store, shade, rect).map_or(Continue(()), Break);
+        self.each_shade_near(store, (&Rect::point(rect.lo[0], rect.lo[1]), room(rect)), ask).break_value()
     }
 
     /// The giant of highest rank that touches a shape and outranks it, if any does.
@@ -220,11 +220,11 @@ impl Proxy {
         let (shape, top) = (store.shape(slot), self.giants.top_rank());
         let (mut best, mut highest) = (None, rank(&store.space, &shape));
         if highest < top {
-            _ = self.each_cover_near(store, (&Rect::around(&shape), shape.r), |cover| {
-                if cover.rank() > highest
-                    && let Some(giant) = self.toucher(store, cover, &shape)
+            _ = self.each_shade_near(store, (&Rect::around(&shape), shape.r), |shade| {
+                if shade.rank() > highest
+                    && let Some(giant) = self.toucher(store, shade, &shape)
                 {
-                    (best, highest) = (Some(giant), cover.rank());
+                    (best, highest) = (Some(giant), shade.rank());
                 }
                 if highest == top { Break(()) } else { Continue(()) }
             });

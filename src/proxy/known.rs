@@ -52,6 +52,14 @@ impl Proxy {
         2 * (self.loose + self.homes.len()) < 3 * self.pieces.len()
     }
 
+    #[cfg(feature = "__testing")]
+    pub(super) fn validate_known(&self, tile: u32) {
+        for entry in self.pieces[tile as usize].known.0.into_iter().filter(|&entry| entry != NONE) {
+            let near = self.vertex(Piece::new(tile, entry as usize % LANES)).expect("it has an edge");
+            assert!(self.has_edge([near, entry / LANES as u32], [0, 0]), "a known edge is gone");
+        }
+    }
+
     /// Drops the tiles whose only piece is known to have an edge to `piece`, and asks for the others.
     pub(super) fn drop_linked_tiles(&mut self, store: &Store, piece: Piece, tiles: &mut Buf<u32>) {
         let own = piece.tile() as usize;

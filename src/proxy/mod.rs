@@ -15,7 +15,6 @@
 mod build;
 mod census;
 mod contact;
-mod cover;
 mod divide;
 mod edges;
 mod files;
@@ -29,6 +28,7 @@ mod promote;
 mod raise;
 mod remove;
 mod rim;
+mod shade;
 mod sizes;
 mod slide;
 mod tether;
@@ -38,7 +38,6 @@ mod validate;
 
 use census::Census;
 use contact::Contact;
-pub(crate) use cover::Image;
 use files::Files;
 use giants::Giants;
 use journal::Journal;
@@ -46,6 +45,7 @@ use known::Known;
 use matching::Matchings;
 use net::Nets;
 pub(crate) use promote::TILES_HELD;
+pub(crate) use shade::Image;
 pub(crate) use slide::Slide;
 pub(crate) use traverse::Offset;
 

@@ -13,7 +13,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::Proxy;
 use super::contact::Contact;
-use super::cover::Image;
+use super::shade::Image;
 use crate::geometry::Rect;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Buf, Map, NONE};
@@ -243,9 +243,9 @@ impl Proxy {
 
     /// False only if nothing in the rectangle has an heir.
     fn may_have_heir(&self, store: &Store, rect: &Rect, newcomers: &[Image]) -> bool {
-        let ask = |cover: &_| if self.nears(store, cover, rect) { Break(()) } else { Continue(()) };
+        let ask = |shade: &_| if self.nears(store, shade, rect) { Break(()) } else { Continue(()) };
         newcomers.iter().any(|image| image.nears(rect))
-            || self.each_cover_near(store, (rect, 0.0), ask).is_break()
+            || self.each_shade_near(store, (rect, 0.0), ask).is_break()
     }
 
     /// Hangs each waiting bundle from its new owner. It comes after the insertions.

@@ -4,8 +4,8 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::Proxy;
 use super::contact::{Contact, opposite};
-use super::cover::{Cover, Image, rank};
 use super::giants::SCALE;
+use super::shade::{Image, Shade, rank};
 use crate::geometry::{Rect, Shift};
 use crate::grid::{Seat, lanes};
 use crate::memory::{Alloc, Buf};
@@ -21,18 +21,18 @@ const DEPTH: usize = 16 + 2 * SCALE;
 
 impl Proxy {
     /// Whether a shape that is no giant, or else its crowd, holds enough to be one.
-    fn deserves_promotion(&self, store: &Store, cover: impl Fn(Shift) -> Cover, own: &Rect) -> bool {
+    fn deserves_promotion(&self, store: &Store, shade: impl Fn(Shift) -> Shade, own: &Rect) -> bool {
         let (mut held, mut over) = (0, 0);
         store.space.shifts().iter().any(|&shift| {
-            let (cover, reach) = (cover(shift), store.space.around(own, shift));
-            let image = match cover {
-                Cover::One(image) => Some(image),
-                Cover::Crowd { tile, .. } => self.any_member(store, tile, shift),
+            let (shade, reach) = (shade(shift), store.space.around(own, shift));
+            let image = match shade {
+                Shade::One(image) => Some(image),
+                Shade::Crowd { tile, .. } => self.any_member(store, tile, shift),
             };
             let count = |tile| {
                 let bounds = &self.grid.tile(tile).bounds;
                 let holds_some = image.is_some_and(|image| self.holds_clique(store, &image, tile));
-                held += usize::from(holds_some || self.holder(store, &cover, bounds).is_some());
+                held += usize::from(holds_some || self.holder(store, &shade, bounds).is_some());
                 over += usize::from(bounds.holds(&reach));
                 if held > 0 && held + over > TILES_HELD { Break(()) } else { Continue(()) }
             };
@@ -43,8 +43,8 @@ impl Proxy {
     /// Promotes a shape, with all its crowd, if it holds enough by itself.
     pub(super) fn try_promote(&mut self, store: &Store, seat: Seat, slot: u32) -> Alloc<bool> {
         let shape = store.shape(slot);
-        let cover = |shift| Cover::One(Image::new(&store.space, slot, shape, shift));
-        let deserves = self.deserves_promotion(store, cover, &Rect::around(&shape));
+        let shade = |shift| Shade::One(Image::new(&store.space, slot, shape, shift));
+        let deserves = self.deserves_promotion(store, shade, &Rect::around(&shape));
         if deserves { self.promote(store, seat).map(|()| true) } else { Ok(false) }
     }
 
@@ -78,8 +78,8 @@ impl Proxy {
         pairs.as_flattened().iter().for_each(|&tile| neighbours[tile as usize] += 1);
         for (_, tile) in neighbours.iter().zip(0..).filter(|&(&count, _)| count as usize >= TILES_HELD) {
             if let Some(member) = self.grid.crowd(tile).and_then(|crowd| crowd.members().next()) {
-                let cover = |shift| Cover::Crowd { tile, shift, rank: rank(&store.space, &member.shape) };
-                if self.deserves_promotion(store, cover, &self.grid.tile(tile).bounds) {
+                let shade = |shift| Shade::Crowd { tile, shift, rank: rank(&store.space, &member.shape) };
+                if self.deserves_promotion(store, shade, &self.grid.tile(tile).bounds) {
                     self.promote(store, Seat { tile, seat: member.seat })?;
                 }
             }

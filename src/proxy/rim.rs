@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::contact::{Contact, Group, opposite};
-use super::cover::{Cover, Image, rank};
+use super::shade::{Image, Shade, rank};
 use super::{Piece, Proxy};
 use crate::geometry::{Probe, Rect, Shift};
 use crate::grid::{Seat, lanes};
@@ -11,10 +11,10 @@ use crate::memory::{Alloc, Buf};
 use crate::store::Store;
 
 impl Proxy {
-    /// Whether a cover may need edges to shapes in the rectangle.
+    /// Whether a shade may need edges to shapes in the rectangle.
     #[inline(always)]
-    fn borders(&self, store: &Store, cover: &Cover, rect: &Rect) -> bool {
-        self.nears(store, cover, rect) && self.holder(store, cover, rect).is_none()
+    fn borders(&self, store: &Store, shade: &Shade, rect: &Rect) -> bool {
+        self.nears(store, shade, rect) && self.holder(store, shade, rect).is_none()
     }
 
     /// The contacts of one image of a giant, seated at `from`, with the shapes of one tile on its rim.
@@ -35,21 +35,21 @@ impl Proxy {
         self.onto_peers(store, (from, &image.probe), (tile, onto.used & !held), found)
     }
 
-    /// [`Self::image_onto`] for any cover.
-    fn rim_onto(&self, store: &Store, cover: &Cover, tile: u32, found: &mut Buf<Contact>) -> Alloc {
-        match *cover {
-            Cover::One(ref image) => self.image_onto(store, (self.grid.seat(image.slot), image), tile, found),
-            Cover::Crowd { tile: from, shift, .. } if self.crowd_holds_clique(store, (from, shift), tile) => {
+    /// [`Self::image_onto`] for any shade.
+    fn rim_onto(&self, store: &Store, shade: &Shade, tile: u32, found: &mut Buf<Contact>) -> Alloc {
+        match *shade {
+            Shade::One(ref image) => self.image_onto(store, (self.grid.seat(image.slot), image), tile, found),
+            Shade::Crowd { tile: from, shift, .. } if self.crowd_holds_clique(store, (from, shift), tile) => {
                 Ok(())
             }
             // Between two crowds of giants, the search is left to the greater.
-            Cover::Crowd { tile: from, rank, .. }
+            Shade::Crowd { tile: from, rank, .. }
                 if self.is_giant_crowd(tile)
                     && (self.giant_rank(Seat { tile, seat: 0 }), tile) >= (rank, from) =>
             {
                 Ok(())
             }
-            Cover::Crowd { tile: from, shift, .. } => {
+            Shade::Crowd { tile: from, shift, .. } => {
                 self.between(store, (from, 0), (tile, self.grid.tile(tile).used), shift, |contact| {
                     found.push(contact)
                 })
@@ -83,8 +83,8 @@ impl Proxy {
     /// giants, on whose rims those contacts lie too.
     fn contacts_of_giants_in(&self, store: &Store, tile: u32, found: &mut Buf<Contact>) -> Alloc {
         for &shift in store.space.shifts() {
-            let covers = Buf::collect(self.covers_in(store, tile, shift))?;
-            let highest = covers.iter().map(Cover::rank).fold(0, u32::max);
+            let shades = Buf::collect(self.shades_in(store, tile, shift))?;
+            let highest = shades.iter().map(Shade::rank).fold(0, u32::max);
             let is_greater = |other: u32| {
                 let lane = lanes(self.giant_lanes(other)).next().filter(|_| self.plain_lanes(other) == 0);
                 lane.is_some_and(|lane| {
@@ -93,7 +93,7 @@ impl Proxy {
                 })
             };
             let bordering =
-                |bounds: Rect| covers.iter().filter(move |cover| self.borders(store, cover, &bounds));
+                |bounds: Rect| shades.iter().filter(move |shade| self.borders(store, shade, &bounds));
             self.grid.try_walk(
                 |bounds, _| bordering(*bounds).next().is_some(),
                 |other| {
@@ -101,7 +101,7 @@ impl Proxy {
                         return Ok(());
                     }
                     bordering(self.grid.tile(other).bounds)
-                        .try_for_each(|cover| self.rim_onto(store, cover, other, found))
+                        .try_for_each(|shade| self.rim_onto(store, shade, other, found))
                 },
             )?;
         }
@@ -122,15 +122,15 @@ impl Proxy {
             self.contacts_of_giants_in(store, tile, found)?;
         }
         let own = self.grid.tile(tile);
-        let visit = |cover: &Cover| {
-            let outcome = if self.borders(store, cover, &own.bounds) {
-                self.rim_onto(store, cover, tile, found)
+        let visit = |shade: &Shade| {
+            let outcome = if self.borders(store, shade, &own.bounds) {
+                self.rim_onto(store, shade, tile, found)
             } else {
                 Ok(())
             };
             outcome.map_or_else(Break, Continue)
         };
-        self.each_cover_near(store, (&own.bounds, 0.0), visit).break_value().map_or(Ok(()), Err)
+        self.each_shade_near(store, (&own.bounds, 0.0), visit).break_value().map_or(Ok(()), Err)
     }
 
     /// Begins the second half of a batch. It links a giant that has slid, and links each crowd to what its
@@ -143,10 +143,10 @@ impl Proxy {
                     break;
                 }
                 let (shift, rank) = (gone.probe.shift, gone.rank);
-                let cover = Cover::Crowd { tile: from, shift, rank };
+                let shade = Shade::Crowd { tile: from, shift, rank };
                 tiles.clear();
                 self.grid.try_walk(
-                    |bounds, _| gone.nears(bounds) && self.borders(store, &cover, bounds),
+                    |bounds, _| gone.nears(bounds) && self.borders(store, &shade, bounds),
                     |tile| tiles.push(tile),
                 )?;
                 for &tile in tiles.iter() {

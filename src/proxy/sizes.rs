@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow::Continue;
 
-use super::cover::Cover;
 use super::giants::rank_of;
+use super::shade::Shade;
 use super::{Piece, Proxy, anchor};
 use crate::geometry::Rect;
 use crate::graph::Summary;
@@ -18,28 +18,28 @@ impl Proxy {
         let slot = self.surface(store, slot);
         let mut summary = self.summary(slot);
         if rank_of(summary.key) > 0 {
-            let own = |cover: &Cover| self.part(cover.slot(&self.grid)) == self.part(slot);
+            let own = |shade: &Shade| self.part(shade.slot(&self.grid)) == self.part(slot);
             summary.weight +=
-                self.mass_under(store, &Buf::collect(self.giants.covers(&store.space).filter(own))?);
+                self.mass_under(store, &Buf::collect(self.giants.shades(&store.space).filter(own))?);
         }
         Ok(summary)
     }
 
-    /// The shapes in the parts that some covers swallow.
-    fn mass_under(&self, store: &Store, covers: &[Cover]) -> u32 {
+    /// The shapes in the parts that some shades swallow.
+    fn mass_under(&self, store: &Store, shades: &[Shade]) -> u32 {
         let (mut whole, mut rim) = (0, 0);
         let enter = |bounds: &Rect, link: Link| {
-            let mut near = covers.iter().filter(|cover| self.nears(store, cover, bounds)).peekable();
+            let mut near = shades.iter().filter(|shade| self.nears(store, shade, bounds)).peekable();
             let is_near = near.peek().is_some();
-            let is_held = near.any(|cover| self.holder(store, cover, bounds).is_some());
+            let is_held = near.any(|shade| self.holder(store, shade, bounds).is_some());
             whole += if is_held { self.census.sums(link).mass } else { 0 };
             is_near && !is_held
         };
         _ = self.grid.walk(enter, |tile| {
             let anchored = self.census.anchored(tile);
-            let under = covers
+            let under = shades
                 .iter()
-                .fold(0, |under, cover| under | self.under(store, cover, tile, anchored & !under));
+                .fold(0, |under, shade| under | self.under(store, shade, tile, anchored & !under));
             rim +=
                 lanes(under).map(|number| self.piece_summary(Piece::new(tile, number)).weight).sum::<u32>();
             Continue::<()>(())
@@ -50,10 +50,10 @@ impl Proxy {
     /// The size and the anchor of the largest component. The census must be current in any case.
     pub fn largest(&self, store: &Store) -> Alloc<Option<(u32, u32)>> {
         let mut largest = self.census.sums(Link::ROOT).largest;
-        for cover in
-            self.giants.covers(&store.space).filter(|cover| self.swallows() && cover.shift() == [0, 0])
+        for shade in
+            self.giants.shades(&store.space).filter(|shade| self.swallows() && shade.shift() == [0, 0])
         {
-            let slot = cover.slot(&self.grid);
+            let slot = shade.slot(&self.grid);
             if anchor(self.summary(slot)) == slot && self.above(store, slot).is_none() {
                 largest = largest.max((self.true_summary(store, slot)?.weight, Reverse(slot)));
             }

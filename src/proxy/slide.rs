@@ -6,7 +6,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::contact::Contact;
-use super::cover::Image;
+use super::shade::Image;
 use super::{Proxy, anchor};
 use crate::geometry::Rect;
 use crate::grid::{Link, Seat, lanes};
@@ -45,8 +45,7 @@ impl Proxy {
         let seat = self.grid.seat(slot);
         self.demote(store, seat)?;
         self.release_net(slot, origin)?;
-        self.grid.rewrite(store, slot)?;
-        self.grid.refit(store, seat.tile);
+        self.grid.rewrite(store, slot);
         self.promote(store, seat)?;
         self.doubt(self.piece_at(seat))
     }

@@ -6,7 +6,7 @@
 //! Invariant: between batches, every shape is in one part with each giant that touches it.
 
 use super::contact::Contact;
-use super::cover::{Cover, Image};
+use super::shade::{Image, Shade};
 use super::{Piece, Proxy};
 use crate::geometry::Rect;
 use crate::grid::{Link, lanes};
@@ -43,16 +43,16 @@ impl Proxy {
         Ok(())
     }
 
-    /// Tethers the parts that are anchored under a cover, at the cost of its rim and of their number.
-    fn tether_under(&mut self, store: &Store, cover: &Cover) -> Alloc {
+    /// Tethers the parts that are anchored under a shade, at the cost of its rim and of their number.
+    fn tether_under(&mut self, store: &Store, shade: &Shade) -> Alloc {
         self.take_census(store, false)?;
         let (mut tiles, mut slots) = (Buf::new(), Buf::new());
         let enter =
-            |bounds: &Rect, link: Link| self.nears(store, cover, bounds) && self.census.sums(link).parts > 0;
+            |bounds: &Rect, link: Link| self.nears(store, shade, bounds) && self.census.sums(link).parts > 0;
         self.grid.try_walk(enter, |tile| tiles.push(tile))?;
         for (index, &tile) in tiles.iter().enumerate() {
             tiles.get(index + 1).inspect(|&&later| self.prefetch_tile(later));
-            let under = lanes(self.under(store, cover, tile, self.census.anchored(tile)));
+            let under = lanes(self.under(store, shade, tile, self.census.anchored(tile)));
             slots.clear();
             slots.extend(under.filter_map(|number| self.slots_of(Piece::new(tile, number)).next()))?;
             for &slot in slots.iter() {
@@ -73,7 +73,7 @@ impl Proxy {
         changed.try_for_each(|slot| self.tether(store, &[slot]))?;
         for &slot in giants.unwrap_or_default().iter() {
             for image in Image::all(&store.space, slot, store.shape(slot)) {
-                self.tether_under(store, &Cover::One(image))?;
+                self.tether_under(store, &Shade::One(image))?;
             }
         }
         Ok(())
@@ -85,8 +85,8 @@ impl Proxy {
             return if self.has_giants() { self.measure() } else { Ok(()) };
         }
         self.measure()?;
-        for cover in Buf::collect(self.giants.covers(&store.space))?.iter() {
-            self.tether_under(store, cover)?;
+        for shade in Buf::collect(self.giants.shades(&store.space))?.iter() {
+            self.tether_under(store, shade)?;
         }
         self.journal = Some(Default::default());
         Ok(())

@@ -1,7 +1,7 @@
 //! Questions answered by walking one component: its members, whether it wraps, a path through it.
 
 use super::contact::Contact;
-use super::cover::Cover;
+use super::shade::Shade;
 use super::{Piece, Proxy};
 use crate::geometry::Shift;
 use crate::grid::{LANES, Seat, lanes};
@@ -92,10 +92,10 @@ impl Proxy {
             self.slots_of(step.piece).try_for_each(|slot| visit(slot, step.offset))?;
         }
         let mut swallowed = Map::new();
-        for cover in self.giants.covers(&store.space) {
-            let Some(&step) = search.reached.get(&self.piece(cover.slot(&self.grid))) else { continue };
-            let offset = across(search.steps[step as usize].offset, cover.shift());
-            self.each_under(store, &cover, |slot| {
+        for shade in self.giants.shades(&store.space) {
+            let Some(&step) = search.reached.get(&self.piece(shade.slot(&self.grid))) else { continue };
+            let offset = across(search.steps[step as usize].offset, shade.shift());
+            self.each_under(store, &shade, |slot| {
                 let known =
                     search.reached.get(&self.piece(slot)).is_some() || swallowed.insert(slot, ())?.is_some();
                 if known { Ok(()) } else { visit(slot, offset) }
@@ -104,14 +104,14 @@ impl Proxy {
         Ok(search.wraps)
     }
 
-    /// Visits each shape that touches a cover.
-    fn each_under(&self, store: &Store, cover: &Cover, mut visit: impl FnMut(u32) -> Alloc) -> Alloc {
-        if let Cover::One(image) = cover {
+    /// Visits each shape that touches a shade.
+    fn each_under(&self, store: &Store, shade: &Shade, mut visit: impl FnMut(u32) -> Alloc) -> Alloc {
+        if let Shade::One(image) = shade {
             return self.grid.each_touching(store, &image.probe, visit);
         }
-        let touches = |&slot: &u32| self.toucher(store, cover, &store.shape(slot)).is_some();
+        let touches = |&slot: &u32| self.toucher(store, shade, &store.shape(slot)).is_some();
         self.grid.try_walk(
-            |bounds, _| self.nears(store, cover, bounds),
+            |bounds, _| self.nears(store, shade, bounds),
             |tile| {
                 self.pieces_in(tile)
                     .flat_map(|piece| self.slots_of(piece))

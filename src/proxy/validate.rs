@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::contact::opposite;
-use super::cover::{Cover, rank};
+use super::shade::{Shade, rank};
 use super::{Piece, Proxy};
 use crate::geometry::{Probe, Rect, Shift};
 use crate::grid::{Seat, lanes};
@@ -37,6 +37,7 @@ impl Proxy {
                 self.validate_edges(store, piece, &mut edges);
             }
             assert_eq!(size, self.grid.occupants(tile).len());
+            self.validate_known(tile);
         }
         assert_eq!(loose, self.loose);
         self.validate_giants(store);
@@ -51,11 +52,11 @@ impl Proxy {
 
     fn validate_giants(&self, store: &Store) {
         let mut listed = 0;
-        for cover in self.giants.covers(&store.space).filter(|cover| cover.shift() == [0, 0]) {
-            let slot = cover.slot(&self.grid);
+        for shade in self.giants.shades(&store.space).filter(|shade| shade.shift() == [0, 0]) {
+            let slot = shade.slot(&self.grid);
             assert!(self.is_giant(self.grid.seat(slot)));
-            assert_eq!(cover.rank(), rank(&store.space, &store.shape(slot)));
-            assert!(!matches!(cover, Cover::One(image) if image.probe.shape != store.shape(slot)));
+            assert_eq!(shade.rank(), rank(&store.space, &store.shape(slot)));
+            assert!(!matches!(shade, Shade::One(image) if image.probe.shape != store.shape(slot)));
             listed += 1;
         }
         let marked = self.grid.live_tiles().map(|tile| self.pieces[tile as usize].giants.count_ones());

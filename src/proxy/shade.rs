@@ -1,4 +1,4 @@
-//! What a giant covers: which rectangles it holds, and which it comes near.
+//! A giant's shade: which rectangles it holds, and which it comes near.
 
 use super::Proxy;
 use super::contact::opposite;
@@ -118,12 +118,12 @@ impl Image {
 
 /// One periodic image of a giant, or of a whole crowd of giants.
 #[derive(Clone, Copy)]
-pub(super) enum Cover {
+pub(super) enum Shade {
     One(Image),
     Crowd { tile: u32, shift: Shift, rank: u32 },
 }
 
-impl Cover {
+impl Shade {
     #[inline]
     pub fn rank(&self) -> u32 {
         match *self {
@@ -137,22 +137,22 @@ impl Cover {
         }
     }
 
-    /// One of the cover's shapes.
+    /// One of the shade's shapes.
     pub fn slot(&self, grid: &Grid) -> u32 {
         match *self {
             Self::One(ref image) => image.slot,
-            Self::Crowd { tile, .. } => grid.crowd(tile).expect("a cover follows its crowd").least_slot(),
+            Self::Crowd { tile, .. } => grid.crowd(tile).expect("a shade follows its crowd").least_slot(),
         }
     }
 }
 
 impl Proxy {
-    /// A shape of the cover that holds the rectangle, if any does.
+    /// A shape of the shade that holds the rectangle, if any does.
     #[inline(always)]
-    pub(super) fn holder(&self, store: &Store, cover: &Cover, rect: &Rect) -> Option<u32> {
-        match *cover {
-            Cover::One(ref image) => image.holds(rect).then_some(image.slot),
-            Cover::Crowd { tile, shift, .. } => self.holder_in_crowd(store, tile, shift, rect),
+    pub(super) fn holder(&self, store: &Store, shade: &Shade, rect: &Rect) -> Option<u32> {
+        match *shade {
+            Shade::One(ref image) => image.holds(rect).then_some(image.slot),
+            Shade::Crowd { tile, shift, .. } => self.holder_in_crowd(store, tile, shift, rect),
         }
     }
 
@@ -189,26 +189,26 @@ impl Proxy {
         image.holds_shape(space, &Shape::square(one.x, one.y, 5.1 * (one.r + space.gap)))
     }
 
-    /// Whether a shape in the rectangle could touch the cover.
+    /// Whether a shape in the rectangle could touch the shade.
     #[inline(always)]
-    pub(super) fn nears(&self, store: &Store, cover: &Cover, rect: &Rect) -> bool {
-        match *cover {
-            Cover::One(ref image) => image.nears(rect),
-            Cover::Crowd { tile, shift, .. } => self.crowd_nears(store, cover, (tile, shift), rect),
+    pub(super) fn nears(&self, store: &Store, shade: &Shade, rect: &Rect) -> bool {
+        match *shade {
+            Shade::One(ref image) => image.nears(rect),
+            Shade::Crowd { tile, shift, .. } => self.crowd_nears(store, shade, (tile, shift), rect),
         }
     }
 
-    fn crowd_nears(&self, store: &Store, cover: &Cover, (tile, shift): (u32, Shift), rect: &Rect) -> bool {
+    fn crowd_nears(&self, store: &Store, shade: &Shade, (tile, shift): (u32, Shift), rect: &Rect) -> bool {
         store.space.around(&self.grid.tile(tile).bounds, shift).meets(rect)
-            && self.toucher(store, cover, &square_around(rect)).is_some()
+            && self.toucher(store, shade, &square_around(rect)).is_some()
     }
 
-    /// A shape of the cover that touches the given one, if any does.
+    /// A shape of the shade that touches the given one, if any does.
     #[inline]
-    pub(super) fn toucher(&self, store: &Store, cover: &Cover, shape: &Shape) -> Option<u32> {
-        match *cover {
-            Cover::One(ref image) => store.space.touches(&image.probe, shape).then_some(image.slot),
-            Cover::Crowd { tile, shift, .. } => {
+    pub(super) fn toucher(&self, store: &Store, shade: &Shade, shape: &Shape) -> Option<u32> {
+        match *shade {
+            Shade::One(ref image) => store.space.touches(&image.probe, shape).then_some(image.slot),
+            Shade::Crowd { tile, shift, .. } => {
                 let (crowd, probe) =
                     (self.grid.crowd(tile)?, Probe { shape: *shape, shift: opposite(shift) });
                 Some(crowd.member(crowd.any_touching(&store.space, &probe)?)?.slot)
