@@ -48,9 +48,9 @@ std::vector<Stress> stresses() {
         {"crowd-last-bridge", [](size_t n) { return last_bridge(n, 1); }},
         {"crowd-bridges", [](size_t n) { return last_bridge(n, n / 100); }},
         {"crowd-besieged", besieged_crowd},
-        // A crowd scans its members a few times to learn each spot.
-        {"crowd-2-sieges", [](size_t n) { return many_sieges(n, 2); }, PLAIN, 1, 2 * 10},
-        {"crowd-24-sieges", [](size_t n) { return many_sieges(n, 24); }, PLAIN, 1, 24 * 10},
+        // A crowd learns each spot over its first visits, at the cost of a few scans in all.
+        {"crowd-2-sieges", [](size_t n) { return many_sieges(n, 2); }, PLAIN, 1, 2 * 100},
+        {"crowd-24-sieges", [](size_t n) { return many_sieges(n, 24); }, PLAIN, 1, 24 * 100},
         {"nested-20", [](size_t n) { return nested(n, 20); }},
         {"nested-600", [](size_t n) { return nested(n, 600); }},
         {"nested-few", nested_few},

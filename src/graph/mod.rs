@@ -150,6 +150,7 @@ impl Graph {
 
     #[inline]
     pub fn connected(&self, u: u32, v: u32) -> bool {
+        work::count(2);
         let parents = [self.nodes[u].parent, self.nodes[v].parent];
         if parents.contains(&NONE) {
             u == v
