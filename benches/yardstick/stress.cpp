@@ -49,8 +49,8 @@ std::vector<Stress> stresses() {
         {"crowd-bridges", [](size_t n) { return last_bridge(n, n / 100); }},
         {"crowd-besieged", besieged_crowd},
         // A crowd learns each spot over its first visits, at the cost of a few scans in all.
-        {"crowd-2-sieges", [](size_t n) { return many_sieges(n, 2); }, PLAIN, 1, 2 * 100},
-        {"crowd-24-sieges", [](size_t n) { return many_sieges(n, 24); }, PLAIN, 1, 24 * 100},
+        {"crowd-2-sieges", [](size_t n) { return many_sieges(n, 2); }, PLAIN, 1, 2 * 32},
+        {"crowd-24-sieges", [](size_t n) { return many_sieges(n, 24); }, PLAIN, 1, 24 * 32},
         {"nested-20", [](size_t n) { return nested(n, 20); }},
         {"nested-600", [](size_t n) { return nested(n, 600); }},
         {"nested-few", nested_few},

@@ -32,7 +32,7 @@ const FLOOR: f64 = 1e-140;
 const FOCI: usize = 4;
 /// A subtree gets a focus if it has at most so many members for each step that a query took in it. The first
 /// finds the leaves that were scanned. The second, tried if there are none, finds nodes that were only walked.
-const THRIFTS: [usize; 2] = [2, 64];
+const THRIFTS: [usize; 2] = [4, 64];
 
 #[derive(Clone, Copy, PartialEq)]
 struct Spot {
@@ -121,9 +121,10 @@ struct Tally {
 }
 
 impl Tally {
-    /// The worst query, if learning from it is paid for.
-    fn lesson(&self) -> Option<(usize, Probe)> {
-        self.worst.filter(|&(steps, _)| self.total > (1 + THRIFTS[self.tries]).saturating_mul(steps))
+    /// The worst query, if learning from it is paid for. That takes it again, and measures some of `len` members.
+    fn lesson(&self, len: usize) -> Option<(usize, Probe)> {
+        self.worst
+            .filter(|&(steps, _)| self.total > steps + THRIFTS[self.tries].saturating_mul(steps).min(len))
     }
 }
 
@@ -132,17 +133,17 @@ pub(super) struct Waste(Mutex<Tally>);
 
 impl Waste {
     /// Records a query of whose steps some were `wasted`. Returns whether learning is paid for.
-    pub fn charge(&self, probe: &Probe, steps: usize, wasted: usize) -> bool {
+    pub fn charge(&self, probe: &Probe, steps: usize, wasted: usize, len: usize) -> bool {
         let (tally, query) = (&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), (steps, *probe));
         tally.worst = tally.worst.filter(|worst| rank(worst) > rank(&query)).or(Some(query));
         tally.total = tally.total.saturating_add(wasted);
-        tally.lesson().is_some()
+        tally.lesson(len).is_some()
     }
 
     /// Teaches the tree the worst query, if that is paid for. The count then starts again.
     pub fn teach(&mut self, tree: &mut Tree, space: &Space, roster: &Roster) {
         let tally = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if let Some((steps, probe)) = tally.lesson() {
+        if let Some((steps, probe)) = tally.lesson(roster.len()) {
             let was_futile = 2 * tree.learn(space, &probe, THRIFTS[tally.tries], roster) < steps;
             *tally = Tally { tries: usize::from(was_futile && tally.tries == 0), ..Tally::default() };
         }

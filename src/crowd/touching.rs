@@ -102,7 +102,7 @@ impl Crowd {
     fn charge(&self, side: Side, probe: &Probe, steps: usize) -> u64 {
         let wasted = steps - FAIR_STEPS;
         self.fronts.charge(side, wasted, self.len());
-        if side == Side::OTHER && self.waste.charge(probe, steps, wasted) {
+        if side == Side::OTHER && self.waste.charge(probe, steps, wasted, self.len()) {
             self.fronts.fall_due();
         }
         wasted as u64
