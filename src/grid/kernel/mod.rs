@@ -1,4 +1,4 @@
-//! Single-precision filters over a tile's lanes, written once over [`Vector`] and chosen at run time.
+//! Filters over a tile's lanes, written once over [`Vector`] and chosen at run time.
 //!
 //! A filter returns the lanes that surely touch and those that may. The caller decides the
 //! difference exactly, so every instruction set gives the same answers.
