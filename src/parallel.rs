@@ -151,10 +151,12 @@ fn both(mut there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
     }
 
     let mut thread = std::mem::MaybeUninit::uninit();
-    // SAFETY: `thread` is writable, and the job may be sent and outlives the thread, which is joined below.
-    let started = unsafe {
-        libc::pthread_create(thread.as_mut_ptr(), std::ptr::null(), start, (&raw mut there).cast())
-    } == 0;
+    // SAFETY: `thread` is writable, the attributes are null or initialised, and the job may be sent and
+    // outlives the thread, which is joined below.
+    let mut create = |attributes| unsafe {
+        libc::pthread_create(thread.as_mut_ptr(), attributes, start, (&raw mut there).cast()) == 0
+    };
+    let started = create_elsewhere(&mut create) || create(std::ptr::null());
     here();
     if started {
         // SAFETY: the thread was created above, and is joined once.
@@ -162,6 +164,36 @@ fn both(mut there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
     } else {
         there();
     }
+}
+
+/// Tries to `create` a thread that keeps off this thread's processor. Linux would otherwise often queue it
+/// there for a few milliseconds, which is most of its life.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+fn create_elsewhere(create: &mut impl FnMut(*const libc::pthread_attr_t) -> bool) -> bool {
+    const SIZE: usize = size_of::<libc::cpu_set_t>();
+    let mut attributes = std::mem::MaybeUninit::uninit();
+    // SAFETY: a set of zeros is empty, and each call gets its true size or an index within it. The
+    // attributes are used only between their initialisation and their destruction.
+    unsafe {
+        let (mut others, own) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
+        if own >= 8 * SIZE || libc::sched_getaffinity(0, SIZE, &mut others) != 0 {
+            return false;
+        }
+        libc::CPU_CLR(own, &mut others);
+        if libc::CPU_COUNT(&others) == 0 || libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
+            return false;
+        }
+        let is_created = libc::pthread_attr_setaffinity_np(attributes.as_mut_ptr(), SIZE, &others) == 0
+            && create(attributes.as_ptr());
+        libc::pthread_attr_destroy(attributes.as_mut_ptr());
+        is_created
+    }
+}
+
+#[cfg(all(unix, not(all(target_os = "linux", target_env = "gnu"))))]
+fn create_elsewhere(_create: &mut impl FnMut(*const libc::pthread_attr_t) -> bool) -> bool {
+    false
 }
 
 #[cfg(not(unix))]
