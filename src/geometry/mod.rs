@@ -11,4 +11,4 @@ mod tests;
 
 pub(crate) use exact::Exact;
 pub(crate) use rect::Rect;
-pub(crate) use space::{Probe, Shift, Space};
+pub(crate) use space::{Probe, Shift, Space, opposite};

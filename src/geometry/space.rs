@@ -12,6 +12,11 @@ use crate::shape::{MAX_MAGNITUDE, Shape};
 /// A number of periods, −1, 0 or 1, along each axis.
 pub(crate) type Shift = [i8; 2];
 
+#[inline]
+pub(crate) fn opposite(shift: Shift) -> Shift {
+    shift.map(|periods| -periods)
+}
+
 /// One periodic image of a folded shape. The shift stays apart because adding it would round.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Probe {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::nodes::OWN;
 use super::{Grid, Link};
-use crate::geometry::{Rect, Shift, Space};
+use crate::geometry::{Rect, Shift, Space, opposite};
 use crate::memory::{Alloc, Arena, Buf};
 use crate::work;
 
@@ -41,7 +41,7 @@ impl Grid {
     /// Appends the pairs of tiles whose bounds come within the gap when the first is shifted, grouped by
     /// the second. With no shift, each pair of different tiles comes once.
     pub fn tile_pairs(&self, space: &Space, shift: Shift, pairs: &mut Arena<[u32; 2]>) -> Alloc {
-        let (whole, unshifted, back) = (self.bounds(), shift == [0, 0], shift.map(|periods| -periods));
+        let (whole, unshifted, back) = (self.bounds(), shift == [0, 0], opposite(shift));
         let mut lists = Lists { items: Buf::new(), len: 0 };
         lists.make_room()?;
         lists.push_if((Link::ROOT, &whole), !unshifted);

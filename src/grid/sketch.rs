@@ -8,7 +8,7 @@
 
 use super::kernel::{Lens, Metric, Rows, Rule, Sketch};
 use super::{Grid, Tile, lanes};
-use crate::geometry::{Probe, Shift, Space};
+use crate::geometry::{Probe, Shift, Space, opposite};
 use crate::store::Store;
 use crate::work;
 
@@ -112,7 +112,7 @@ impl Grid {
         let (mut touching, doubtful) =
             self.kernel.across((&host.sketch, used), (&other.columns.0, among), &lens, &host.rule, one, rows);
         if doubtful != 0 {
-            let shift = shift.map(|periods| -periods);
+            let shift = opposite(shift);
             let bridge = own.bridge(&store.space, other, shift);
             for lane in lanes(doubtful) {
                 let probe = || Probe { shape: store.shape(own.slot(lane)), shift };

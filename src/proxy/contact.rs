@@ -2,7 +2,7 @@
 
 use super::Proxy;
 
-use crate::geometry::{Probe, Shift};
+use crate::geometry::{Probe, Shift, opposite};
 use crate::grid::{Host, LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::store::Store;
@@ -12,10 +12,6 @@ use crate::store::Store;
 pub(super) struct Contact {
     pub seats: [Seat; 2],
     pub shift: Shift,
-}
-
-pub(super) fn opposite(shift: Shift) -> Shift {
-    shift.map(|periods| -periods)
 }
 
 impl Contact {

@@ -1,8 +1,8 @@
 //! The changes to the graph that every edit is made of, with the books that go with them.
 
-use super::contact::{Contact, opposite};
+use super::contact::Contact;
 use super::{Piece, Pieces, Proxy};
-use crate::geometry::Shift;
+use crate::geometry::{Shift, opposite};
 use crate::grid::{LANES, Seat, lanes};
 use crate::memory::{Alloc, Buf, NONE, Source, prefetch};
 use crate::store::Store;

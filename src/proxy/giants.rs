@@ -10,10 +10,10 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::contact::{Contact, opposite};
+use super::contact::Contact;
 use super::shade::{Image, Shade, rank, room};
 use super::{Piece, Proxy};
-use crate::geometry::{Rect, Shift, Space};
+use crate::geometry::{Rect, Shift, Space, opposite};
 use crate::grid::{Grid, Link, Seat, lanes};
 use crate::memory::{Alloc, Buf, Map};
 use crate::shape::Shape;

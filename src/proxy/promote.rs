@@ -3,10 +3,10 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::Proxy;
-use super::contact::{Contact, opposite};
+use super::contact::Contact;
 use super::giants::SCALE;
 use super::shade::{Image, Shade, rank};
-use crate::geometry::{Rect, Shift};
+use crate::geometry::{Rect, Shift, opposite};
 use crate::grid::{Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::shape::Shape;

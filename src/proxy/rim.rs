@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::contact::{Contact, Group, opposite};
+use super::contact::{Contact, Group};
 use super::shade::{Image, Shade, rank};
 use super::{Piece, Proxy};
-use crate::geometry::{Probe, Rect, Shift};
+use crate::geometry::{Probe, Rect, Shift, opposite};
 use crate::grid::{Seat, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::store::Store;

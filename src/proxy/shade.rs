@@ -1,8 +1,7 @@
 //! A giant's shade: which rectangles it holds, and which it comes near.
 
 use super::Proxy;
-use super::contact::opposite;
-use crate::geometry::{Probe, Rect, Shift, Space};
+use crate::geometry::{Probe, Rect, Shift, Space, opposite};
 use crate::grid::{Grid, lanes};
 use crate::shape::{Kind, Shape};
 use crate::store::Store;

@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::contact::opposite;
 use super::shade::{Shade, rank};
 use super::{Piece, Proxy};
-use crate::geometry::{Probe, Rect, Shift};
+use crate::geometry::{Probe, Rect, Shift, opposite};
 use crate::grid::{Seat, lanes};
 use crate::shape::{Kind, Shape};
 use crate::store::Store;

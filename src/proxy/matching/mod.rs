@@ -11,10 +11,10 @@ mod partial;
 #[cfg(feature = "__testing")]
 mod validate;
 
-use super::contact::{Contact, opposite};
+use super::contact::Contact;
 use super::{Piece, Proxy};
 use crate::crowd::Key;
-use crate::geometry::Shift;
+use crate::geometry::{Shift, opposite};
 use crate::grid::{Grid, Seat};
 use crate::memory::{Alloc, Buf, Map};
 use crate::store::Store;

@@ -14,10 +14,9 @@
 //! So one update takes at most `CREDIT` + 2 steps, and crowds of n need about n / `CREDIT` pairs.
 
 use crate::crowd::{Crowd, Desk, Free, Key, Request};
-use crate::geometry::{Probe, Shift, Space};
+use crate::geometry::{Probe, Shift, Space, opposite};
 use crate::grid::Grid;
 use crate::memory::{Alloc, Buf, Map, NONE};
-use crate::proxy::contact::opposite;
 use crate::store::Store;
 use crate::work;
 
