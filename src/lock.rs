@@ -10,6 +10,8 @@ use std::time::Duration;
 
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+use crate::parallel::uncancelled;
+
 /// More than parking_lot's table takes for a hundred threads.
 const ROOM_TO_PARK: usize = 32 << 10;
 
@@ -42,7 +44,7 @@ impl<T> Lock<T> {
             } else if has_room_to_park() {
                 return park(&self.inner);
             }
-            std::thread::sleep(Duration::from_micros(100));
+            uncancelled(|| std::thread::sleep(Duration::from_micros(100)));
         }
     }
 }

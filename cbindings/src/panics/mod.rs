@@ -8,6 +8,8 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 
+use diskconn_core::Options;
+
 use crate::boundary::Outcome;
 use crate::status::{DISKCONN_INTERNAL, Failure};
 
@@ -25,7 +27,8 @@ fn install_hook() {
         EARLIER.get_or_init(|| {
             let earlier = panic::take_hook();
             panic::set_hook(Box::new(|info| {
-                if !IN_CALL.get() {
+                // A worker's panic is passed on to its caller, and caught there.
+                if !IN_CALL.get() && !Options::__is_worker_thread() {
                     EARLIER.wait()(info);
                 }
             }));

@@ -5,7 +5,9 @@ use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use diskconn_core::testing::inject_panic;
+use diskconn_core::{Index, Options, Shape, Update};
 
+use crate::boundary::call;
 use crate::status::*;
 
 type Handle = *mut c_void;
@@ -68,6 +70,18 @@ fn check(
     }
 }
 
+fn check_a_worker() {
+    let mut options = Options::default();
+    options.threads = 2;
+    let index = Index::new(&options).unwrap();
+    let row = Vec::from_iter((0..1000).map(|id| Update::insert(id, Shape::disk(id as f64, 0.0, 0.5))));
+    Options::__inject_worker_panic();
+    assert_eq!(call(|| Ok(index.apply(&row)?)), DISKCONN_INTERNAL);
+    assert_eq!(last_error(), "internal error: injected panic on a worker");
+    assert_eq!(call(|| Ok(index.apply(&row)?)), DISKCONN_INTERNAL);
+    assert_eq!(last_error(), "an earlier call on this handle panicked");
+}
+
 #[test]
 fn a_panic_is_a_silent_status_and_ends_the_handle() {
     static HEARD: AtomicUsize = AtomicUsize::new(0);
@@ -107,6 +121,7 @@ fn a_panic_is_a_silent_status_and_ends_the_handle() {
             diskconn_envelope_free,
         );
     }
+    check_a_worker();
     assert_eq!(HEARD.load(Relaxed), 0);
     std::panic::catch_unwind(|| panic!("the host's own")).unwrap_err();
     assert_eq!(HEARD.load(Relaxed), 1);

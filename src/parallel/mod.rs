@@ -1,10 +1,15 @@
 //! Running a few jobs side by side, on threads that last only as long as the call. A pool would hang
 //! the children of a fork, and the standard library's threads abort when memory runs out.
 
+mod cancellation;
+mod worker;
+
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub(crate) use cancellation::uncancelled;
 
 use crate::memory::{self, Alloc, Buf};
 
@@ -132,72 +137,16 @@ fn each_from<T: Send>(
     let Some(next) = rest.next() else { return work(job) };
     let (mut job, mut there, mut here) = (Some(job), Ok(Ok(())), Ok(Ok(())));
     let mut branch = memory::Branch::open();
-    both(
-        &mut || there = catch_unwind(AssertUnwindSafe(|| branch.run(|| job.take().map_or(Ok(()), work)))),
-        || here = catch_unwind(AssertUnwindSafe(|| each_from(next, rest, work))),
-    );
+    #[cfg(feature = "__testing")]
+    let panics = worker::take_injected_panic();
+    let mut do_job = || {
+        #[cfg(feature = "__testing")]
+        assert!(!panics, "injected panic on a worker");
+        branch.run(|| job.take().map_or(Ok(()), work))
+    };
+    worker::both(&mut || there = catch_unwind(AssertUnwindSafe(&mut do_job)), || {
+        here = catch_unwind(AssertUnwindSafe(|| each_from(next, rest, work)))
+    });
     branch.close();
     there.and_then(|there| Ok(there.and(here?))).unwrap_or_else(|panic| resume_unwind(panic))
-}
-
-/// Runs `there` on a new thread, or on this one if none can be had. Neither closure may unwind.
-#[cfg(unix)]
-#[allow(unsafe_code)]
-fn both(mut there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
-    extern "C" fn start(job: *mut libc::c_void) -> *mut libc::c_void {
-        // SAFETY: `both` passes a pointer to `there`, and leaves it alone until this thread has ended.
-        unsafe { (*job.cast::<&mut (dyn FnMut() + Send)>())() };
-        std::ptr::null_mut()
-    }
-
-    let mut thread = std::mem::MaybeUninit::uninit();
-    // SAFETY: `thread` is writable, the attributes are null or initialised, and the job may be sent and
-    // outlives the thread, which is joined below.
-    let mut create = |attributes| unsafe {
-        libc::pthread_create(thread.as_mut_ptr(), attributes, start, (&raw mut there).cast()) == 0
-    };
-    let started = create_elsewhere(&mut create) || create(std::ptr::null());
-    here();
-    if started {
-        // SAFETY: the thread was created above, and is joined once.
-        unsafe { libc::pthread_join(thread.assume_init(), std::ptr::null_mut()) };
-    } else {
-        there();
-    }
-}
-
-/// Tries to `create` a thread that keeps off this thread's processor. Linux would otherwise often queue it
-/// there for a few milliseconds, which is most of its life.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[allow(unsafe_code)]
-fn create_elsewhere(create: &mut impl FnMut(*const libc::pthread_attr_t) -> bool) -> bool {
-    const SIZE: usize = size_of::<libc::cpu_set_t>();
-    let mut attributes = std::mem::MaybeUninit::uninit();
-    // SAFETY: a set of zeros is empty, and each call gets its true size or an index within it. The
-    // attributes are used only between their initialisation and their destruction.
-    unsafe {
-        let (mut others, own) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
-        if own >= 8 * SIZE || libc::sched_getaffinity(0, SIZE, &mut others) != 0 {
-            return false;
-        }
-        libc::CPU_CLR(own, &mut others);
-        if libc::CPU_COUNT(&others) == 0 || libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
-            return false;
-        }
-        let is_created = libc::pthread_attr_setaffinity_np(attributes.as_mut_ptr(), SIZE, &others) == 0
-            && create(attributes.as_ptr());
-        libc::pthread_attr_destroy(attributes.as_mut_ptr());
-        is_created
-    }
-}
-
-#[cfg(all(unix, not(all(target_os = "linux", target_env = "gnu"))))]
-fn create_elsewhere(_create: &mut impl FnMut(*const libc::pthread_attr_t) -> bool) -> bool {
-    false
-}
-
-#[cfg(not(unix))]
-fn both(there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
-    here();
-    there();
 }

@@ -1,0 +1,3 @@
+# It replaces malloc, as both tools do.
+set(sanitize OFF)
+set(valgrind OFF)
