@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use allocator_api2::alloc::{Allocator, Global};
 
-use super::{Alloc, Oom, meter, pages};
+use super::{Alloc, Oom, meter};
 
 #[derive(Debug)]
 pub(crate) struct Buf<T, A: Source = Global>(pub(super) allocator_api2::vec::Vec<T, A>);
@@ -103,9 +103,6 @@ impl<T, A: Source> Buf<T, A> {
         meter::check(capacity.checked_mul(size_of::<T>()).ok_or(Oom::System)?.saturating_sub(before))?;
         self.0.try_reserve_exact(capacity - self.0.len()).map_err(|_| Oom::System)?;
         meter::resize(before, self.bytes());
-        if !A::REMAPS {
-            pages::advise_huge(self.0.as_ptr().cast(), self.bytes());
-        }
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 //!
 //! A first touch of small pages costs about seven times as much, and a general allocator leaves some at
 //! both ends of every block. These blocks also come zeroed, grow without a copy, and go back when freed.
+//! Huge pages are asked for here alone: on the host's heap, the advice would outlive the block.
 #![allow(unsafe_code)]
 
 use std::alloc::Layout;
@@ -12,12 +13,9 @@ use allocator_api2::alloc::{AllocError, Allocator, Global};
 use super::{Source, pages};
 
 const HUGE: usize = 2 << 20;
-/// A multiple of every size of small page.
-const SMALL: usize = 64 << 10;
-/// A block, or the end of one, is given a huge page if it fills this much of it.
-const WORTHWHILE: usize = 768 << 10;
-/// From here on, a block is all huge pages. Remapping any other would break them up.
-const WHOLE: usize = 4 * HUGE;
+/// A block is padded to whole huge pages if that adds at most one part in this many. The padding is
+/// resident, and no account sees it.
+const PADDING_PARTS: usize = 8;
 
 type Block = Result<NonNull<[u8]>, AllocError>;
 
@@ -29,10 +27,17 @@ impl Source for Pages {
 }
 
 /// The length of a block's mapping; `None` for one that is left to the global allocator.
-fn mapping(layout: Layout) -> Option<usize> {
+pub(super) fn mapping(layout: Layout) -> Option<usize> {
     let bytes = layout.size();
-    let unit = if bytes >= WHOLE || bytes % HUGE >= WORTHWHILE { HUGE } else { SMALL };
-    (bytes >= WORTHWHILE && layout.align() <= 4096).then(|| bytes.next_multiple_of(unit))
+    let padded = bytes.next_multiple_of(HUGE);
+    if bytes == 0 || layout.align() > HUGE {
+        None
+    } else if padded - bytes <= bytes / PADDING_PARTS {
+        Some(padded)
+    } else {
+        // The end goes on small pages, so this is worth it only if a huge one comes first.
+        (bytes > HUGE).then(|| bytes.next_multiple_of(pages::size()))
+    }
 }
 
 fn block(start: *mut libc::c_void, layout: Layout) -> Block {
@@ -53,7 +58,8 @@ fn map(len: usize, layout: Layout) -> Block {
             unsafe { libc::munmap(excess, bytes) };
         }
     }
-    pages::advise(start.cast(), len, libc::MADV_HUGEPAGE);
+    // SAFETY: the range is the block, whose contents stay as they are. A refusal is harmless.
+    unsafe { libc::madvise(start, len, libc::MADV_HUGEPAGE) };
     block(start, layout)
 }
 
@@ -84,6 +90,7 @@ unsafe impl Allocator for Pages {
         unsafe {
             match (mapping(old), mapping(new)) {
                 (None, None) => Global.grow(start, old, new),
+                // The kernel aligns only whole huge pages, so remapping to any other length breaks them up.
                 (Some(from), Some(to)) if to % HUGE == 0 => {
                     block(libc::mremap(start.as_ptr().cast(), from, to, libc::MREMAP_MAYMOVE), new)
                 }

@@ -1,29 +1,25 @@
 //! Hints to the kernel and the processor about memory that is about to be used.
 
-/// Asks for huge pages under a large array: first touches and TLB misses dominate a bulk load.
-pub(super) fn advise_huge(_start: *const u8, _bytes: usize) {
-    #[cfg(target_os = "linux")]
-    if _bytes >= 4 << 20 {
-        advise(_start, _bytes, libc::MADV_HUGEPAGE);
-    }
+/// The bytes in a small page.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+pub(super) fn size() -> usize {
+    // SAFETY: it only reads a setting, which Linux always has.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
 /// Has the pages of a fresh array brought in now, by this thread, and in one call.
+#[allow(unsafe_code)]
 pub(crate) fn populate<T>(_items: &[T]) {
     #[cfg(target_os = "linux")]
     if size_of_val(_items) >= 64 << 10 {
-        advise(_items.as_ptr().cast(), size_of_val(_items), libc::MADV_POPULATE_WRITE);
+        // A page at either end may be shared with the host.
+        let before = _items.as_ptr().addr().wrapping_neg() % size();
+        let bytes = size_of_val(_items).saturating_sub(before) / size() * size();
+        let start = _items.as_ptr().wrapping_byte_add(before).cast_mut();
+        // SAFETY: the pages lie within the array, and keep their contents. A refusal is harmless.
+        unsafe { libc::madvise(start.cast(), bytes, libc::MADV_POPULATE_WRITE) };
     }
-}
-
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
-pub(super) fn advise(start: *const u8, bytes: usize, advice: libc::c_int) {
-    // Covering the first page whole keeps the mapping in one part, so that it can be remapped.
-    let before = start.addr() % 4096;
-    // SAFETY: the range covers only pages that hold the array, and neither advice that is given here
-    // changes their contents or their protection. A refusal is harmless.
-    unsafe { libc::madvise(start.wrapping_sub(before).cast_mut().cast(), bytes + before, advice) };
 }
 
 /// Starts to load the cache lines of a value that will be read soon.

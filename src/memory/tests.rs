@@ -32,3 +32,16 @@ fn recycling_takes_a_zeroed_block_only_when_it_must_and_keeps_to_the_limit() {
     });
     assert_eq!(meter.used(), 0);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_block_is_padded_to_huge_pages_only_where_that_wastes_little() {
+    let mapping = |bytes| super::mapped::mapping(std::alloc::Layout::array::<u8>(bytes).unwrap());
+    assert_eq!(mapping(33_000 * 24), None);
+    assert_eq!(mapping(1_000_000 * 4), Some(4 << 20));
+    assert_eq!(mapping(1_000_000 * 24), Some(24 << 20));
+    assert_eq!(mapping((3 << 20) + 1), Some((3 << 20) + super::pages::size()));
+    for bytes in (0..40 << 20).step_by(9973) {
+        assert!(mapping(bytes).is_none_or(|len| (bytes..=bytes + bytes / 8).contains(&len)), "{bytes}");
+    }
+}
