@@ -32,7 +32,9 @@
 #define DISKCONN_WKT 1
 
 /**
- * A GeoJSON MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs.
+ * A GeoJSON MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs. It holds the
+ * cover's own coordinates, which readers take for degrees (RFC 7946). For projected ones, write
+ * DISKCONN_WKT and give the reader the CRS.
  */
 #define DISKCONN_GEOJSON 2
 

@@ -122,7 +122,9 @@ pub unsafe extern "C" fn diskconn_arc_set_get(
     // SAFETY: the crate's contract.
     call(|| unsafe {
         let out = OutArray::new(out, count, "out")?;
-        out.set(open(set)?.get(boundary::ids_or_positions(ids, count)?)?.into_iter().map(diskconn_arc::from))
+        let arcs = open(set)?.get(boundary::ids_or_positions(ids, count)?);
+        let arcs = arcs.map_err(|error| boundary::refusal_of_ids(error, ids, count))?;
+        out.set(arcs.into_iter().map(diskconn_arc::from))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::alloc::{Layout, alloc};
 
-use diskconn_core::MAX_BATCH;
+use diskconn_core::{Error, ErrorKind, MAX_BATCH};
 
 use crate::status::*;
 use crate::{float_mode, panics};
@@ -30,8 +30,10 @@ fn check<T>(pointer: *const T, name: &str) -> Outcome {
 #[inline]
 pub(crate) fn check_count<T>(count: usize, name: &str) -> Outcome {
     if count > MAX_BATCH || Layout::array::<T>(count).is_err() {
-        let message = format_args!("{name} has {count} elements, and one call takes at most {MAX_BATCH}");
-        return Err(Failure::new(DISKCONN_LIMIT_EXCEEDED, message));
+        return Err(Failure::new(
+            DISKCONN_LIMIT_EXCEEDED,
+            format_args!("{name} has {count} elements, and one call takes at most {MAX_BATCH}"),
+        ));
     }
     Ok(())
 }
@@ -65,6 +67,18 @@ pub(crate) unsafe fn ids_or_positions(
     // SAFETY: the caller's promise is passed on.
     let given = if ids.is_null() { &[] } else { unsafe { array(ids, count, "ids") }? };
     Ok((0..count).map(move |i| given.get(i).copied().unwrap_or(i as u64)))
+}
+
+/// The failure of a call on [`ids_or_positions`]. An id that the caller never gave needs explaining.
+#[cold]
+pub(crate) fn refusal_of_ids(error: Error, ids: *const u64, count: usize) -> Failure {
+    if !ids.is_null() || error.kind() != ErrorKind::UnknownId {
+        return error.into();
+    }
+    Failure::new(
+        DISKCONN_UNKNOWN_ID,
+        format_args!("no ids were given, so 0 to {} were assumed ({error}); pass your own ids", count - 1),
+    )
 }
 
 /// A checked out-parameter. It may be uninitialised, so it is only ever written, through a raw pointer.
@@ -173,8 +187,10 @@ impl<T> OutList<T> {
     pub(crate) fn set_len(&self, len: usize) -> Outcome {
         self.count.set(len)?;
         if len > self.capacity() {
-            let message = format_args!("the list has {len} elements, and capacity is {}", self.capacity());
-            return Err(Failure::new(DISKCONN_BUFFER_TOO_SMALL, message));
+            return Err(Failure::new(
+                DISKCONN_BUFFER_TOO_SMALL,
+                format_args!("the list has {len} elements, and capacity is {}", self.capacity()),
+            ));
         }
         Ok(())
     }

@@ -27,7 +27,9 @@ pub struct diskconn_ring_arc {
 pub const DISKCONN_WKT_CURVES: u32 = 0;
 /// A WKT MULTIPOLYGON whose sides lie at most `tolerance` inside the arcs.
 pub const DISKCONN_WKT: u32 = 1;
-/// A GeoJSON MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs.
+/// A GeoJSON MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs. It holds the
+/// cover's own coordinates, which readers take for degrees (RFC 7946). For projected ones, write
+/// DISKCONN_WKT and give the reader the CRS.
 pub const DISKCONN_GEOJSON: u32 = 2;
 /// An SVG picture with true arcs.
 pub const DISKCONN_SVG: u32 = 3;
@@ -222,9 +224,9 @@ pub unsafe extern "C" fn diskconn_cover_get(
     // SAFETY: the crate's contract.
     call(|| unsafe {
         let out = OutArray::new(out, count, "out")?;
-        out.set(
-            open(cover)?.get(boundary::ids_or_positions(ids, count)?)?.into_iter().map(diskconn_shape::from),
-        )
+        let disks = open(cover)?.get(boundary::ids_or_positions(ids, count)?);
+        let disks = disks.map_err(|error| boundary::refusal_of_ids(error, ids, count))?;
+        out.set(disks.into_iter().map(diskconn_shape::from))
     })
 }
 

@@ -48,7 +48,8 @@ public:
     }
 
     /// `format` is DISKCONN_WKT_CURVES or DISKCONN_SVG; or DISKCONN_WKT or DISKCONN_GEOJSON, whose sides lie at
-    /// most a positive `tolerance` inside the arcs.
+    /// most a positive `tolerance` inside the arcs. Readers take GeoJSON for degrees, so write projected
+    /// coordinates as WKT, and give the reader the CRS.
     std::string to_text(std::uint32_t format, double tolerance = 0) const {
         return detail::list<char>(4096, diskconn_cover_to_text, handle(), format, tolerance).data();
     }

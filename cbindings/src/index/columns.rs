@@ -41,8 +41,10 @@ impl<T> Column<T> {
         }
         let span = stride.checked_mul(count - 1).and_then(|last| last.checked_add(size_of::<T>()));
         if !span.is_some_and(|span| span <= isize::MAX as usize && start.addr().checked_add(span).is_some()) {
-            let message = format_args!("columns.{name}_stride is {stride}, and {count} such rows overflow");
-            return Err(Failure::new(DISKCONN_LIMIT_EXCEEDED, message));
+            return Err(Failure::new(
+                DISKCONN_LIMIT_EXCEEDED,
+                format_args!("columns.{name}_stride is {stride}, and {count} such rows overflow"),
+            ));
         }
         Ok(Self { start, stride })
     }

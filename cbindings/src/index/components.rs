@@ -3,7 +3,7 @@
 use diskconn_core::{Component, Extent};
 
 use super::{diskconn_index, open};
-use crate::boundary::{self, Found, Out, OutArray, OutList, call, ids_or_positions};
+use crate::boundary::{self, Found, Out, OutArray, OutList, call, ids_or_positions, refusal_of_ids};
 use crate::status::diskconn_status;
 
 /// A component, as of one batch.
@@ -96,7 +96,9 @@ pub unsafe extern "C" fn diskconn_index_labels(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        OutArray::new(out, count, "out")?.set(open(index)?.labels(ids_or_positions(ids, count)?)?)
+        let out = OutArray::new(out, count, "out")?;
+        let labels = open(index)?.labels(ids_or_positions(ids, count)?);
+        out.set(labels.map_err(|error| refusal_of_ids(error, ids, count))?)
     })
 }
 

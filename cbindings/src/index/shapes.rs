@@ -1,7 +1,7 @@
 //! Reading the stored shapes back.
 
 use super::{diskconn_index, open};
-use crate::boundary::{Out, OutArray, OutList, call, ids_or_positions};
+use crate::boundary::{Out, OutArray, OutList, call, ids_or_positions, refusal_of_ids};
 use crate::status::diskconn_status;
 use crate::types::{diskconn_shape, diskconn_update};
 
@@ -37,7 +37,9 @@ pub unsafe extern "C" fn diskconn_index_get(
     // SAFETY: the crate's contract.
     call(|| unsafe {
         let out = OutArray::new(out, count, "out")?;
-        out.set(open(index)?.get(ids_or_positions(ids, count)?)?.into_iter().map(diskconn_shape::from))
+        let shapes = open(index)?.get(ids_or_positions(ids, count)?);
+        let shapes = shapes.map_err(|error| refusal_of_ids(error, ids, count))?;
+        out.set(shapes.into_iter().map(diskconn_shape::from))
     })
 }
 
