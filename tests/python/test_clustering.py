@@ -3,6 +3,7 @@
 import doctest
 import re
 import tracemalloc
+from fractions import Fraction
 
 import diskconn
 import numpy as np
@@ -38,6 +39,13 @@ def test_the_labels_are_scipys(ours, theirs):
     assert labels.dtype == expected.dtype
     assert np.array_equal(labels, expected)
     assert 100 < labels.max() < 1900
+
+
+def test_decimals_that_tie_need_a_gap():
+    xy = np.array([(0, 0), (0.6, 0.8)])
+    assert Fraction(0.6) ** 2 + Fraction(0.8) ** 2 > 1
+    assert cluster(xy, 0.5).tolist() == [0, 1]
+    assert cluster(xy, 0.5, gap=1e-9).tolist() == scipy_labels(xy, 1).tolist() == [0, 0]
 
 
 def unaligned(xy):

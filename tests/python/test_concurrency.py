@@ -11,6 +11,7 @@ import diskconn
 import numpy as np
 import pytest
 from diskconn import Index
+from harness import BUILD, ROOT, attempt
 
 XY = np.random.default_rng(3).random((150_000, 2)) * 700
 PATIENCE = 120
@@ -117,3 +118,19 @@ def test_a_fork_during_another_threads_batch_inherits_all_of_it(monkeypatch):
         process.start()
     process.join(PATIENCE)
     assert (process.exitcode, len(index)) == (0, len(XY))
+
+
+@forks
+@pytest.mark.parametrize(
+    ("moment", "child"),
+    [
+        ("waiting", "1000 shapes"),
+        ("before", "another thread was using the Index when this process forked"),
+        ("after", "1000 shapes"),
+    ],
+)
+def test_an_interrupted_fork_hangs_neither_process(moment, child):
+    program = ROOT / "tests/python/interrupted_fork.py"
+    done = attempt(sys.executable, program, moment, PYTHONPATH=BUILD / "python")
+    assert done.stdout == f"child: {child}\nparent: 1000 shapes\n", done.stderr
+    assert "KeyboardInterrupt" in done.stderr

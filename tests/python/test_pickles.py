@@ -61,3 +61,12 @@ def test_released_options_that_no_label_shows():
     for structure in (index, cover):
         with pytest.raises(diskconn.OutOfMemoryError, match="memory_limit"):
             structure.insert(np.arange(100_000).reshape(-1, 2), 1, ids=range(100, 50_100))
+
+
+def test_a_pickle_keeps_the_options_that_the_index_was_made_with():
+    period, gap = np.array([10.0, 10.0]), np.array(0.0)
+    index = diskconn.Index(period=period, gap=gap)
+    index.put([(0.5, 0), (9.5, 0), (5, 0)], 0.5)
+    period[:], gap[()] = 100, 4
+    for twin in (index, index.copy()):
+        assert pickle.loads(pickle.dumps(twin)).labels().tolist() == [0, 0, 1]

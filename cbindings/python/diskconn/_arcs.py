@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi, _draw, _inputs
-from ._batch import join, pack, removals
+from ._batch import join, pack, removals, submit
 from ._errors import InvalidArgumentError
-from ._handle import Collection, Ids, Records, options
+from ._handle import Collection, Ids, Records
 from ._inputs import IdsLike, PointsLike, Rows
+from ._options import options, settings
 from ._shapes import Disk, pointer_to
 
 
@@ -32,13 +33,13 @@ class _ArcUpdates(ABC):
 
         The default ids are 0, 1, 2, ... Each of r, start and sweep is one number or one for each arc.
         """
-        self._submit(_pack(_abi.INSERT, _inputs.rows(xy, r, ids), start=start, sweep=sweep))
+        submit(self._submit, _pack(_abi.INSERT, _inputs.rows(xy, r, ids), start=start, sweep=sweep), ids)
 
     def replace(
         self, xy: PointsLike, r: ArrayLike, start: ArrayLike, sweep: ArrayLike, *, ids: IdsLike | None = None
     ) -> None:
         """Gives present ids new arcs. The arguments are as for insert."""
-        self._submit(_pack(_abi.REPLACE, _inputs.rows(xy, r, ids), start=start, sweep=sweep))
+        submit(self._submit, _pack(_abi.REPLACE, _inputs.rows(xy, r, ids), start=start, sweep=sweep), ids)
 
     def remove(self, ids: IdsLike) -> None:
         """Takes one present id away, or several."""
@@ -67,7 +68,8 @@ class ArcSet(Collection, _ArcUpdates):
     _PREFIX = "arc_set"
 
     def __init__(self, *, seed: int = 0, memory_limit: int | None = None) -> None:
-        self._open("new", byref(options(seed=seed, memory_limit=memory_limit)))
+        self._settings = settings(seed=seed, memory_limit=memory_limit)
+        self._open("new", byref(options(self._settings)))
 
     def _submit(self, records: Records) -> None:
         self._call("apply", records.ctypes, len(records))

@@ -1,12 +1,13 @@
 """Updates to shapes: applied at once to a structure, or gathered in a Batch."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi, _inputs
-from ._errors import InvalidArgumentError
+from ._errors import DuplicateIdError, InvalidArgumentError, UnknownIdError
 from ._handle import Records
 from ._inputs import IdsLike, PointsLike, Rows
 from ._shapes import KindLike, kind_code
@@ -34,6 +35,17 @@ def join(dtype: np.dtype[np.void], parts: list[Records]) -> Records:
     return np.concatenate(parts, out=out) if parts else out
 
 
+def submit(to: Callable[[Records], None], records: Records, given_ids: IdsLike | None) -> None:
+    """Explains a complaint about an id that the caller never gave."""
+    try:
+        to(records)
+    except (DuplicateIdError, UnknownIdError) as error:
+        if given_ids is not None:
+            raise
+        message = f"no ids were given, so 0 to {len(records) - 1} were assumed ({error}); pass your own ids"
+        raise type(error)(message) from None
+
+
 class _Updates(ABC):
     @abstractmethod
     def _submit(self, records: Records) -> None: ...
@@ -42,13 +54,15 @@ class _Updates(ABC):
         self, xy: PointsLike, r: ArrayLike, *, ids: IdsLike | None = None, kind: KindLike = "disk"
     ) -> None:
         """Adds shapes under absent ids, by default 0, 1, 2, ... `r` is one number or one for each."""
-        self._submit(pack(_abi.UPDATE, _abi.INSERT, _inputs.rows(xy, r, ids), kind=kind_code(kind)))
+        records = pack(_abi.UPDATE, _abi.INSERT, _inputs.rows(xy, r, ids), kind=kind_code(kind))
+        submit(self._submit, records, ids)
 
     def replace(
         self, xy: PointsLike, r: ArrayLike, *, ids: IdsLike | None = None, kind: KindLike = "disk"
     ) -> None:
         """Gives present ids new shapes. The arguments are as for insert."""
-        self._submit(pack(_abi.UPDATE, _abi.REPLACE, _inputs.rows(xy, r, ids), kind=kind_code(kind)))
+        records = pack(_abi.UPDATE, _abi.REPLACE, _inputs.rows(xy, r, ids), kind=kind_code(kind))
+        submit(self._submit, records, ids)
 
     def remove(self, ids: IdsLike) -> None:
         """Takes one present id away, or several."""

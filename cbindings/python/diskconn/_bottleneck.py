@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from . import _inputs
 from ._calls import call
 from ._errors import InvalidArgumentError
-from ._handle import options
 from ._inputs import Floats, PointsLike
+from ._options import options, settings
 
 
 class Tree(NamedTuple):
@@ -44,9 +44,9 @@ def bottleneck_tree(start: PointsLike, end: PointsLike, *, memory_limit: int | N
     >>> bottleneck_tree([(0, 0), (1, 0), (6, 0)], [(0, 0), (2, 0), (5, 0)]).bottleneck
     5.0
     """
-    motions, settings = _motions(start, end), byref(options(memory_limit=memory_limit))
+    motions, limits = _motions(start, end), byref(options(settings(memory_limit=memory_limit)))
     edges, bottleneck = np.zeros((max(len(motions) - 1, 0), 2), np.int64), c_double()
-    call("bottleneck_tree", settings, motions.ctypes, len(motions), edges.ctypes, byref(bottleneck))
+    call("bottleneck_tree", limits, motions.ctypes, len(motions), edges.ctypes, byref(bottleneck))
     return Tree(edges, bottleneck.value)
 
 
@@ -54,9 +54,9 @@ def bottleneck_forest(
     start: PointsLike, end: PointsLike, range: float, *, memory_limit: int | None = None
 ) -> Forest:
     """Joins the points by fixed edges that are never longer than `range`. It costs what the tree does."""
-    motions, settings = _motions(start, end), byref(options(memory_limit=memory_limit))
+    motions, limits = _motions(start, end), byref(options(settings(memory_limit=memory_limit)))
     count, components = len(motions), c_size_t()
     edges, labels = np.zeros((count, 2), np.int64), np.zeros(count, np.int32)
     outputs = edges.ctypes, labels.ctypes, byref(components)
-    call("bottleneck_forest", settings, motions.ctypes, count, _inputs.number(range, "range"), *outputs)
+    call("bottleneck_forest", limits, motions.ctypes, count, _inputs.number(range, "range"), *outputs)
     return Forest(edges[: count - components.value], labels)

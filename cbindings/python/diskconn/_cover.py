@@ -7,8 +7,9 @@ import numpy as np
 
 from . import _abi, _draw
 from ._batch import ShapeSet
-from ._handle import Collection, Records, options
+from ._handle import Collection, Records
 from ._inputs import IdsLike, number
+from ._options import options, settings
 from ._shapes import Disk, pointer_to
 
 
@@ -28,8 +29,8 @@ class Cover(Collection, ShapeSet):
     _PREFIX = "cover"
 
     def __init__(self, *, seed: int = 0, memory_limit: int | None = None) -> None:
-        self._settings: dict[str, Any] = {"seed": seed, "memory_limit": memory_limit}
-        self._open("new", byref(options(**self._settings)))
+        self._settings = settings(seed=seed, memory_limit=memory_limit)
+        self._open("new", byref(options(self._settings)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return object.__new__, (type(self),), (self._settings, self.shapes())
@@ -91,7 +92,11 @@ class Cover(Collection, ShapeSet):
         return self._text(_abi.WKT_CURVES)
 
     def to_geojson(self, tolerance: float | None = None) -> str:
-        """A MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs, as for to_shapely."""
+        """A MultiPolygon geometry whose sides lie at most `tolerance` inside the arcs, as for to_shapely.
+
+        It holds the cover's own coordinates, which readers take for degrees (RFC 7946). To keep a projected
+        CRS, use geopandas.GeoSeries([cover.to_shapely()], crs=...).
+        """
         return self._text(_abi.GEOJSON, self._tolerance(tolerance))
 
     def to_svg(self) -> str:

@@ -4,8 +4,9 @@ from ctypes import byref, c_bool, c_uint64
 
 import numpy as np
 
-from ._handle import Handle, Ids, options
+from ._handle import Handle, Ids
 from ._inputs import Id, number, whole
+from ._options import options, settings
 
 
 class Envelope(Handle):
@@ -23,11 +24,11 @@ class Envelope(Handle):
     _PREFIX = "envelope"
 
     def __init__(self, *, arc_radius: float | None = None, memory_limit: int | None = None) -> None:
-        settings = byref(options(memory_limit=memory_limit))
+        self._settings = settings(memory_limit=memory_limit, arc_radius=arc_radius)
         if arc_radius is None:
-            self._open("new_lines", settings)
+            self._open("new_lines", byref(options(self._settings)))
         else:
-            self._open("new_arcs", settings, number(arc_radius, "arc_radius"))
+            self._open("new_arcs", byref(options(self._settings)), self._settings["arc_radius"])
 
     def insert(self, a: float, b: float, *, id: Id) -> None:
         """Adds, under an absent id, the line y = a x + b, or the arc centred on (a, b). O(log^2 n)."""

@@ -1,4 +1,19 @@
-"""The exceptions. Each is also the built-in exception that a caller would expect."""
+"""The exceptions, and the one warning. Each is also the built-in that a caller would expect."""
+
+import inspect
+import warnings
+
+
+class InputWarning(UserWarning):
+    """The call went ahead, but probably does not mean what its author meant."""
+
+
+def warn(message: str) -> None:
+    """Blames the nearest line outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 class Error(Exception):
@@ -41,7 +56,7 @@ class UnsupportedError(Error, ValueError):
 
 
 class ClosedError(Error, ValueError):
-    """The structure has been closed."""
+    """The structure has been closed, or was lost in a fork."""
 
 
 class InternalError(Error, RuntimeError):

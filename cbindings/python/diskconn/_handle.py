@@ -1,45 +1,21 @@
 """Ownership of a C handle, and the C API's ways of returning results."""
 
-import ctypes
 from collections.abc import Callable
 from ctypes import byref, c_bool, c_size_t, c_uint64, c_void_p
-from typing import Any, ClassVar, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _abi, _inputs
 from ._calls import attempt, call
-from ._errors import ClosedError, InvalidArgumentError
+from ._errors import ClosedError, warn
+from ._options import settings
 
 Ids: TypeAlias = NDArray[np.uint64]
 Records: TypeAlias = NDArray[np.void]
-Period: TypeAlias = float | tuple[float | None, float | None] | None
 
 _Self = TypeVar("_Self", bound="Handle")
-
-
-def options(
-    *,
-    gap: float = 0.0,
-    period: Period = None,
-    track_components: bool = False,
-    threads: int = 1,
-    seed: int = 0,
-    memory_limit: int | None = None,
-) -> _abi.Options:
-    sides: Any = period if np.ndim(period) else (period, period)  # type: ignore[arg-type]
-    if len(sides) != 2:
-        raise InvalidArgumentError(f"period must be one number or a pair, not {len(sides)} numbers")
-    return _abi.Options(
-        ctypes.sizeof(_abi.Options),
-        _inputs.whole(threads, "threads", bits=32),
-        _inputs.whole(seed, "seed"),
-        0 if memory_limit is None else _inputs.whole(memory_limit, "memory_limit"),
-        *(0.0 if side is None else _inputs.number(side, "period") for side in sides),
-        _inputs.number(gap, "gap"),
-        bool(track_components),
-    )
 
 
 class _Pointer(c_void_p):
@@ -57,6 +33,25 @@ class Handle:
 
     _PREFIX: ClassVar[str]
     _pointer: _Pointer | None = None
+    _settings: dict[str, Any]
+
+    # Hidden from type checkers, which would take it to allow any attribute.
+    if not TYPE_CHECKING:
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if self._would_change_option(name, value):
+                kind = type(self).__name__
+                warn(f"setting {name} has no effect, as options are fixed; make a new {kind}({name}=...)")
+            super().__setattr__(name, value)
+
+    def _would_change_option(self, name: str, value: Any) -> bool:
+        """A subclass may keep an option's own value under its name, or define what setting it does."""
+        if name not in vars(self).get("_settings", ()) or hasattr(type(self), name):
+            return False
+        try:
+            return bool(settings(**{name: value})[name] != self._settings[name])
+        except (TypeError, ValueError):
+            return True
 
     def _open(self, constructor: str, *arguments: Any) -> None:
         pointer = _Pointer()
@@ -87,6 +82,8 @@ class Handle:
         pointer = self._pointer
         if pointer is None:
             raise ClosedError(f"the {type(self).__name__} is closed")
+        if not pointer.value:
+            raise ClosedError(f"another thread was using the {type(self).__name__} when this process forked")
         return pointer
 
     def _call(self, name: str, *arguments: Any) -> None:

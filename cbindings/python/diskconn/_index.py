@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _draw, _inputs
 from ._batch import ShapeSet
-from ._errors import InvalidShapeError
-from ._handle import Collection, Ids, Period, Records, options
+from ._errors import InvalidShapeError, UnknownIdError
+from ._handle import Collection, Ids, Records
 from ._inputs import Id, IdsLike, PointsLike, whole
+from ._options import Period, options, settings
 from ._shapes import Disk, KindLike, Square, Wall, kind_code, pointer_to
 
 
@@ -56,8 +57,8 @@ class Index(Collection, ShapeSet):
 
     Shapes at most `gap` apart touch. `period` is the side of a periodic box, or its width and height with
     None for an open axis. `track_components` gives lasting component ids and events. `threads` is the most
-    that a large batch may use, and `memory_limit` is in bytes. An update takes O(log^2 n) amortised time,
-    and a large batch no more than a rebuild.
+    that a large batch may use, and `memory_limit` is in bytes. They are fixed from then on. An update takes
+    O(log^2 n) amortised time, and a large batch no more than a rebuild.
 
     >>> index = Index()
     >>> index.insert([(0, 0), (2, 0), (4, 0)], r=1, ids=[10, 11, 12])
@@ -80,15 +81,15 @@ class Index(Collection, ShapeSet):
         seed: int = 0,
         memory_limit: int | None = None,
     ) -> None:
-        self._settings: dict[str, Any] = {
-            "gap": gap,
-            "period": period,
-            "track_components": track_components,
-            "threads": threads,
-            "seed": seed,
-            "memory_limit": memory_limit,
-        }
-        self._options = options(**self._settings)
+        self._settings = settings(
+            gap=gap,
+            period=period,
+            track_components=track_components,
+            threads=threads,
+            seed=seed,
+            memory_limit=memory_limit,
+        )
+        self._options = options(self._settings)
         self._open("new", byref(self._options))
 
     def copy(self) -> "Index":
@@ -168,7 +169,13 @@ class Index(Collection, ShapeSet):
         if ids is not None:
             return self._each(np.int32, "labels", ids)
         out = np.empty(len(self), np.int32)
-        self._call("labels", None, len(out), out.ctypes)
+        try:
+            self._call("labels", None, len(out), out.ctypes)
+        except UnknownIdError:
+            raise UnknownIdError(
+                f"labels() without ids is for shapes numbered 0 to {len(out) - 1}, and this index has other "
+                'ids; pass yours in the order that you want, or use labels(index.shapes()["id"])'
+            ) from None
         return out
 
     @property
@@ -258,7 +265,8 @@ def cluster(
 ) -> NDArray[np.int32]:
     """Labels each point with its component, numbered from 0 in order of first appearance, as SciPy does.
 
-    `r` is each shape's radius, so with one r for all, points at most 2 r apart are joined. The other
+    `r` is each shape's radius, so with one r for all, points at most 2 r apart are joined. That is
+    decided exactly for the given doubles, so decimals that tie may miss: a tiny `gap` joins them. The other
     arguments are those of Index. It costs one build of an index.
     """
     with Index(gap=gap, period=period, threads=threads) as index:

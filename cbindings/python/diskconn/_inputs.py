@@ -4,6 +4,7 @@ pandas and GeoPandas are recognised by their attributes, and never imported.
 """
 
 import math
+import sys
 from collections.abc import Iterable, Iterator, Set
 from decimal import Decimal
 from numbers import Integral, Real
@@ -67,15 +68,32 @@ def _exact_below(kind: Any) -> int:
     return 2 << min(int(np.finfo(kind).nmant), 52)
 
 
+def _holds_masks(values: Any) -> bool:
+    """Whether it is a masked array, or a list or tuple with one in it."""
+    # NumPy loads np.ma on first use, which takes milliseconds that plain arrays should not pay.
+    if "numpy.ma" not in sys.modules:
+        return False
+    kinds = set(map(type, values)) if isinstance(values, list | tuple) else {type(values)}
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in kinds)
+
+
+def _unmasked(values: Any) -> Any:
+    """With None for each masked value, where NumPy would read whatever lies under the mask."""
+    if not _holds_masks(values):
+        return values
+    if isinstance(values, list | tuple):
+        return [None if value is np.ma.masked else _unmasked(value) for value in values]
+    if not np.ma.is_masked(values):
+        return values
+    return np.where(np.ma.getmaskarray(values), np.array(None), np.asarray(values, object))
+
+
 def _array(values: Any, name: str) -> NDArray[Any]:
     """An array of numbers or of objects, in which a masked value is None."""
     if isinstance(values, Iterator | Set):
         values = list(values)
-    # NumPy loads np.ma on first use, which takes milliseconds that plain arrays should not pay.
-    if isinstance(values, np.ndarray) and type(values) is not np.ndarray and np.ma.is_masked(values):
-        return np.where(np.ma.getmaskarray(values), np.array(None), np.asarray(values, object))
     try:
-        array = np.asarray(values)
+        array = np.asarray(_unmasked(values))
     except ValueError:
         raise InvalidArgumentError(f"the rows of {name} differ in length") from None
     if array.dtype.kind not in "iufO" and array.size:
@@ -134,6 +152,7 @@ def points(xy: PointsLike, name: str = "xy") -> tuple[Floats, Floats]:
     if hasattr(xy, "iloc") and xy.shape[1:] == (2,):
         # Column by column, since joining them would copy.
         x, y = (column(xy.iloc[:, i], len(xy), f"{name}[{xy.columns[i]!r}]") for i in range(2))
+        _geo.check_columns(xy, x, y, name)
         return x, y
     array = _array(xy, name)
     if array.dtype.kind == "O" and any(_geo.is_geometry(value) for value in array.flat):
@@ -141,9 +160,12 @@ def points(xy: PointsLike, name: str = "xy") -> tuple[Floats, Floats]:
     if array.shape in ((0,), (2,)):
         array = array.reshape(-1, 2)
     if array.shape[1:] != (2,):
-        advice = "; for separate x and y, pass numpy.column_stack((x, y))" * (array.shape[:1] == (2,))
+        # The plain function would drop the masks.
+        stack = "numpy.ma.column_stack" if _holds_masks(xy) else "numpy.column_stack"
+        advice = f"; for separate x and y, pass {stack}((x, y))" if array.shape[:1] == (2,) else ""
         raise InvalidArgumentError(f"{name} must have shape (n, 2), not {array.shape}{advice}")
     array = _floats(array, name)
+    _geo.check_columns(xy, array[:, 0], array[:, 1], name)
     return array[:, 0], array[:, 1]
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ._batch import ShapeSet
 from ._draw import counted
-from ._handle import Handle, Ids, Period, Records, options
+from ._handle import Handle, Ids, Records
 from ._inputs import Id, whole
+from ._options import Period, options, settings
 
 
 class _Side(ShapeSet):
@@ -40,7 +41,8 @@ class Reveal(Handle):
     def __init__(
         self, *, gap: float = 0.0, period: Period = None, seed: int = 0, memory_limit: int | None = None
     ) -> None:
-        self._open("new", byref(options(gap=gap, period=period, seed=seed, memory_limit=memory_limit)))
+        self._settings = settings(gap=gap, period=period, seed=seed, memory_limit=memory_limit)
+        self._open("new", byref(options(self._settings)))
 
     @property
     def guards(self) -> ShapeSet:
