@@ -1,5 +1,6 @@
 #include "arguments.h"
 
+#include "name.h"
 #include "number.h"
 
 #include <stdio.h>
@@ -15,11 +16,18 @@ static const char USAGE[] =
     "            row. Prints the counts after each time. Rows must be in order of t.\n"
     "\n"
     "  --radius R       the radius of every disk, in place of a column r\n"
+    "  --diameter D     the same, as a diameter\n"
     "  --gap G          disks at most this far apart count as touching\n"
     "  --box SIDE       a periodic square box\n"
     "  --labels         print each row's line and component, numbered from 0 (afresh at each time)\n"
     "  --decimal-comma  the file writes one and a half as 1,5\n"
-    "  --decimal-point  the file writes it as 1.5; needed only where 1.500 could be fifteen hundred\n";
+    "  --decimal-point  the file writes it as 1.5; needed only where 1.500 could be fifteen hundred\n"
+    "\n"
+    "  --x-column NAME  the column to read as x; likewise --y-column, --r-column, --t-column, --id-column\n"
+    "  --diameter-column NAME\n"
+    "                   a column of diameters, in place of a column r\n"
+    "\n"
+    "Other columns are ignored, with a warning if one looks like a time, a z or a repeated id.\n";
 
 static void refuse(const char *argument, const char *cause) {
     fprintf(stderr, "cluster: %s %s; see cluster --help\n", argument, cause);
@@ -34,16 +42,67 @@ static double length(const char *option, const char *text) {
     return value;
 }
 
+/* The column of an option such as --x-column, or COLUMNS. */
+static enum column column_of(const char *option) {
+    for (int column = 0; column < COLUMNS; column++) {
+        char expected[32];
+        snprintf(expected, sizeof expected, "--%s-column", COLUMN_ROLES[column]);
+        if (!strcmp(option, expected)) {
+            return (enum column)column;
+        }
+    }
+    return COLUMNS;
+}
+
+/* Only one option may give the size, though it may be repeated. */
+static void claim_size(const char **earlier, const char *option) {
+    if (*earlier && strcmp(*earlier, option)) {
+        refuse(option, "gives the size, and so does an earlier option");
+    }
+    *earlier = option;
+}
+
+/* A column serves one role. A default name gives way, as t does to --y-column t, unless it is x or y. */
+static void settle_names(struct arguments *parsed) {
+    for (int named = 0; named < COLUMNS; named++) {
+        for (int other = 0; parsed->is_named[named] && other < COLUMNS; other++) {
+            if (other == named || !parsed->names[other] || !is_same_name(parsed->names[named], parsed->names[other])) {
+                continue;
+            }
+            if (parsed->is_named[other] || other == COLUMN_X || other == COLUMN_Y) {
+                refuse(parsed->names[named], "is one column, and cannot be read as two");
+            }
+            parsed->names[other] = NULL;
+        }
+    }
+    if (parsed->is_named[COLUMN_DIAMETER]) {
+        parsed->names[COLUMN_R] = NULL;
+    }
+}
+
 struct arguments parse_arguments(int argc, char **argv) {
-    struct arguments parsed = {0};
+    struct arguments parsed = {.names = {"t", "id", "x", "y", "r", NULL}};
+    const char *size_option = NULL;
     for (int i = 1; i < argc; i++) {
         const char *word = argv[i];
+        const enum column column = column_of(word);
         if (!strcmp(word, "--help") || !strcmp(word, "-h")) {
             fputs(USAGE, stdout);
             exit(0);
-        } else if (!strcmp(word, "--radius")) {
-            parsed.radius = length(word, argv[++i]);
+        } else if (!strcmp(word, "--radius") || !strcmp(word, "--diameter")) {
+            claim_size(&size_option, word);
+            parsed.radius = length(word, argv[++i]) / (strcmp(word, "--diameter") ? 1 : 2);
             parsed.has_radius = true;
+        } else if (column != COLUMNS) {
+            if (column == COLUMN_R || column == COLUMN_DIAMETER) {
+                claim_size(&size_option, word);
+            }
+            const char *name = argv[++i];
+            if (!name || !*name || !strncmp(name, "--", 2)) {
+                refuse(word, "needs the name of a column");
+            }
+            parsed.names[column] = name;
+            parsed.is_named[column] = true;
         } else if (!strcmp(word, "--gap")) {
             parsed.gap = length(word, argv[++i]);
         } else if (!strcmp(word, "--box")) {
@@ -66,5 +125,6 @@ struct arguments parse_arguments(int argc, char **argv) {
         fputs(USAGE, stderr);
         exit(2);
     }
+    settle_names(&parsed);
     return parsed;
 }

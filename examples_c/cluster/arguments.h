@@ -2,6 +2,8 @@
 #ifndef CLUSTER_ARGUMENTS_H
 #define CLUSTER_ARGUMENTS_H
 
+#include "columns.h"
+
 #include <stdbool.h>
 
 struct arguments {
@@ -9,6 +11,8 @@ struct arguments {
     double radius, gap, box;
     bool has_radius, labels;
     char decimal_mark; /* 0 if none was given */
+    const char *names[COLUMNS]; /* NULL for a column that is not looked for */
+    bool is_named[COLUMNS];     /* by an option, so the file must have it */
 };
 
 /* Stops the program with a message if the command line is wrong. */

@@ -1,29 +1,19 @@
 #include "header.h"
 
+#include "name.h"
 #include "text.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-const char *const COLUMN_NAMES[COLUMNS] = {"t", "id", "x", "y", "r"};
-
-static bool is_named(const char *field, const char *name) {
-    while (*name && tolower((unsigned char)*field) == *name) {
-        field++;
-        name++;
-    }
-    return !*field && !*name;
-}
-
 /* Fills in the header if the record is one. */
-static bool read_names(const struct record *record, struct header *header) {
+static bool read_names(const struct record *record, const char *const names[COLUMNS], struct header *header) {
     const char *field = record->fields, *twice = NULL;
     *header = (struct header){.line = record->line, .count = record->count, .filled = record->filled};
     for (size_t i = 0; i < record->count; i++, field = next_field(field)) {
         for (int column = 0; column < COLUMNS; column++) {
-            if (is_named(field, COLUMN_NAMES[column])) {
-                twice = header->has[column] ? COLUMN_NAMES[column] : twice;
+            if (names[column] && is_same_name(field, names[column])) {
+                twice = header->has[column] ? names[column] : twice;
                 header->has[column] = true;
                 header->position[column] = i;
             }
@@ -42,17 +32,17 @@ static bool is_data(const char *line) {
            line[strcspn(line, ",;\t\n")] != '\n';
 }
 
-struct header find_header(struct cursor *cursor) {
+struct header find_header(struct cursor *cursor, const char *const names[COLUMNS]) {
     struct record record = {0};
     struct cursor first = {NULL, 0};
     for (; *cursor->at; cursor->at = strchr(cursor->at, '\n') + 1, cursor->line++) {
         for (const char *separator = ",;\t"; *separator; separator++) {
             struct cursor after = *cursor;
             struct header header;
-            if (!read_record(&after, *separator, &record) && read_names(&record, &header)) {
+            if (!read_record(&after, *separator, &record) && read_names(&record, names, &header)) {
                 header.separator = *separator;
+                header.names = record.fields;
                 *cursor = after;
-                free(record.fields);
                 return header;
             }
         }
@@ -67,6 +57,8 @@ struct header find_header(struct cursor *cursor) {
         stop(0, "the file is empty");
     }
     const size_t length = strcspn(first.at, "\n");
-    stop(first.line, "expected a header with columns named x and y, between commas, semicolons or tabs, but found '%.*s'",
-         length < 60 ? (int)length : 60, first.at);
+    stop(first.line,
+         "expected a header with columns named %s and %s, between commas, semicolons or tabs, but found '%.*s'; "
+         "--x-column and --y-column take other names",
+         names[COLUMN_X], names[COLUMN_Y], length < 60 ? (int)length : 60, first.at);
 }

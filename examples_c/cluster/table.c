@@ -1,6 +1,7 @@
 #include "table.h"
 
 #include "../support.h"
+#include "doubts.h"
 #include "header.h"
 #include "number.h"
 #include "text.h"
@@ -29,24 +30,34 @@ static void note_point(struct points *points, const char *number, size_t line) {
 
 /* Drops the columns that this run does not read, and checks that the rest are enough. */
 static void choose_columns(struct header *header, const struct arguments *arguments) {
-    if (header->has[COLUMN_T] && !header->has[COLUMN_ID]) {
-        stop(header->line, "there is a column t but none named id, and a replay needs both");
+    for (int column = 0; column < COLUMNS; column++) {
+        if (arguments->is_named[column] && !header->has[column]) {
+            stop(header->line, "there is no column named %s, which --%s-column asks for", arguments->names[column],
+                 COLUMN_ROLES[column]);
+        }
     }
-    if (!header->has[COLUMN_R] && !arguments->has_radius) {
-        stop(header->line, "there is no column named r; add one, or pass --radius");
+    if (header->has[COLUMN_T] && !header->has[COLUMN_ID]) {
+        stop(header->line, "there is a column %s but none named id, and a replay needs both; --id-column names another",
+             arguments->names[COLUMN_T]);
+    }
+    if (!header->has[COLUMN_R] && !header->has[COLUMN_DIAMETER] && !arguments->has_radius) {
+        stop(header->line, "there is no column named r; pass --radius, --diameter, --r-column or --diameter-column");
     }
     header->has[COLUMN_ID] = header->has[COLUMN_T];
-    header->has[COLUMN_R] = !arguments->has_radius;
+    header->has[COLUMN_R] &= !arguments->has_radius;
 }
 
 static const char *parse_field(const char *field, enum column column, char decimal_mark, struct row *row) {
     if (column == COLUMN_ID) {
         return parse_id(field, &row->id);
     }
-    double *const values[COLUMNS] = {&row->t, NULL, &row->x, &row->y, &row->r};
+    double *const values[COLUMNS] = {&row->t, NULL, &row->x, &row->y, &row->r, &row->r};
     const char *fault = parse_number(field, decimal_mark, values[column]);
-    if (!fault && column == COLUMN_R && row->r < 0) {
+    if (!fault && values[column] == &row->r && row->r < 0) {
         return "is negative";
+    }
+    if (column == COLUMN_DIAMETER) {
+        row->r /= 2;
     }
     if (!fault && column == COLUMN_T && fabs(row->t) >= GREATEST_TIME) {
         return "is too large to tell from the next; use a coarser unit or a later origin";
@@ -54,8 +65,8 @@ static const char *parse_field(const char *field, enum column column, char decim
     return fault;
 }
 
-static void parse_row(const struct record *record, const struct header *header, char decimal_mark, struct row *row,
-                      struct points *points) {
+static void parse_row(const struct record *record, const struct header *header, const struct arguments *arguments,
+                      struct row *row, struct points *points) {
     /* Only empty fields at the end may come or go: any other difference could shift the columns. */
     if (record->count < header->filled || record->filled > header->filled) {
         stop(record->line, "the header names %zu fields, and this row has %zu", header->filled, record->count);
@@ -64,9 +75,9 @@ static void parse_row(const struct record *record, const struct header *header, 
     for (size_t i = 0; i < record->count; i++, field = next_field(field)) {
         for (int column = 0; column < COLUMNS; column++) {
             const bool wanted = header->has[column] && header->position[column] == i;
-            const char *fault = wanted ? parse_field(field, (enum column)column, decimal_mark, row) : NULL;
+            const char *fault = wanted ? parse_field(field, (enum column)column, arguments->decimal_mark, row) : NULL;
             if (fault) {
-                stop(record->line, "%s '%.60s' %s", COLUMN_NAMES[column], field, fault);
+                stop(record->line, "%s '%.60s' %s", arguments->names[column], field, fault);
             }
             if (wanted) {
                 note_point(points, field, record->line);
@@ -78,7 +89,8 @@ static void parse_row(const struct record *record, const struct header *header, 
 struct table read_table(const struct arguments *arguments) {
     char *text = load_text(arguments->path);
     struct cursor cursor = {text, 1};
-    struct header header = find_header(&cursor);
+    struct header header = find_header(&cursor, arguments->names);
+    const struct cursor body = cursor;
     choose_columns(&header, arguments);
 
     struct table table = {.timed = header.has[COLUMN_T]};
@@ -98,9 +110,10 @@ struct table read_table(const struct arguments *arguments) {
         }
         struct row *row = &table.rows[table.count];
         *row = (struct row){.line = record.line, .id = table.count, .r = arguments->radius};
-        parse_row(&record, &header, arguments->decimal_mark, row, &points);
+        parse_row(&record, &header, arguments, row, &points);
         if (table.count++ && row->t < row[-1].t) {
-            stop(row->line, "t is earlier than on line %zu; sort the rows by t", row[-1].line);
+            const char *time = arguments->names[COLUMN_T];
+            stop(row->line, "%s is earlier than on line %zu; sort the rows by %s", time, row[-1].line, time);
         }
     }
     if (!table.count) {
@@ -112,6 +125,8 @@ struct table read_table(const struct arguments *arguments) {
              "the point in '%s' could separate thousands; remove it if so, or else pass --decimal-point",
              points.doubtful);
     }
+    warn_of_doubts(arguments, &header, body, &table);
+    free(header.names);
     free(record.fields);
     free(text);
     return table;

@@ -33,6 +33,15 @@ void stop(size_t line, const char *format, ...) {
     exit(1);
 }
 
+void warning(const char *format, ...) {
+    fprintf(stderr, "cluster: %s: warning: ", file_name);
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    fputc('\n', stderr);
+}
+
 static unsigned char *load_bytes(const char *path, size_t *size) {
     FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
     file_name = file == stdin ? "standard input" : path;

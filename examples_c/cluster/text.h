@@ -15,4 +15,10 @@ __attribute__((noreturn, format(printf, 2, 3)))
 #endif
 void stop(size_t line, const char *format, ...);
 
+/* Prints the loaded file's name and the message to standard error, and carries on. */
+#ifdef __GNUC__
+__attribute__((format(printf, 1, 2)))
+#endif
+void warning(const char *format, ...);
+
 #endif

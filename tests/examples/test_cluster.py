@@ -120,6 +120,75 @@ def test_a_wrong_command_line(cluster, options):
     assert options[0] in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (
+            PLAIN.replace("x,y,r", "East (m),North,crown"),
+            "--x-column|east (m)|--y-column|North|--r-column|CROWN",
+        ),
+        ("x,y,D,r\n-1.5,0,2,0\n1.5,4,8,0\n1000,0.25,0,0\n", "--diameter-column|D"),
+        ("x,y,r\n-1.5,0,2\n1.5,4,8\n9,0,0\n", "--diameter-column|r"),
+        ("x,y\n-1.5,0\n1.5,4\n9,0\n", "--diameter|5"),
+        (PLAIN.replace("y", "t"), "--y-column|t"),
+        (PLAIN.replace("y", "z"), "--y-column|z"),
+        (PLAIN.replace("x,y", "lon,lat"), "--x-column|lon|--y-column|lat"),
+        ("x,y,r,z,frame,id,size\n-1.5,0,1,0,7,1,1\n1.5,4,4,0,7,,2\n1000,0.25,0,,7,,3\n", "--gap|0"),
+    ],
+)
+def test_named_columns_and_harmless_ones(cluster, content, options):
+    done = cluster(content, *options.split("|"))
+    assert (done.returncode, done.stdout, done.stderr) == (0, COUNTS, "")
+
+
+WALKS = "Who,Frame,x,y\n1,10,0,0\n2,10,5,0\n1,20,4,0\n2,20,5,0\n"
+
+
+def test_a_replay_under_other_names(cluster):
+    done = cluster(WALKS, "--diameter", 1, "--t-column", "frame", "--id-column", "who")
+    assert (done.stdout, done.stderr) == ("t,shapes,components,largest\n10,2,2,1\n20,2,1,2\n", "")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "words"),
+    [
+        (WALKS, [], "'Frame' looks like a time and is ignored, so its 2 values form one scene"),
+        (WALKS.replace("Frame", "BaseDateTime"), [], "'BaseDateTime' looks like a time"),
+        (WALKS.replace("Frame", "time (s)"), [], "'time (s)' looks like a time"),
+        (WALKS.replace("Who", "ID"), [], "'ID' looks like an id and is ignored, so each of its 4 rows"),
+        (WALKS.replace("Who", "track_id"), [], "only 2 ids differ"),
+        (WALKS, ["--id-column", "Who"], "'Who' looks like an id"),
+        ("x,y,Z\n0,0,0\n0,0,30\n", [], "'Z' looks like a z and is ignored"),
+        ("t,id,x,y,elev_m\n0,1,0,0,0\n0,2,0,0,30\n", [], "'elev_m' looks like a z"),
+        ("t,id,x,y\n0,1,0,0\n0,2,0,0\n0,1,5,0\n", [], "lines 2 and 4 have the same time and id"),
+        ("Lon,Lat\r10,60\r", ["--x-column", "Lon", "--y-column", "Lat"], "'Lon' and 'Lat' look like degrees"),
+    ],
+)
+def test_what_is_not_heeded_is_said(cluster, content, options, words):
+    done = cluster(content, "--radius", 1, *options)
+    assert done.returncode == 0 and "shapes,components,largest\n" in done.stdout
+    assert "warning: " in done.stderr and words in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "status", "words"),
+    [
+        ("Lon,Lat\n1,2\n", [], 1, "--x-column and --y-column take other names"),
+        (PLAIN, ["--x-column", "east"], 1, "columns named east and y"),
+        (PLAIN, ["--t-column", "frame"], 1, "no column named frame, which --t-column asks for"),
+        (WALKS, ["--t-column", "Frame", "--radius", 1], 1, "a column Frame but none named id"),
+        ("x,y,d\n0,0,-2\n", ["--diameter-column", "d"], 1, "line 2: d '-2' is negative"),
+        (PLAIN, ["--x-column"], 2, "needs the name of a column"),
+        (PLAIN, ["--x-column", "y"], 2, "y is one column"),
+        (PLAIN, ["--radius", 1, "--diameter-column", "r"], 2, "--diameter-column gives the size"),
+    ],
+)
+def test_faults_in_naming_columns(cluster, content, options, status, words):
+    done = cluster(content, *options)
+    assert (done.returncode, done.stdout) == (status, "")
+    assert words in done.stderr
+
+
 def test_a_missing_file(tmp_path):
     done = attempt(EXAMPLES / "cluster", tmp_path / "absent.csv")
     assert done.returncode == 1

@@ -1,0 +1,123 @@
+#include "doubts.h"
+
+#include "../support.h"
+#include "name.h"
+#include "text.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char *field_at(const char *fields, size_t position) {
+    while (position--) {
+        fields = next_field(fields);
+    }
+    return fields;
+}
+
+static int by_text(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+/* How many fields of a column are filled in, and how many of those differ. */
+struct tally {
+    size_t filled, distinct;
+};
+
+static struct tally tally_column(const struct header *header, struct cursor body, size_t rows, size_t position) {
+    struct tally tally = {0, 0};
+    struct record record = {0};
+    char **values = resize(NULL, rows, sizeof *values);
+    while (*body.at) {
+        read_record(&body, header->separator, &record);
+        const char *field = position < record.filled ? field_at(record.fields, position) : "";
+        if (*field) {
+            values[tally.filled++] = strcpy(resize(NULL, strlen(field) + 1, 1), field);
+        }
+    }
+    qsort(values, tally.filled, sizeof *values, by_text);
+    for (size_t i = 0; i < tally.filled; i++) {
+        tally.distinct += i + 1 == tally.filled || strcmp(values[i], values[i + 1]);
+        free(values[i]);
+    }
+    free(values);
+    free(record.fields);
+    return tally;
+}
+
+static bool is_read(const struct header *header, size_t position) {
+    for (int column = 0; column < COLUMNS; column++) {
+        if (header->has[column] && header->position[column] == position) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void check_ignored_columns(const struct arguments *arguments, const struct header *header, struct cursor body,
+                                  const struct table *table) {
+    const char *name = header->names, *id_name = arguments->names[COLUMN_ID];
+    for (size_t i = 0; i < header->count; i++, name = next_field(name)) {
+        const enum meaning meaning = id_name && is_same_name(name, id_name) ? MEANS_ID : meaning_of(name);
+        /* A replay has its time and its id already. */
+        const bool matters = meaning == MEANS_Z || (!table->timed && (meaning == MEANS_TIME || meaning == MEANS_ID));
+        if (!matters || is_read(header, i)) {
+            continue;
+        }
+        const struct tally tally = tally_column(header, body, table->count, i);
+        if (meaning == MEANS_Z && tally.distinct > 1) {
+            warning("column '%s' looks like a z and is ignored, so disks above one another touch", name);
+        } else if (meaning == MEANS_TIME && tally.distinct > 1) {
+            warning("column '%s' looks like a time and is ignored, so its %zu values form one scene; "
+                    "to replay them, sort the rows by it and pass it to --t-column", name, tally.distinct);
+        } else if (meaning == MEANS_ID && tally.distinct < tally.filled) {
+            warning("column '%s' looks like an id and is ignored, so each of its %zu rows is a disk, "
+                    "though only %zu ids differ", name, tally.filled, tally.distinct);
+        }
+    }
+}
+
+static int by_time_id_and_line(const void *first, const void *second) {
+    const struct row *a = first, *b = second;
+    if (a->t != b->t) {
+        return a->t < b->t ? -1 : 1;
+    }
+    if (a->id != b->id) {
+        return a->id < b->id ? -1 : 1;
+    }
+    return (a->line > b->line) - (a->line < b->line);
+}
+
+static void check_replayed_ids(const struct table *table) {
+    struct row *rows = memcpy(resize(NULL, table->count, sizeof *rows), table->rows, table->count * sizeof *rows);
+    qsort(rows, table->count, sizeof *rows, by_time_id_and_line);
+    for (size_t i = 1; i < table->count; i++) {
+        if (rows[i].t == rows[i - 1].t && rows[i].id == rows[i - 1].id) {
+            warning("lines %zu and %zu have the same time and id; of such rows, all but the last are ignored",
+                    rows[i - 1].line, rows[i].line);
+            break;
+        }
+    }
+    free(rows);
+}
+
+static void check_degrees(const struct arguments *arguments, const struct table *table) {
+    const char *x_name = arguments->names[COLUMN_X], *y_name = arguments->names[COLUMN_Y];
+    const enum meaning x = meaning_of(x_name), y = meaning_of(y_name);
+    bool degrees = (x == MEANS_LONGITUDE && y == MEANS_LATITUDE) || (x == MEANS_LATITUDE && y == MEANS_LONGITUDE);
+    for (size_t i = 0; degrees && i < table->count; i++) {
+        degrees = fabs(table->rows[i].x) <= 360 && fabs(table->rows[i].y) <= 360;
+    }
+    if (degrees) {
+        warning("columns '%s' and '%s' look like degrees, but are read as lengths on a plane, in the radius's unit; "
+                "project them first", x_name, y_name);
+    }
+}
+
+void warn_of_doubts(const struct arguments *arguments, const struct header *header, struct cursor body,
+                    const struct table *table) {
+    check_ignored_columns(arguments, header, body, table);
+    if (table->timed) {
+        check_replayed_ids(table);
+    }
+    check_degrees(arguments, table);
+}
