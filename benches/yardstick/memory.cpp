@@ -1,4 +1,5 @@
 // Bytes in use for each shape, by the index's own count, beside those of a scene with no history or crowd.
+// And the bytes that are resident, beside that count.
 #include "hostile.hpp"
 #include "tables.hpp"
 
@@ -46,6 +47,17 @@ bool matches_reference(Diskconn &engine, const Updates &scene) {
     return engine.labels(ids) == reference_labels({scene}, 0);
 }
 
+bool run_resident(size_t n) {
+    Updates scene = equal(n, CRITICAL_DISKS);
+    // The first load also brings in the library's code.
+    bytes_when_fresh(scene);
+    double before = resident_bytes();
+    Diskconn engine;
+    engine.apply(scene.data(), n), engine.component_count();
+    double resident = (resident_bytes() - before) / n;
+    return report(matches_reference(engine, scene), resident, double(engine.memory_used()) / n, 1.125);
+}
+
 // A critical scene rolls along like a caterpillar track: in each update a shape from the back goes to the
 // front, onto fresh ground. Batches are small, so none is a bulk load. Then it shrinks to a hundredth.
 bool run_drift(size_t n, size_t updates) {
@@ -88,6 +100,10 @@ Table memory_table(const Settings &settings) {
             {
                 {"memory-piles", run_piles},
                 {"memory-visitors", [=] { return run_visitors(std::min<size_t>(settings.n, 100000)); }},
+                {"resident-33k", [] { return run_resident(33000); }},
+                {"resident-100k", [] { return run_resident(100000); }},
+                {"resident-350k", [] { return run_resident(350000); }},
+                {"resident-n", [=] { return run_resident(settings.n); }},
                 {"memory-drift", [=] { return run_drift(settings.n, settings.updates ? settings.updates : 10 * settings.n); }},
             }};
 }

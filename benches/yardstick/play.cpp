@@ -7,6 +7,8 @@
 #include <malloc.h>
 #endif
 
+#include "crowd_reference.hpp"
+
 double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
 
 void trim() {
@@ -84,16 +86,8 @@ bool Script::is_right(Diskconn &ours, const Run &run) const {
     std::vector<uint64_t> ids;
     for (auto &s : scene.shapes)
         if (s.op != DISKCONN_REMOVE) ids.push_back(s.id * id_stride);
-    Labels expected;
-    if (w.crowded) {
-        Updates all;
-        for (auto &s : scene.shapes)
-            if (s.op != DISKCONN_REMOVE) all.push_back({s.id * id_stride, s.x, s.y, s.r, s.kind, DISKCONN_INSERT});
-        Diskconn fresh(ours.mode);
-        fresh.apply(all.data(), all.size()), expected = fresh.labels(ids);
-    } else {
-        expected = reference_labels(scene, ours.mode.period);
-    }
+    if (w.crowded && ours.mode.period > 0) throw std::runtime_error("no reference takes crowds in a periodic box");
+    Labels expected = w.crowded ? CrowdReference(scene).labels() : reference_labels(scene, ours.mode.period);
     std::vector<size_t> sizes(1 + *std::max_element(expected.begin(), expected.end()));
     for (auto label : expected) ++sizes[label];
     return ours.labels(ids) == expected && ours.component_count() == sizes.size() && ours.size(0) == sizes[0] &&

@@ -31,8 +31,8 @@ public:
     // Carries on up to batch `end`. A steady workload stops early once it has run for `patience` seconds.
     void advance(Engine &engine, Run &run, size_t end, double patience = INFINITY) const;
     Run play(Engine &engine, double patience) const;
-    // Compares the known counts, and the whole partition after the run with the reference's or, where
-    // the scene is too crowded for that, with a fresh bulk load's.
+    // Compares the known counts, and the whole partition after the run with that of a reference that
+    // shares no code with diskconn.
     bool is_right(Diskconn &ours, const Run &run) const;
 
 private:
