@@ -68,7 +68,8 @@ static void check_ignored_columns(const struct arguments *arguments, const struc
             warning("column '%s' looks like a z and is ignored, so disks above one another touch", name);
         } else if (meaning == MEANS_TIME && tally.distinct > 1) {
             warning("column '%s' looks like a time and is ignored, so its %zu values form one scene; "
-                    "to replay them, sort the rows by it and pass it to --t-column", name, tally.distinct);
+                    "pass it to --t-column to replay rows that are sorted by it, each disk staying until its next row",
+                    name, tally.distinct);
         } else if (meaning == MEANS_ID && tally.distinct < tally.filled) {
             warning("column '%s' looks like an id and is ignored, so each of its %zu rows is a disk, "
                     "though only %zu ids differ", name, tally.filled, tally.distinct);
@@ -113,6 +114,24 @@ static void check_degrees(const struct arguments *arguments, const struct table 
     }
 }
 
+/* A spreadsheet's last row may sum up the others, and say so only in a column that is ignored. */
+static void check_last_row(const struct header *header, struct cursor body, const struct table *table) {
+    static const char *const SUMMARIES[] = {"total", "totals", "grand total", "sum", "mean", "average"};
+    struct record record = {0};
+    do {
+        read_record(&body, header->separator, &record);
+    } while (record.line < table->rows[table->count - 1].line);
+    const char *field = record.fields;
+    for (size_t i = 0; i < record.count; i++, field = next_field(field)) {
+        for (size_t word = 0; word < sizeof SUMMARIES / sizeof *SUMMARIES; word++) {
+            if (is_same_name(field, SUMMARIES[word])) {
+                warning("line %zu says '%s', and is read as a disk; remove it if it is not one", record.line, field);
+            }
+        }
+    }
+    free(record.fields);
+}
+
 void warn_of_doubts(const struct arguments *arguments, const struct header *header, struct cursor body,
                     const struct table *table) {
     check_ignored_columns(arguments, header, body, table);
@@ -120,4 +139,5 @@ void warn_of_doubts(const struct arguments *arguments, const struct header *head
         check_replayed_ids(table);
     }
     check_degrees(arguments, table);
+    check_last_row(header, body, table);
 }

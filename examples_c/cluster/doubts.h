@@ -1,4 +1,4 @@
-/* Warns of what a file seems to say and the run does not heed: a time, a z, a repeated id, or degrees. */
+/* Warns of what a file seems to say and the run does not heed: a time, a z, a repeated id, degrees, a total. */
 #ifndef CLUSTER_DOUBTS_H
 #define CLUSTER_DOUBTS_H
 
