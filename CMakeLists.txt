@@ -19,7 +19,7 @@ set(DISKCONN_ABI_VERSION 1)
 
 option(DISKCONN_INSTALL "Install diskconn's headers, libraries and package files" ${PROJECT_IS_TOP_LEVEL})
 set(DISKCONN_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo keeps its work")
-set(DISKCONN_RUST_TARGET "" CACHE STRING "The Rust target triple, when it is not the host's")
+set(DISKCONN_RUST_TARGET "" CACHE STRING "The Rust target triple; by default CARGO_BUILD_TARGET, or else the host's")
 
 include(cbindings/cmake/platform.cmake)
 include(cbindings/cmake/build.cmake)

@@ -10,12 +10,19 @@ set(lib_dir "${PROJECT_BINARY_DIR}/lib")
 set(unsealed "${PROJECT_BINARY_DIR}/unsealed/${static_file}")
 file(MAKE_DIRECTORY "${lib_dir}" "${PROJECT_BINARY_DIR}/unsealed")
 
-set(cargo_args --target-dir "${DISKCONN_CARGO_TARGET_DIR}")
-set(cargo_out "${DISKCONN_CARGO_TARGET_DIR}/release")
-if(rust_target)
-  list(APPEND cargo_args --target ${rust_target})
-  set(cargo_out "${DISKCONN_CARGO_TARGET_DIR}/${rust_target}/release")
+# The target is always named. Otherwise cargo's own settings could choose one, and so move its output.
+if(NOT rust_target)
+  execute_process(COMMAND "${DISKCONN_CARGO}" -vV WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+    OUTPUT_VARIABLE cargo_version ERROR_VARIABLE cargo_error)
+  if(NOT cargo_version MATCHES "host: ([^\r\n]+)")
+    message(FATAL_ERROR "${DISKCONN_CARGO} -vV did not name its host:\n${cargo_version}${cargo_error}")
+  endif()
+  set(rust_target "${CMAKE_MATCH_1}")
 endif()
+set(cargo_args --target-dir "${DISKCONN_CARGO_TARGET_DIR}" --target "${rust_target}")
+# A target may be a JSON file, whose name cargo gives to the folder.
+string(REGEX REPLACE "^.*/|[.]json$" "" target_folder "${rust_target}")
+set(cargo_out "${DISKCONN_CARGO_TARGET_DIR}/${target_folder}/release")
 
 # Cargo's jobs are its own: the jobserver that make advertises is closed to it.
 set(cargo_env --unset=MAKEFLAGS --unset=MFLAGS)

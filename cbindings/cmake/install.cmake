@@ -42,6 +42,13 @@ function(diskconn_install_pc pc_name pc_libs)
   install(FILES "${staged}/${pc_name}.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 endfunction()
 
-# With both libraries in one folder, -ldiskconn picks the shared one even after --static.
+# With both libraries in one folder, -ldiskconn picks the shared one even after --static, and CMake takes a
+# full path for a flag and puts it before the objects. So the archive gets a second name, which MSVC's has.
+if(MINGW)
+  install(FILES "${lib_dir}/${static_file}" TYPE LIB RENAME libdiskconn_static.a)
+elseif(NOT WIN32)
+  file(CREATE_LINK ${static_file} "${lib_dir}/libdiskconn_static.a" SYMBOLIC)
+  install(FILES "${lib_dir}/libdiskconn_static.a" TYPE LIB)
+endif()
 diskconn_install_pc(diskconn "-L\${libdir} -ldiskconn")
-diskconn_install_pc(diskconn-static "\${libdir}/${static_file} ${pc_system_libs}")
+diskconn_install_pc(diskconn-static "-L\${libdir} -ldiskconn_static ${pc_system_libs}")

@@ -1,6 +1,7 @@
 """Every way into a CMake project."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -25,6 +26,25 @@ def test_an_install_that_was_moved(tmp_path):
     assert f"in {moved}/" in check_cmake_consumer(tmp_path, f"-DCMAKE_PREFIX_PATH={moved}")
     for path in [*moved.rglob("*.cmake"), *moved.rglob("*.pc")]:
         assert str(ROOT) + os.sep not in path.read_text(), path
+
+
+def test_pkg_check_modules(tmp_path):
+    check_cmake_consumer(tmp_path, "-DPKG_CONFIG=ON", PKG_CONFIG_PATH=PREFIX / "lib/pkgconfig")
+
+
+def test_a_target_in_cargos_settings_ships_no_stale_library(tmp_path):
+    host = re.search(r"host: (\S+)", run("cargo", "-vV"))[1]
+    # What a build without a target would have left.
+    stale = tmp_path / "out/diskconn/cargo/release"
+    stale.mkdir(parents=True)
+    for name in ["libdiskconn.so", "libdiskconn.a"]:
+        (stale / name).write_text("stale")
+    check_cmake_consumer(tmp_path, f"-DCHECKOUT={ROOT}", CARGO_BUILD_TARGET=host, **UNOPTIMISED)
+
+    # What was configured holds, whatever the environment says later.
+    shutil.rmtree(stale)
+    run("cmake", "--build", tmp_path / "out", CARGO_BUILD_TARGET="no-such-target", **UNOPTIMISED)
+    assert run(tmp_path / "out/with_shared") == QUICK_START_OUTPUT
 
 
 def test_every_header_is_installed():
