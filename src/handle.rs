@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::error::{Error, ErrorKind, Result};
 use crate::lock::Lock;
 use crate::memory::{Meter, is_limited, unlimited};
-use crate::shape::{Op, Update};
+use crate::store::Batch;
 
 pub(crate) struct Handle<T> {
     inner: Lock<(Meter, T)>,
@@ -47,11 +47,14 @@ impl<T> Handle<T> {
     /// [`Self::write`] for a batch. One that only removes is not held to the limit, so that a full
     /// structure can be shrunk.
     #[inline]
-    pub fn apply(&self, updates: &[Update], change: impl FnOnce(&mut T) -> Result<()>) -> Result<()> {
-        let only_removes = updates.iter().all(|update| matches!(update.decode().1, Ok(Op::Remove)));
-        self.write(
-            |state| if only_removes && is_limited() { unlimited(|| change(state)) } else { change(state) },
-        )
+    pub fn apply<const D: usize>(
+        &self,
+        batch: &(impl Batch<D> + ?Sized),
+        change: impl FnOnce(&mut T) -> Result<()>,
+    ) -> Result<()> {
+        self.write(|state| {
+            if is_limited() && batch.only_removes() { unlimited(|| change(state)) } else { change(state) }
+        })
     }
 
     /// The bytes that the state holds.

@@ -36,6 +36,8 @@ mod store;
 #[cfg(feature = "__testing")]
 #[doc(hidden)]
 pub mod testing;
+mod tuning;
+mod union_find;
 mod work;
 
 pub use arcs::{ArcSet, ArcUpdate, CircularArc};

@@ -1,7 +1,5 @@
 //! Shapes, updates, and the limits on both.
 
-use crate::error::{Error, ErrorKind, Result};
-
 /// The greatest magnitude of a coordinate, a radius, a gap or a period.
 pub const MAX_MAGNITUDE: f64 = 1e100;
 /// The most shapes that one structure holds.
@@ -43,40 +41,6 @@ impl Shape {
     pub const fn square(x: f64, y: f64, r: f64) -> Self {
         Self { x, y, r, kind: Kind::Square }
     }
-
-    /// Any shape is a box grown by a radius: the box's half side, and that radius.
-    #[inline]
-    pub(crate) fn half_and_radius(&self) -> (f64, f64) {
-        match self.kind {
-            Kind::Disk => (0.0, self.r),
-            Kind::Square => (self.r, 0.0),
-        }
-    }
-
-    /// Refuses NaN, infinity, a negative `r` and magnitudes past the limit.
-    #[inline]
-    pub(crate) fn check(&self) -> Result<()> {
-        let fine = (self.x.abs() <= MAX_MAGNITUDE)
-            & (self.y.abs() <= MAX_MAGNITUDE)
-            & (0.0..=MAX_MAGNITUDE).contains(&self.r);
-        if fine { Ok(()) } else { Err(self.fault()) }
-    }
-
-    #[cold]
-    fn fault(&self) -> Error {
-        let (kind, cause) = if !self.x.is_finite() {
-            (ErrorKind::InvalidShape, "x is NaN or infinite")
-        } else if !self.y.is_finite() {
-            (ErrorKind::InvalidShape, "y is NaN or infinite")
-        } else if !self.r.is_finite() {
-            (ErrorKind::InvalidShape, "r is NaN or infinite")
-        } else if self.r < 0.0 {
-            (ErrorKind::InvalidShape, "r is negative")
-        } else {
-            (ErrorKind::LimitExceeded, "|x|, |y| or r is above 1e100")
-        };
-        Error::new(kind, cause)
-    }
 }
 
 /// One step of a batch. It has the layout of C's `diskconn_update`, and any bit pattern is a value,
@@ -90,16 +54,6 @@ pub struct Update {
     r: f64,
     kind: u32,
     op: u32,
-}
-
-/// What an update does, once checked.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Op {
-    Insert(Shape),
-    Replace(Shape),
-    /// Inserts an absent id and replaces a present one.
-    Put(Shape),
-    Remove,
 }
 
 impl Update {
@@ -122,27 +76,9 @@ impl Update {
         Self::new(id, Shape::disk(0.0, 0.0, 0.0), 2)
     }
 
-    /// The shape, and whether this gives it to `id` by the one operation that suits its presence.
+    /// The id, the shape, and the codes of the kind and the operation, none of them checked.
     #[inline(always)]
-    pub(crate) fn setting(&self, id: u64, present: bool) -> (Shape, bool) {
-        let kind = if self.kind & 1 == 0 { Kind::Disk } else { Kind::Square };
-        let misfit = self.id ^ id | u64::from(self.op ^ u32::from(present) | self.kind >> 1);
-        (Shape { x: self.x, y: self.y, r: self.r, kind }, misfit == 0)
-    }
-
-    /// The id, and the operation unless its code or kind is unknown.
-    #[inline]
-    pub(crate) fn decode(&self) -> (u64, Result<Op>) {
-        let invalid = |cause| Err(Error::new(ErrorKind::InvalidArgument, cause));
-        let kind = if self.kind == 0 { Kind::Disk } else { Kind::Square };
-        let shape = Shape { x: self.x, y: self.y, r: self.r, kind };
-        let op = match (self.op, self.kind) {
-            (0, 0..2) => Ok(Op::Insert(shape)),
-            (1, 0..2) => Ok(Op::Replace(shape)),
-            (2, _) => Ok(Op::Remove),
-            (0 | 1, _) => invalid("the kind is neither DISK nor SQUARE"),
-            _ => invalid("the op is not INSERT, REPLACE or REMOVE"),
-        };
-        (self.id, op)
+    pub(crate) fn parts(&self) -> (u64, [f64; 2], f64, [u32; 2]) {
+        (self.id, [self.x, self.y], self.r, [self.kind, self.op])
     }
 }

@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+pub use crate::tuning::Tuning;
+
 thread_local! {
     pub(crate) static PORTABLE: Cell<bool> = const { Cell::new(false) };
     pub(crate) static PANIC: Cell<bool> = const { Cell::new(false) };
@@ -20,4 +22,9 @@ pub fn force_portable(on: bool) {
 /// Makes this thread's next call on any structure panic while it holds the lock.
 pub fn inject_panic() {
     PANIC.set(true);
+}
+
+/// Makes structures that this thread creates from now on use these thresholds.
+pub fn tune(tuning: &'static Tuning) {
+    crate::tuning::CHOSEN.set(tuning);
 }

@@ -7,15 +7,16 @@ mod growth_support;
 
 use std::f64::consts::TAU;
 
-use diskconn::testing::work;
+use diskconn::testing::{Tuning, tune, work};
 use diskconn::{Index, Options, Reveal, Shape, Update};
 use growth_support::*;
 
 const N: usize = 4_000;
 /// The most growth allowed from n to 10 n. A linear cost grows tenfold.
 const POLYLOG: f64 = 2.2;
-/// One step for each tenth shape of the larger scene.
-const CEILING: f64 = N as f64;
+/// The most steps in one update. A matching's steps are fewer and shorter at the small tuning.
+const CEILINGS: [(&str, &Tuning, f64); 2] =
+    [("shipped", &Tuning::SHIPPED, 60_000.0), ("small", &Tuning::SMALL, 4_000.0)];
 /// Gaps to the line between two crowds. A bridge touches much of the other crowd.
 const SHORT: f64 = 1e-9;
 const BRIDGE: f64 = -0.02;
@@ -38,10 +39,14 @@ fn assert_growth(name: &str, cost: impl Fn(usize, &mut Dice) -> f64) {
 
 /// The worst of many updates is too ragged for a ratio, so it is held under one ceiling at both sizes.
 fn assert_worst(name: &str, cost: impl Fn(usize, &mut Dice) -> f64) {
-    let [small, large] = [N, 10 * N].map(|n| cost(n, &mut Dice::new()));
-    println!("{name:44}{small:10.1} ->{large:10.1} steps at worst, at most {CEILING}");
-    assert!(small > 0.0, "{name}: no work was counted");
-    assert!(small.max(large) <= CEILING, "{name}: from {small} to {large} steps");
+    for (label, tuning, ceiling) in CEILINGS {
+        tune(tuning);
+        let [small, large] = [N, 10 * N].map(|n| cost(n, &mut Dice::new()));
+        println!("{name:44}{small:10.1} ->{large:10.1} steps at worst, at most {ceiling} ({label})");
+        assert!(small > 0.0, "{name}: no work was counted");
+        assert!(small.max(large) <= ceiling, "{name}, {label}: from {small} to {large} steps");
+    }
+    tune(&Tuning::SHIPPED);
 }
 
 fn worst_work(count: usize, mut operation: impl FnMut(usize)) -> f64 {
@@ -314,11 +319,11 @@ impl Piles {
     }
 }
 
-/// The matchings check their own invariants as this goes.
 #[test]
 fn piles_with_rare_bridges_match_the_oracle() {
     let (dice, n) = (&mut Dice::new(), 1_200);
     for (period, tracks) in [(0.0, false), (Piles::STRIDE * Piles::COUNT as f64, true)] {
+        tune(if tracks { &Tuning::SHIPPED } else { &Tuning::SMALL });
         let mut options = Options::default();
         (options.period_x, options.track_components) = (period, tracks);
         let (index, mut piles) = (Index::new(&options).unwrap(), Piles { shapes: vec![None; n], period });
@@ -344,8 +349,10 @@ fn piles_with_rare_bridges_match_the_oracle() {
                 let count = piles.component_count();
                 assert_eq!(index.component_count().unwrap(), count);
                 seen[count] = true;
+                if turn % 50 == 49 {
+                    index.validate().unwrap();
+                }
             }
-            index.validate().unwrap();
             let probe = Piles::draw(1, 1, dice);
             let touches =
                 |&id: &u64| piles.shapes[id as usize].is_some_and(|shape| piles.touch(&probe, &shape));

@@ -11,6 +11,8 @@ use diskconn::{Options, Shape, Update};
 use growth_support::*;
 
 const N: usize = 4_000;
+/// A huge shape among this many is a giant at the shipped tuning.
+const FIELD: usize = 16_000;
 /// The most growth allowed to each kind of cost. A linear one grows tenfold.
 const CONSTANT: f64 = 1.25;
 const POLYLOG: f64 = 2.2;
@@ -18,7 +20,11 @@ const RIM: f64 = 4.5;
 
 /// `cost` gives the work for one operation among so many shapes.
 fn assert_growth(name: &str, limit: f64, cost: impl Fn(usize, &mut Dice) -> f64) {
-    let [small, large] = [N, 10 * N].map(|n| cost(n, &mut Dice::new()));
+    assert_growth_from(N, name, limit, cost);
+}
+
+fn assert_growth_from(least: usize, name: &str, limit: f64, cost: impl Fn(usize, &mut Dice) -> f64) {
+    let [small, large] = [least, 10 * least].map(|n| cost(n, &mut Dice::new()));
     println!("{name:36}{small:10.1} ->{large:10.1} steps: {:.2}x, at most {limit}", large / small);
     assert!(small > 0.0, "{name}: no work was counted");
     assert!(large <= limit * small, "{name}: from {small} to {large} steps");
@@ -49,7 +55,7 @@ fn tracked() -> Options {
 /// uncounted, since they finish what the load left for later.
 fn assert_rim<Edit: FnMut(usize, &mut Dice)>(name: &str, play: impl Fn(&Options, usize, &mut Dice) -> Edit) {
     for (suffix, options) in [("", Options::default()), (", tracked", tracked())] {
-        assert_growth(&format!("{name}{suffix}"), RIM, |n, dice| {
+        assert_growth_from(FIELD, &format!("{name}{suffix}"), RIM, |n, dice| {
             let mut edit = play(&options, n, dice);
             (0..40).for_each(|turn| edit(turn, dice));
             mean_work(60, |turn| edit(turn, dice))
@@ -144,7 +150,7 @@ fn a_huge_shape_that_moves_costs_its_rim() {
 
 #[test]
 fn a_huge_shape_that_blinks_costs_its_rim_and_its_events() {
-    assert_growth("huge blink", RIM, |n, dice| {
+    assert_growth_from(FIELD, "huge blink", RIM, |n, dice| {
         let scene = Scene::new(hub(n, SPARSE, dice));
         mean_work(20, |_| assert!(scene.remove(n) > scene.restore(n))) / 2.0
     });
@@ -152,7 +158,7 @@ fn a_huge_shape_that_blinks_costs_its_rim_and_its_events() {
         let scene = Scene::with(options, hub(n, DENSE, dice));
         move |turn, _| _ = scene.blink(n, turn)
     });
-    assert_growth("huge blink, for each event", CONSTANT, |n, dice| {
+    assert_growth_from(FIELD, "huge blink, for each event", CONSTANT, |n, dice| {
         let (scene, mut events) = (Scene::with(&tracked(), hub(n, SPARSE, dice)), 0);
         scene.index.poll_events().unwrap();
         let cost = mean_work(6, |turn| {
@@ -194,7 +200,7 @@ fn a_crowd_of_huge_shapes_costs_its_rim() {
         let scene = Scene::with(options, huge_crowd(n, DENSE, dice));
         move |turn, _| _ = scene.blink(n, turn)
     });
-    assert_growth("connected, under a crowd", POLYLOG, |n, dice| {
+    assert_growth_from(FIELD, "connected, under a crowd", POLYLOG, |n, dice| {
         let index = Scene::new(huge_crowd(n, SPARSE, dice)).index;
         mean_work(2_000, |_| _ = index.connected(dice.below(n) as u64, dice.below(n) as u64).unwrap())
     });
@@ -203,7 +209,7 @@ fn a_crowd_of_huge_shapes_costs_its_rim() {
 /// All the small shapes lie along the outlier's rim, so the other members have none on theirs.
 #[test]
 fn a_member_does_not_pay_for_the_rims_of_others() {
-    assert_growth("blink beside a busy member", POLYLOG, |n, dice| {
+    assert_growth_from(FIELD, "blink beside a busy member", POLYLOG, |n, dice| {
         let (outlier, inner) = (Shape::disk(1e5, 1e5, 1.8e5), Shape::disk(1e5, 1e5, 1e5));
         let bead = |(sin, cos): (f64, f64)| Shape::disk(1e5 + 1.8e5 * cos, 1e5 + 1.8e5 * sin, 1.0);
         let mut shapes: Vec<_> = (0..n).map(|i| bead((TAU * i as f64 / n as f64).sin_cos())).collect();

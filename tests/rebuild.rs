@@ -2,6 +2,7 @@
 //!
 //! The validator is the oracle: it checks every piece and every contact with the exact predicate.
 
+use diskconn::testing::{Tuning, tune};
 use diskconn::{Index, Options, Shape, testing};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -14,6 +15,7 @@ enum Family {
 }
 
 fn check(family: Family, seed: u64) {
+    tune(&Tuning::SMALL);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut unit = move || (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
     let (count, size) = (700, 10f64.powf(12.0 * unit() - 6.0));
@@ -31,7 +33,7 @@ fn check(family: Family, seed: u64) {
         let r = size * if family == Family::Disks { 0.15 + 0.5 * unit() } else { 0.5 };
         let (mut x, mut y) = (corner + side * unit(), corner + side * unit());
         if index % 3 != 0 {
-            // Beside the last, missing or overlapping it by about what a sketch can resolve, or far less.
+            // Beside the last, missing or overlapping it by about what 16 bits can resolve, or far less.
             let error = (unit() - 0.5).signum() * 10f64.powf(-2.0 - 2.0 * unit() - 12.0 * unit().powi(4));
             let (last, (sin, cos)) = (shapes[index - 1], (std::f64::consts::TAU * unit()).sin_cos());
             let norm = if family == Family::EqualSquares { sin.abs().max(cos.abs()) } else { 1.0 };

@@ -5,6 +5,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
+use diskconn::testing::{Tuning, tune};
 use diskconn::{ErrorKind, Index, Options, Shape, Update};
 
 /// Requests are numbered, and those from the first of these numbers up to the second are refused.
@@ -46,6 +47,7 @@ fn scene(update: fn(u64, Shape) -> Update, step: u64) -> Vec<Update> {
 #[test]
 fn a_failure_on_any_thread_leaves_the_index_as_it_was() {
     IS_CALLER.set(true);
+    tune(&Tuning::SMALL);
     let (mut options, mut count) = (Options::default(), 0);
     (options.threads, options.track_components) = (3, true);
     let (load, step) = (scene(Update::insert, 17), scene(Update::replace, 29));

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::tree::Item;
 use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::{Exact, Rect, Space};
+use crate::geometry::{self, Exact, Rect, Space};
 use crate::shape::Shape;
 
 /// A closed arc that runs counter-clockwise on the circle of radius `r` round `(x, y)`.
@@ -27,7 +27,7 @@ pub struct CircularArc {
 
 impl CircularArc {
     pub(super) fn check(&self) -> Result<()> {
-        Shape::disk(self.x, self.y, self.r).check()?;
+        geometry::Shape::from(Shape::disk(self.x, self.y, self.r)).check()?;
         if !self.start.is_finite() {
             Err(Error::new(ErrorKind::InvalidShape, "start is NaN or infinite"))
         } else if !(self.sweep > 0.0 && self.sweep <= TAU) {
@@ -46,7 +46,7 @@ pub(super) struct Entry {
     start: f64,
     /// From the centre to each end.
     ends: [[f64; 2]; 2],
-    extent: Rect,
+    extent: Rect<2>,
 }
 
 impl Entry {
@@ -59,7 +59,7 @@ impl Entry {
         let mut entry = Self { arc, start: sin.atan2(cos), ends, extent: Rect::EMPTY };
         let poles = [[arc.r, 0.0], [0.0, arc.r], [-arc.r, 0.0], [0.0, -arc.r]].into_iter().zip(0..);
         let passed = poles.filter(|&(_, i)| entry.spans(f64::from(i) * FRAC_PI_2)).map(|(pole, _)| pole);
-        let extent = passed.chain(ends).fold(Rect::EMPTY, |rect, [x, y]| rect.union(&Rect::point(x, y)));
+        let extent = passed.chain(ends).fold(Rect::EMPTY, |rect, point| rect.union(&Rect::point(point)));
         entry.extent = extent.swept([arc.x, arc.y], 8.0 * f64::EPSILON * arc.r);
         entry
     }
@@ -71,7 +71,8 @@ impl Entry {
     /// Exact but for the rounding of the arc's two ends.
     pub fn meets(&self, probe: &Shape) -> bool {
         let CircularArc { x, y, r, .. } = self.arc;
-        if !Space::default().touches(&(*probe).into(), &Shape::disk(x, y, r)) || self.surrounds(probe) {
+        let [own, other] = [Shape::disk(x, y, r), *probe].map(geometry::Shape::from);
+        if !Space::OPEN.touches(&other.into(), &own) || self.surrounds(probe) {
             return false;
         }
         let (dx, dy) = (probe.x - x, probe.y - y);
@@ -96,8 +97,8 @@ impl Entry {
 /// Holds some arcs: they lie in a box, and in a ring round each of their centres.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Band {
-    extent: Rect,
-    centres: Rect,
+    extent: Rect<2>,
+    centres: Rect<2>,
     radii: [f64; 2],
 }
 
@@ -109,8 +110,8 @@ impl Band {
         let at = [probe.x, probe.y];
         let length = |[x, y]: [f64; 2]| (x * x + y * y).sqrt();
         let nearest =
-            |rect: &Rect| length([0, 1].map(|i| (rect.lo[i] - at[i]).max(at[i] - rect.hi[i]).max(0.0)));
-        let furthest = |rect: &Rect| length([0, 1].map(|i| (at[i] - rect.lo[i]).max(rect.hi[i] - at[i])));
+            |rect: &Rect<2>| length([0, 1].map(|i| (rect.lo[i] - at[i]).max(at[i] - rect.hi[i]).max(0.0)));
+        let furthest = |rect: &Rect<2>| length([0, 1].map(|i| (at[i] - rect.lo[i]).max(rect.hi[i] - at[i])));
         let reach = probe.r + 1e-150;
         nearest(&self.extent) <= reach * SURE
             && nearest(&self.centres) <= (self.radii[1] + reach) * SURE
@@ -124,11 +125,11 @@ impl Item for Entry {
 
     fn key(&self) -> [f64; 7] {
         let (Rect { lo, hi }, CircularArc { x, y, r, .. }) = (self.extent, self.arc);
-        [x, y, r, lo[0], lo[1], hi[0], hi[1]].map(|part| part + 0.0)
+        [x, y, r, lo[0], lo[1], hi[0], hi[1]]
     }
 
     fn bound(&self, _index: u32) -> Band {
-        Band { extent: self.extent, centres: Rect::point(self.arc.x, self.arc.y), radii: [self.arc.r; 2] }
+        Band { extent: self.extent, centres: Rect::point([self.arc.x, self.arc.y]), radii: [self.arc.r; 2] }
     }
 
     fn merge(a: &Band, b: &Band) -> Band {

@@ -1,36 +1,19 @@
 //! Keys as strings of bits: the digits of several doubles interleaved, and then an index.
 //!
-//! Each double is read as a fixed-point number wide enough for any of them. A bit's rank is its
-//! significance in the whole string.
+//! A bit's rank is its significance in the whole string. The two zeros are one key.
 
-/// Ranks below this are bits of the index; the rest are eight to a binary place of the key.
+use crate::geometry::bits::{Bits, LAST, first_difference};
+
+/// Ranks below this are bits of the index.
 pub(super) const INDEX_BITS: u16 = 32;
-/// The place of the sign, above that of any digit.
-const SIGN: u16 = 2100;
-
-/// A double's digits, and the place of the last of them: its magnitude is digits × 2^(place − 1075).
-#[inline]
-pub(crate) fn digits(value: f64) -> (u64, u16) {
-    let bits = value.to_bits();
-    let biased = (bits >> 52 & 0x7ff) as u16;
-    (bits & ((1 << 52) - 1) | u64::from(biased > 0) << 52, biased.max(1))
-}
+/// The ranks at each level of the doubles: at least as many as a key has doubles.
+const AXES: u16 = 8;
 
 /// The highest bit in which two keys differ, or 0 if they are equal.
 #[inline]
 fn key_rank(a: &[f64], b: &[f64]) -> u16 {
     let ranks = a.iter().zip(b).zip(0..).map(|((&a, &b), axis)| {
-        let ((a_digits, a_place), (b_digits, b_place)) = (digits(a), digits(b));
-        let place = if a.is_sign_negative() != b.is_sign_negative() {
-            SIGN
-        } else if a_place != b_place {
-            a_place.max(b_place) + 52
-        } else if a_digits != b_digits {
-            a_place + (a_digits ^ b_digits).ilog2() as u16
-        } else {
-            return 0;
-        };
-        INDEX_BITS + 8 * place + axis
+        first_difference(a, b).map_or(0, |level| INDEX_BITS + AXES * (level - LAST) as u16 + axis)
     });
     ranks.max().unwrap_or(0)
 }
@@ -44,12 +27,7 @@ pub(super) fn rank_between(a: &[f64], a_index: u32, b: &[f64], b_index: u32) -> 
 #[inline]
 pub(super) fn side(key: &[f64], index: u32, rank: u16) -> usize {
     let Some(rank) = rank.checked_sub(INDEX_BITS) else { return (index >> rank & 1) as usize };
-    let value = key[usize::from(rank % 8)];
-    if rank / 8 == SIGN {
-        return value.is_sign_negative().into();
-    }
-    let (digits, place) = digits(value);
-    (digits.checked_shr((rank / 8).wrapping_sub(place).into()).unwrap_or(0) & 1) as usize
+    Bits::of(key[usize::from(rank % AXES)]).at(i32::from(rank / AXES) + LAST)
 }
 
 /// Orders two or more keys, each with its index, by their highest differing bit. Returns its rank and

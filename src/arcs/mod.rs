@@ -6,7 +6,7 @@
 //! Invariant: `tree` holds each arc once, and `indices` leads from its id to it.
 
 mod arc;
-pub(crate) mod bits;
+mod bits;
 mod pool;
 pub(crate) mod tree;
 
@@ -16,7 +16,7 @@ use arc::Entry;
 use tree::{Item, Tree};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::Space;
+use crate::geometry::{self, Space};
 use crate::handle::Handle;
 use crate::memory::{Buf, Map, unlimited};
 use crate::options::Options;
@@ -30,7 +30,7 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
     } else if options.gap > 0.0 {
         unsupported("covers and arc sets do not support a gap; add half of it to each radius")
     } else {
-        Space::new(options).map(drop)
+        Space::<2>::new(options).map(drop)
     }
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn check_disk(shape: &Shape) -> Result<()> {
     if shape.kind != Kind::Disk {
         return Err(Error::new(ErrorKind::Unsupported, "covers and arc sets do not support squares"));
     }
-    shape.check()
+    geometry::Shape::from(*shape).check()
 }
 
 /// One step of a batch for an [`ArcSet`]. It has the layout of C's `diskconn_arc_update`, and any bit

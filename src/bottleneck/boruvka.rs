@@ -11,6 +11,7 @@ use super::kd_tree::{KdTree, Node};
 use super::length::Length;
 use super::nearest::Search;
 use crate::memory::{Alloc, Buf, NONE};
+use crate::union_find::UnionFind;
 use crate::work;
 
 #[derive(Clone, Copy)]
@@ -36,19 +37,15 @@ const CLOSED: u8 = u8::MAX;
 
 /// The components so far, over points numbered in the k-d tree's order.
 pub(super) struct Partition {
-    leaders: Buf<u32>,
+    sets: UnionFind,
     /// For each node, whether it was inside one component when the round began.
     whole: Buf<bool>,
 }
 
 impl Partition {
     #[inline]
-    pub fn leader(&mut self, mut point: u32) -> u32 {
-        while self.leaders[point as usize] != point {
-            self.leaders[point as usize] = self.leaders[self.leaders[point as usize] as usize];
-            point = self.leaders[point as usize];
-        }
-        point
+    pub fn leader(&mut self, point: u32) -> u32 {
+        self.sets.find(point)
     }
 
     /// The leader of all the node's points, if they are known to share one.
@@ -89,10 +86,7 @@ impl<'a> Forest<'a> {
             range: if let Goal::Within(range) = goal { range } else { Length::of(0.0) },
             tree,
             goal,
-            partition: Partition {
-                leaders: Buf::collect(0..count as u32)?,
-                whole: Buf::filled(count, false)?,
-            },
+            partition: Partition { sets: UnionFind::new(count)?, whole: Buf::filled(count, false)? },
             components: Buf::filled(count, Component { size: 1, searched: 0, shortest: None, round: 0 })?,
             largest: 0,
             round: 0,
@@ -177,7 +171,7 @@ impl<'a> Forest<'a> {
         let [size_a, size_b, most] = [a, b, self.largest].map(|leader| self.components[leader as usize].size);
         let (leader, follower) = if size_a < size_b { (b, a) } else { (a, b) };
         let size = size_a + size_b;
-        self.partition.leaders[follower as usize] = leader;
+        self.partition.sets.link(follower, leader);
         self.components[leader as usize] = Component { size, searched: 0, shortest: None, round: self.round };
         if size > most {
             self.largest = leader;

@@ -17,12 +17,12 @@ pub(super) struct Point {
 }
 
 /// The rectangles that hold some points at the start and at the end.
-pub(super) type Bounds = [Rect; 2];
+pub(super) type Bounds = [Rect<2>; 2];
 
 impl Point {
     #[inline]
     pub fn bounds(&self) -> Bounds {
-        self.places.map(|[x, y]| Rect::point(x, y))
+        self.places.map(Rect::point)
     }
 }
 

@@ -29,7 +29,7 @@ impl Length {
 
     /// The least distance between two rectangles.
     #[inline]
-    pub fn between(a: &Rect, b: &Rect) -> Self {
+    pub fn between(a: &Rect<2>, b: &Rect<2>) -> Self {
         Self::from_spans([0, 1].map(|axis| {
             let (high, low) = (a.lo[axis].max(b.lo[axis]), a.hi[axis].min(b.hi[axis]));
             [high.max(low), low]
@@ -38,7 +38,7 @@ impl Length {
 
     /// The greatest distance between two rectangles, but for the rounding of which corners give it.
     #[inline]
-    pub fn across(a: &Rect, b: &Rect) -> Self {
+    pub fn across(a: &Rect<2>, b: &Rect<2>) -> Self {
         Self::from_spans([0, 1].map(|axis| {
             let (up, down) = ([b.hi[axis], a.lo[axis]], [a.hi[axis], b.lo[axis]]);
             if up[0] - up[1] > down[0] - down[1] { up } else { down }

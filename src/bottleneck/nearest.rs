@@ -149,6 +149,6 @@ impl<'a> Search<'a> {
 }
 
 #[inline]
-fn width(rect: &Rect) -> f64 {
+fn width(rect: &Rect<2>) -> f64 {
     (rect.hi[0] - rect.lo[0]).max(rect.hi[1] - rect.lo[1])
 }

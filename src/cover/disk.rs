@@ -1,7 +1,7 @@
 //! Disks as the cover keeps them, and a bound on many.
 
 use crate::arcs::tree::{Item, Tree};
-use crate::geometry::{Rect, Space};
+use crate::geometry::{self, Rect, Space, greater};
 use crate::memory::NONE;
 use crate::shape::Shape;
 
@@ -29,7 +29,8 @@ impl Disk {
 
     /// Whether the closed disk holds the point. Exact.
     pub fn holds(&self, x: f64, y: f64) -> bool {
-        Space::default().touches(&Shape::disk(x, y, 0.0).into(), &Shape::disk(self.x, self.y, self.r))
+        let disk = Shape::disk(self.x, self.y, self.r).into();
+        Space::OPEN.touches(&geometry::Shape::point([x, y]).into(), &disk)
     }
 
     /// False only if the disks are apart.
@@ -90,7 +91,7 @@ impl<'a> Disks<'a> {
 /// Holds some disks: the box of their centres, grown by the greatest radius.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Hull {
-    pub centres: Rect,
+    pub centres: Rect<2>,
     pub reach: f64,
     /// The index of the first disk with that radius.
     pub largest: u32,
@@ -99,7 +100,7 @@ pub(super) struct Hull {
 impl Hull {
     #[inline]
     pub fn of([x, y, r]: [f64; 3], index: u32) -> Self {
-        Self { centres: Rect::point(x, y), reach: r, largest: index }
+        Self { centres: Rect::point([x, y]), reach: r, largest: index }
     }
 
     #[inline]
@@ -111,7 +112,6 @@ impl Hull {
     /// False only if no disk in one hull touches a disk in the other.
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
-        let greater = |a: f64, b: f64| if a > b { a } else { b };
         let (a, b) = (&self.centres, &other.centres);
         let [dx, dy] = [0, 1].map(|i| greater(greater(a.lo[i] - b.hi[i], b.lo[i] - a.hi[i]), 0.0));
         may_reach(dx, dy, self.reach + other.reach)

@@ -7,7 +7,7 @@
 
 use super::disk::Disks;
 use super::span::Span;
-use crate::arcs::bits::digits;
+use crate::geometry::bits::Bits;
 
 /// The binary place of 1: products of two doubles reach down to 2^-2148.
 const POINT: i32 = 2176;
@@ -20,11 +20,9 @@ struct Sum([i128; DIGITS]);
 impl Sum {
     #[inline]
     fn add_product(&mut self, a: f64, b: f64) {
-        let ((a_whole, a_place), (b_whole, b_place)) = (digits(a), digits(b));
-        let (product, place) = (
-            u128::from(a_whole) * u128::from(b_whole),
-            usize::from(a_place + b_place) + (POINT - 2 * 1075) as usize,
-        );
+        let (a_bits, b_bits) = (Bits::of(a), Bits::of(b));
+        let product = u128::from(a_bits.mantissa) * u128::from(b_bits.mantissa);
+        let place = (a_bits.level + b_bits.level + POINT) as usize;
         let (low, high) = (u128::from(product as u64) << (place % 64), product >> 64 << (place % 64));
         let pieces = [(low as u64).into(), (low >> 64) + u128::from(high as u64), high >> 64];
         let flip = -i128::from(a.is_sign_negative() != b.is_sign_negative());

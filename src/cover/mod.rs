@@ -23,11 +23,12 @@ use walk::Walk;
 
 use crate::arcs::{CircularArc, check_disk, check_options};
 use crate::error::Result;
+use crate::geometry::{self, Space};
 use crate::handle::Handle;
 use crate::memory::{Alloc, Buf};
 use crate::options::Options;
-use crate::shape::{Op, Shape, Update};
-use crate::store::Store;
+use crate::shape::{Shape, Update};
+use crate::store::{Batch, Op, Store};
 
 /// The union of a changing set of disks, with true arcs.
 ///
@@ -61,9 +62,29 @@ pub struct RingArc {
     pub outer: u32,
 }
 
-#[derive(Default)]
+/// A batch in which a square is an error.
+struct DisksOnly<'a>(&'a [Update]);
+
+impl Batch<2> for DisksOnly<'_> {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn id(&self, position: usize) -> u64 {
+        self.0.id(position)
+    }
+
+    fn op(&self, position: usize) -> Result<Op<2>> {
+        let op = self.0.op(position)?;
+        if let Op::Insert(shape) | Op::Replace(shape) | Op::Put(shape) = op {
+            check_disk(&shape.into())?;
+        }
+        Ok(op)
+    }
+}
+
 struct State {
-    store: Store,
+    store: Store<2>,
     union: Union,
 }
 
@@ -93,7 +114,8 @@ impl Cover {
     /// Makes an empty cover. Periods and a gap are unsupported. O(1).
     pub fn new(options: &Options) -> Result<Self> {
         check_options(options)?;
-        Handle::new(options.memory_limit, || Ok(State::default())).map(Self)
+        let state = || Ok(State { store: Store::new(Space::OPEN), union: Union::default() });
+        Handle::new(options.memory_limit, state).map(Self)
     }
 
     /// Applies the updates as if in order, all or none. Squares are unsupported.
@@ -102,14 +124,8 @@ impl Cover {
     /// for each disk that it takes to cover its ground again, and for each arc that it changes.
     /// A batch that changes a large share of the disks costs a search for each disk.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
-        let disks_only = |op| match op {
-            Op::Insert(shape) | Op::Replace(shape) | Op::Put(shape) => check_disk(&shape).map(|()| op),
-            Op::Remove => Ok(op),
-        };
         self.0.apply(updates, |state| {
-            state
-                .store
-                .stage(updates.iter().map(Update::decode).map(|(id, op)| (id, op.and_then(disks_only))))?;
+            state.store.stage(&DisksOnly(updates), 1)?;
             state.follow().inspect_err(|_| state.store.rollback())?;
             state.store.commit();
             if state.store.is_wasteful() {
@@ -140,7 +156,7 @@ impl Cover {
         self.0.read(|State { store, .. }| {
             let mut shapes = Buf::new();
             for (position, id) in ids.into_iter().enumerate() {
-                shapes.push(store.given(store.slot(id).map_err(|error| error.at(position))?))?;
+                shapes.push(store.given(store.slot(id).map_err(|error| error.at(position))?).into())?;
             }
             Ok(shapes.into_vec())
         })
@@ -149,7 +165,7 @@ impl Cover {
     /// Every disk with its id, in no promised order. O(n).
     pub fn shapes(&self) -> Result<Vec<(u64, Shape)>> {
         self.0.read(|State { store, .. }| {
-            Ok(Buf::collect(store.slots().map(|slot| (store.id(slot), store.given(slot))))?.into_vec())
+            Ok(Buf::collect(store.slots().map(|slot| (store.id(slot), store.given(slot).into())))?.into_vec())
         })
     }
 
@@ -171,7 +187,7 @@ impl Cover {
     /// Whether some closed disk holds the point. Exact. One search.
     pub fn covers(&self, x: f64, y: f64) -> Result<bool> {
         self.0.read(|state| {
-            Shape::disk(x, y, 0.0).check()?;
+            geometry::Shape::point([x, y]).check()?;
             Ok(Walk::default().covers(&state.union.disks, x, y)?)
         })
     }

@@ -12,7 +12,7 @@ use crate::memory::{Alloc, Buf};
 use crate::store::Store;
 
 /// A span of some length, as callers see it.
-pub(super) fn to_arc(span: &Span, disks: Disks, store: &Store) -> CircularArc {
+pub(super) fn to_arc(span: &Span, disks: Disks, store: &Store<2>) -> CircularArc {
     let (Disk { x, y, r, slot, .. }, [nx, ny]) = (*disks.get(span.site), span.start.normal);
     let angle = ny.atan2(nx) + 0.0;
     let start = if angle < 0.0 { (angle + TAU) % TAU } else { angle };
@@ -20,7 +20,7 @@ pub(super) fn to_arc(span: &Span, disks: Disks, store: &Store) -> CircularArc {
 }
 
 /// The boundary's arcs, or those that meet a probe.
-pub(super) fn arcs(union: &Union, store: &Store, probe: Option<&Disk>) -> Alloc<Buf<CircularArc>> {
+pub(super) fn arcs(union: &Union, store: &Store<2>, probe: Option<&Disk>) -> Alloc<Buf<CircularArc>> {
     let (disks, extent) = (Disks::of(&union.disks), probe.map(|probe| probe.bound(0)));
     let mut arcs = Buf::with_capacity(if probe.is_some() { 0 } else { union.edges.len() })?;
     let near = |hull: &_| extent.is_none_or(|extent| extent.meets(hull));

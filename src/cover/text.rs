@@ -182,7 +182,7 @@ fn bends(ring: &[Span], disks: Disks, mut visit: impl FnMut(Bend) -> Alloc) -> A
 /// Renderers work in single precision, so the picture is moved and scaled to a side of 1000.
 fn write_svg(text: &mut Text, rings: &Rings, disks: Disks) -> Alloc {
     let circles = rings.spans.iter().map(|span| disks.get(span.site));
-    let boxes = circles.map(|circle| Rect::point(circle.x, circle.y).swept([0.0; 2], circle.r));
+    let boxes = circles.map(|circle| Rect::point([circle.x, circle.y]).grown(circle.r));
     let Rect { lo, hi } = boxes.reduce(|a, b| a.union(&b)).unwrap_or(Rect { lo: [0.0; 2], hi: [1.0; 2] });
     let side = (hi[0] - lo[0]).max(hi[1] - lo[1]);
     let scaled = |length: f64| (length / side * 1000.0) as f32;

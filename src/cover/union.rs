@@ -55,9 +55,9 @@ enum Step {
 
 impl Union {
     /// The union of all the shapes in a store.
-    pub fn build(store: &Store) -> Alloc<Self> {
+    pub fn build(store: &Store<2>) -> Alloc<Self> {
         let mut sources = Buf::with_capacity(store.len())?;
-        sources.extend(store.slots().map(|slot| Disk::new(store.given(slot), NONE, slot)))?;
+        sources.extend(store.slots().map(|slot| Disk::new(store.given(slot).into(), NONE, slot)))?;
         let tree = Tree::build(&sources, Disk::key, |disk, site| Disk { site, ..*disk })?;
         drop(sources);
         let (disks, spans) = (Disks::of(&tree), all_spans(&tree)?);
@@ -78,7 +78,7 @@ impl Union {
     }
 
     /// Makes all the store's staged changes, or none.
-    pub fn edit(&mut self, store: &Store) -> Alloc {
+    pub fn edit(&mut self, store: &Store<2>) -> Alloc {
         let (mut measures, mut ahead) = (None, store.changes());
         let result =
             store.changes().enumerate().try_for_each(|(position, Change { slot, before, after })| {
@@ -88,7 +88,7 @@ impl Union {
                 let old = before.map(|_| self.sites[slot as usize]);
                 // The new disk comes first, so that a short move uncovers only a crescent.
                 if let Some(shape) = after {
-                    self.add(Disk::new(shape, self.disks.next_index(), slot))?;
+                    self.add(Disk::new(shape.into(), self.disks.next_index(), slot))?;
                     self.rewire(&mut measures)?;
                 }
                 if let Some(site) = old {
@@ -110,10 +110,10 @@ impl Union {
         result
     }
 
-    fn prefetch(&self, changes: impl Iterator<Item = Change>) {
+    fn prefetch(&self, changes: impl Iterator<Item = Change<2>>) {
         let (mut keys, mut len) = ([[0.0; 3]; PREFETCH], 0);
         for shape in changes.take(PREFETCH).filter_map(|change| change.after.or(change.before)) {
-            keys[len] = Disk::probe(shape).key();
+            keys[len] = Disk::probe(shape.into()).key();
             len += 1;
         }
         self.disks.prefetch(&keys[..len]);
@@ -200,7 +200,7 @@ impl Union {
 
     /// Panics unless the invariants hold. Quadratic.
     #[cfg(feature = "__testing")]
-    pub fn validate(&self, store: &Store) {
+    pub fn validate(&self, store: &Store<2>) {
         self.disks.validate();
         self.edges.validate();
         assert_eq!(self.disks.len(), store.len());
@@ -208,7 +208,7 @@ impl Union {
         let all = || store.slots().map(|slot| disks.get(self.sites[slot as usize]));
         let (mut expected, mut found, mut measures) = (Buf::new(), Buf::new(), Measures::default());
         for (slot, circle) in store.slots().zip(all()) {
-            assert_eq!(*circle, Disk::new(store.given(slot), self.sites[slot as usize], slot));
+            assert_eq!(*circle, Disk::new(store.given(slot).into(), self.sites[slot as usize], slot));
             let from = expected.len();
             expected.extend((circle.r > 0.0).then_some(Span::whole(circle.site))).unwrap();
             all().for_each(|other| super::expose::shade(&mut expected, from, circle, other, disks).unwrap());

@@ -3,237 +3,278 @@
 //! This is the emptiness structure under the contacts of Baumann et al., "Dynamic Connectivity in Disk
 //! Graphs". Any set of shapes gets right answers; those of one cell get them fast.
 //!
-//! Invariant: the tree holds exactly the roster's members before the place `settled` that are not aside.
+//! A [`Group`] is some [`members`], with a [`tree`] to search them, and [`envelopes`] where that prunes
+//! badly. A crowd is one group of all its members, and smaller ones that search those which are [`hidden`].
+//!
+//! Invariant: a member is excluded from the searches of `all` exactly when `hidden` has a copy of it.
 
-mod aside;
-mod bound;
-mod cut;
-mod desk;
-mod focus;
-mod fronts;
-mod hold;
-mod roster;
-mod search;
-mod seats;
-mod slab;
+mod envelopes;
+mod group;
+mod hidden;
+mod members;
+mod slow_queries;
 #[cfg(test)]
 mod tests;
-mod touching;
 mod tree;
 
-use crate::geometry::{Rect, Space};
+use std::ops::ControlFlow;
+
+use crate::geometry::{Probe, Rect, Shape, Shift, Space};
 use crate::memory::Alloc;
 use crate::random::Random;
-use crate::shape::{Kind, Shape};
-use aside::Aside;
-pub(crate) use aside::{Key, Request};
-pub(crate) use desk::Desk;
-use focus::Waste;
-use fronts::Fronts;
-use roster::Roster;
-pub(crate) use touching::Free;
-use tree::{KINDS, Tree};
+use group::Group;
+use hidden::Hidden;
+pub(crate) use hidden::Key;
+pub(crate) use members::Member;
+use tree::Found;
 
+/// How [`Crowd::any_free`] is to look.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FreeSearch {
+    /// No member that is hidden from it may be free.
+    pub key: Key,
+    /// Its bits vary the way through the tree.
+    pub turns: u64,
+    /// The most to spend beyond one query.
+    pub steps: usize,
+}
+
+/// The answer of [`Crowd::any_free`]. The numbers are lanes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Member {
-    /// Its name within the crowd: stable until it leaves, and reused after.
-    pub seat: u32,
-    pub slot: u32,
-    pub shape: Shape,
+pub(crate) enum Free {
+    Lane(u32),
+    Nobody,
+    /// None is free. This member touches, and is not hidden.
+    Taken(u32),
+    /// The search gave up. This member touches, and is neither free nor hidden.
+    Blocked(u32),
 }
 
 /// After a failed allocation a crowd is fit only to be dropped.
 #[derive(Default)]
-pub(crate) struct Crowd {
-    roster: Roster,
-    /// It lacks the members that are aside, so a search must go through [`Self::layers`].
-    tree: Tree,
-    fronts: Fronts,
-    aside: Aside,
-    waste: Waste,
-    pub desk: Desk,
-    settled: u32,
-    /// The updates of the tree since it was last built whole.
-    wear: usize,
+pub(crate) struct Crowd<const D: usize> {
+    all: Group<D>,
+    hidden: Hidden<D>,
 }
 
-impl Crowd {
-    /// Adds a member that queries see at once, and returns its seat. O(log² n) amortised.
-    pub fn insert(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
-        self.settle()?;
-        let seat = if let Some(place) = self.roster.fill_hole(slot, shape)? {
-            self.index(place)?;
-            self.roster.at(place).seat
-        } else {
-            let seat = self.push(slot, shape)?;
-            self.index_pushed()?;
-            seat
-        };
-        self.desk.note_change(seat).map(|()| seat)
+impl<const D: usize> Crowd<D> {
+    /// Adds a member that queries see at once, and returns its lane. O(log² n) amortised.
+    pub fn insert(&mut self, slot: u32, shape: Shape<D>) -> Alloc<u32> {
+        self.all.insert(slot, shape)
     }
 
-    /// Adds a member that touching queries and `bounds` see only after `settle`. O(1) amortised.
+    /// Adds a member that touching queries and `bounds` see only after `index_pushed`. O(1) amortised.
+    pub fn push(&mut self, slot: u32, shape: Shape<D>) -> Alloc<u32> {
+        self.all.push(slot, shape)
+    }
+
+    pub fn index_pushed(&mut self) -> Alloc {
+        self.all.index_pushed()
+    }
+
+    /// Vacates a lane that has a member. O(log² n) amortised.
+    pub fn remove(&mut self, lane: u32) -> Alloc {
+        self.hidden.remove(lane)?;
+        self.all.remove(lane)
+    }
+
+    /// Reorganises the crowd if the queries so far have shown that it pays.
     #[inline]
-    pub fn push(&mut self, slot: u32, shape: Shape) -> Alloc<u32> {
-        self.roster.push(slot, shape)
+    pub fn adapt(&mut self, space: &Space<D>) -> Alloc {
+        self.hidden.adapt(space)?;
+        self.all.adapt(space)
     }
 
-    /// Indexes what was pushed.
-    #[inline]
-    pub fn settle(&mut self) -> Alloc {
-        if self.settled == self.roster.end() { Ok(()) } else { self.index_pushed() }
-    }
-
-    fn index_pushed(&mut self) -> Alloc {
-        let mut pushed = self.settled..self.roster.end();
-        self.settled = pushed.end;
-        if 3 * pushed.len() <= self.len() {
-            return pushed.try_for_each(|place| self.index(place));
-        }
-        if !self.fronts.is_empty() {
-            pushed.for_each(|place| self.fronts.insert(&self.roster.at(place)));
-        }
-        self.roster.fit();
-        self.rebuild_tree()
-    }
-
-    /// Puts a member in the tree and the fronts.
-    #[inline]
-    fn index(&mut self, place: u32) -> Alloc {
-        self.wear += 1;
-        self.fronts.insert(&self.roster.at(place));
-        self.tree.update::<true>(&self.roster, place)
-    }
-
-    /// Takes a member out of its group, or else out of the tree and the fronts.
-    #[inline]
-    fn unindex(&mut self, place: u32) -> Alloc {
-        if self.roster.is_aside(place) {
-            return self.aside.remove(self.roster.at(place).seat);
-        }
-        self.wear += 1;
-        self.fronts.remove(&self.roster.at(place));
-        self.tree.update::<false>(&self.roster, place)
-    }
-
-    fn rebuild_tree(&mut self) -> Alloc {
-        // The old tree goes first, so that the two are never held together.
-        (self.tree, self.wear) = Default::default();
-        self.tree = Tree::new(&self.roster)?;
-        Ok(())
-    }
-
-    /// Vacates a seat that is held. O(log² n) amortised.
-    pub fn remove(&mut self, seat: u32) -> Alloc {
-        self.settle()?;
-        let place = self.roster.place(seat).expect("the seat is held");
-        self.roster.fetch(place);
-        self.unindex(place)?;
-        self.roster.remove(place);
-        if self.roster.is_sparse() {
-            let moved = self.roster.compact()?;
-            self.settled = self.roster.end();
-            // A tree built from nothing could take no update.
-            if self.len() > 0 && self.tree.is_sparse(self.len() - self.aside.len()) {
-                self.rebuild_tree()?;
-            } else {
-                self.tree.renumber(&moved);
-            }
-        }
-        self.desk.note_change(seat)
-    }
-
-    /// Carries out the desk's requests, and reorganises the crowd if the queries so far have shown that
-    /// it pays.
-    #[inline]
-    pub fn adapt(&mut self, space: &Space) -> Alloc {
-        self.settle()?;
-        if !self.desk.requests.is_empty() {
-            let requests = std::mem::take(&mut self.desk.requests);
-            requests.iter().try_for_each(|&request| self.regroup(request))?;
-        }
-        self.aside.groups.iter_mut().try_for_each(|group| group.crowd.reorganise(space))?;
-        self.reorganise(space)
-    }
-
-    #[inline]
-    fn reorganise(&mut self, space: &Space) -> Alloc {
-        if !self.fronts.is_due() {
-            return Ok(());
-        }
-        // A node keeps the axes that it was built with, which the members may since have left. A new tree
-        // has no foci, so it must wait for many updates, or a crowd with many spots would never learn all.
-        let wants_tree = self.fronts.raise(&self.roster, self.tree.extent(Kind::Disk), space.gap);
-        if wants_tree && self.wear > self.len() / 2 {
-            self.rebuild_tree()?;
-        }
-        self.waste.teach(&mut self.tree, space, &self.roster);
-        Ok(())
-    }
-
-    /// The crowds whose trees between them hold the members: this one, and then its groups.
-    fn layers(&self) -> impl Iterator<Item = &Self> {
-        std::iter::once(self).chain(self.aside.groups.iter().map(|group| &group.crowd))
-    }
-
-    /// The member that a layer's member stands for.
-    #[inline]
-    fn outer(&self, layer: &Self, member: Member) -> Member {
-        if std::ptr::eq(self, layer) { member } else { self.member(member.slot).expect("it has a seat") }
+    /// Hides a member from a key, or shows it again. If that is so already, or the lane is vacant, it does
+    /// nothing. O(log² n) amortised, plus the number of groups.
+    pub fn set_hidden(&mut self, lane: u32, key: Key, hidden: bool) -> Alloc {
+        let Some(member) = self.member(lane) else { return Ok(()) };
+        self.hidden.set(member, key, hidden)?;
+        self.all.set_excluded(lane, !self.hidden.keys_of(lane).is_empty())
     }
 
     pub fn len(&self) -> usize {
-        self.roster.len()
+        self.all.members().len()
     }
 
-    #[inline]
-    pub fn member(&self, seat: u32) -> Option<Member> {
-        self.roster.place(seat).map(|place| self.roster.at(place))
+    pub fn member(&self, lane: u32) -> Option<Member<D>> {
+        self.all.members().get(lane)
     }
 
-    pub fn members(&self) -> impl Iterator<Item = Member> {
-        self.roster.places().map(|place| self.roster.at(place))
+    pub fn members(&self) -> impl Iterator<Item = Member<D>> {
+        self.all.members().iter()
     }
 
-    /// How many seats from `seat` on may be held, and the first of them. From 0 they are O(n).
-    #[inline]
-    pub fn seats_from(&self, seat: u32) -> (usize, Option<u32>) {
-        self.roster.seats.starting_at(seat)
+    /// How many lanes from `lane` on may have a member, and the first of them. From 0 they are O(n).
+    pub fn lanes_from(&self, lane: u32) -> (usize, Option<u32>) {
+        self.all.members().lanes_from(lane)
     }
 
     /// `NONE` for an empty crowd. O(1).
     pub fn least_slot(&self) -> u32 {
-        self.roster.least_slot()
+        self.all.members().least_slot()
     }
 
     /// Holds every member's whole shape, without the gap. O(1) for each group.
-    pub fn bounds(&self) -> Rect {
-        let extents = self.layers().flat_map(|layer| KINDS.map(|kind| layer.tree.extent(kind)));
-        extents.filter(|ranges| ranges.lo[0] <= ranges.hi[0]).fold(Rect::EMPTY, |all, ranges| {
-            let ([left, bottom, _], [right, top, r]) = (ranges.lo, ranges.hi);
-            all.union(&Rect { lo: [left, bottom], hi: [right, top] }.swept([0.0; 2], r))
-        })
+    pub fn bounds(&self) -> Rect<D> {
+        self.groups(None).fold(Rect::EMPTY, |bounds, group| bounds.union(&group.bounds()))
     }
 
     /// Draws uniformly from a crowd that is not empty. O(1) expected.
-    pub fn random_member(&self, random: &mut Random) -> Member {
-        self.roster.random(random)
+    pub fn random_member(&self, random: &mut Random) -> Member<D> {
+        self.all.members().random(random)
+    }
+
+    /// Some member that touches the probe. For each group it is O(log n) for equal disks in the plane once
+    /// they have an envelope, and otherwise as good as the tree prunes.
+    pub fn any_touching(&self, space: &Space<D>, probe: &Probe<D>) -> Option<Member<D>> {
+        self.any_visible(space, probe, None, &mut 0)
+    }
+
+    /// Looks for a member that touches the probe and whose lane `is_free`.
+    pub fn any_free(
+        &self,
+        space: &Space<D>,
+        probe: &Probe<D>,
+        FreeSearch { key, turns, mut steps }: FreeSearch,
+        is_free: impl Fn(u32) -> bool,
+    ) -> Free {
+        let Some(first) = self.any_visible(space, probe, Some(key), &mut 0) else { return Free::Nobody };
+        if is_free(first.lane) {
+            return Free::Lane(first.lane);
+        }
+        // Hiding is dear, and slows every later query, so a filter gets its chance first.
+        for group in self.groups(Some(key)) {
+            let lane_of = |member| self.original(group, member).lane;
+            let accepts = |member| is_free(lane_of(member));
+            for search in group.searches(space, probe) {
+                if let Some(member) = search.any_accepted(turns, &mut steps, &accepts) {
+                    return Free::Lane(lane_of(member));
+                }
+            }
+        }
+        if steps > 0 { Free::Taken(first.lane) } else { Free::Blocked(first.lane) }
+    }
+
+    /// The lanes of a member that, shifted, touches one of `other`, and of that one. One query a member.
+    ///
+    /// A bulk load shares `other` among threads, so it cannot adapt. Rather than scan it for every member,
+    /// the search goes on in a copy that can.
+    pub fn any_pair(&self, other: &Self, space: &Space<D>, shift: Shift<D>) -> Option<[u32; 2]> {
+        let (mut copy, mut excess) = (None, 0);
+        self.members().find_map(|Member { lane, shape, .. }| {
+            if excess > other.all.build_steps() {
+                (copy, excess) = (other.all.copy().ok(), 0);
+            }
+            // Without memory for the copy, the original serves.
+            copy.take_if(|copy| copy.adapt(space).is_err());
+            let probe = Probe { shape, shift };
+            let other_lane = match &copy {
+                Some(copy) => copy.any(space, &probe, &mut 0)?.slot,
+                None => other.any_visible(space, &probe, None, &mut excess)?.lane,
+            };
+            Some([lane, other_lane])
+        })
+    }
+
+    pub fn each_touching(
+        &self,
+        space: &Space<D>,
+        probe: &Probe<D>,
+        mut visit: impl FnMut(Member<D>) -> Alloc,
+    ) -> Alloc {
+        let failure = self.report(space, probe, |group, found| {
+            match found.each(&mut |member| visit(self.original(group, member))) {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(oom) => ControlFlow::Break(oom),
+            }
+        });
+        failure.map_or(Ok(()), Err)
+    }
+
+    pub fn count_touching(&self, space: &Space<D>, probe: &Probe<D>) -> usize {
+        let mut count = 0;
+        self.report::<()>(space, probe, |_, found| {
+            count += found.len();
+            ControlFlow::Continue(())
+        });
+        count
+    }
+
+    /// The `n`th member that `each_touching` would visit; `n` is below `count_touching`.
+    pub fn nth_touching(&self, space: &Space<D>, probe: &Probe<D>, mut n: usize) -> Member<D> {
+        let member = self.report(space, probe, |group, found| {
+            if n < found.len() {
+                return ControlFlow::Break(self.original(group, found.nth(n)));
+            }
+            n -= found.len();
+            ControlFlow::Continue(())
+        });
+        member.expect("n is below the count")
+    }
+
+    /// Some member that `holds` accepts, if there is any. It may accept only those that hold the
+    /// rectangle with more room than rounding takes.
+    pub fn holder(&self, rect: &Rect<D>, holds: impl Fn(&Member<D>) -> bool) -> Option<Member<D>> {
+        // Deep inside the crowd any member serves.
+        if let Some(member) = self.members().next().filter(&holds) {
+            return Some(member);
+        }
+        self.groups(None).find_map(|group| {
+            let member = group.holder(rect, &|member| holds(&self.original(group, *member)))?;
+            Some(self.original(group, member))
+        })
+    }
+
+    /// The groups that between them search each member once, but for those hidden from the key.
+    fn groups(&self, key: Option<Key>) -> impl Iterator<Item = &Group<D>> {
+        std::iter::once(&self.all).chain(self.hidden.visible_to(key))
+    }
+
+    /// The member that one of a group's members stands for.
+    #[inline]
+    fn original(&self, group: &Group<D>, member: Member<D>) -> Member<D> {
+        if std::ptr::eq(group, &self.all) { member } else { self.member(member.slot).expect("it is a copy") }
+    }
+
+    #[inline]
+    fn any_visible(
+        &self,
+        space: &Space<D>,
+        probe: &Probe<D>,
+        key: Option<Key>,
+        excess: &mut u64,
+    ) -> Option<Member<D>> {
+        self.all.any(space, probe, excess).or_else(|| {
+            let copy = self.hidden.visible_to(key).find_map(|group| group.any(space, probe, excess))?;
+            self.member(copy.slot)
+        })
+    }
+
+    /// Reports what touches the probe, and the group that it is in, until `visit` breaks.
+    fn report<B>(
+        &self,
+        space: &Space<D>,
+        probe: &Probe<D>,
+        mut visit: impl FnMut(&Group<D>, Found<D>) -> ControlFlow<B>,
+    ) -> Option<B> {
+        // A miss goes no further than the search for any, which has the envelopes and records slow queries.
+        self.groups(None).filter(|group| group.any(space, probe, &mut 0).is_some()).find_map(|group| {
+            let mut visit = |found: Found<D>| visit(group, found);
+            group.searches(space, probe).find_map(|search| search.report(&mut visit).break_value())
+        })
     }
 
     #[cfg(feature = "__testing")]
-    pub fn is_hidden(&self, seat: u32, key: Key) -> bool {
-        self.aside.keys_of(seat).contains(&key)
+    pub fn is_hidden(&self, lane: u32, key: Key) -> bool {
+        self.hidden.keys_of(lane).contains(&key)
     }
 
     #[cfg(feature = "__testing")]
     pub fn validate(&self) {
-        self.roster.validate();
-        self.tree.validate(&self.roster, self.settled);
-        let indexed = self.roster.places_not_aside().take_while(|&place| place < self.settled);
-        let disks =
-            indexed.map(|place| self.roster.at(place)).filter(|member| member.shape.kind == Kind::Disk);
-        self.fronts.validate(&disks.collect::<Vec<_>>());
-        let aside = self.roster.places().filter(|&place| self.roster.is_aside(place));
-        self.aside.validate(&aside.map(|place| self.roster.at(place)).collect::<Vec<_>>());
+        self.all.validate();
+        let members = self.all.members();
+        let excluded = members.positions().filter(|&position| members.is_excluded(position));
+        self.hidden.validate(&excluded.map(|position| members.at(position)).collect::<Vec<_>>());
     }
 }

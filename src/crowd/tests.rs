@@ -1,22 +1,25 @@
+use std::array::from_fn;
+
+use super::tree::KINDS;
 use super::*;
-use crate::geometry::Probe;
 use crate::memory::Meter;
+use crate::shape::{Kind, Shape as Flat};
 use crate::testing::work;
 
 /// Draws a shape of the crowd if `gap` is None, and otherwise a probe about that far from it.
-type Family = fn(&mut Random, Option<f64>) -> Shape;
+type Family = fn(&mut Random, Option<f64>) -> Flat;
 
-fn slanted(along: f64, off: f64, r: f64, kind: Kind) -> Shape {
-    Shape { x: 0.8 * along - 0.6 * off, y: 0.6 * along + 0.8 * off, r, kind }
+fn slanted(along: f64, off: f64, r: f64, kind: Kind) -> Flat {
+    Flat { x: 0.8 * along - 0.6 * off, y: 0.6 * along + 0.8 * off, r, kind }
 }
 
-fn polar(angle: f64, distance: f64, r: f64) -> Shape {
-    Shape::disk(distance * angle.cos(), distance * angle.sin(), r)
+fn polar(angle: f64, distance: f64, r: f64) -> Flat {
+    Flat::disk(distance * angle.cos(), distance * angle.sin(), r)
 }
 
 /// The square whose corner is at (x, y), and which lies below and left of it if `side` is −1.
-fn cornered(Shape { x, y, .. }: Shape, r: f64, side: f64) -> Shape {
-    Shape::square(x + side * r, y + side * r, r)
+fn cornered(Flat { x, y, .. }: Flat, r: f64, side: f64) -> Flat {
+    Flat::square(x + side * r, y + side * r, r)
 }
 
 fn size(random: &mut Random) -> f64 {
@@ -40,7 +43,7 @@ const NEAR_MISSES: [(&str, Family); 10] = [
     }),
     ("stairs", |g, gap| {
         let corner = slanted(0.3 * g.unit(), gap.unwrap_or(0.0), 0.0, Kind::Disk);
-        cornered(Shape { x: -corner.x, ..corner }, 0.5, gap.map_or(-1.0, |_| 1.0))
+        cornered(Flat { x: -corner.x, ..corner }, 0.5, gap.map_or(-1.0, |_| 1.0))
     }),
     ("unequal squares on an arc", |g, gap| {
         cornered(
@@ -57,54 +60,94 @@ const NEAR_MISSES: [(&str, Family); 10] = [
         let (angle, r) = (0.5 + 0.3 * g.unit(), size(g));
         gap.map_or(polar(angle, 1.0 - r, r), |gap| cornered(polar(angle, 1.0 + gap, 0.0), r, 1.0))
     }),
-    ("copies", |g, gap| gap.map_or(Shape::disk(0.0, 0.0, 0.5), |gap| polar(6.0 * g.unit(), 1.0 + gap, 0.5))),
+    ("copies", |g, gap| gap.map_or(Flat::disk(0.0, 0.0, 0.5), |gap| polar(6.0 * g.unit(), 1.0 + gap, 0.5))),
 ];
 
 const CLOUDS: [Family; 3] = [
     |g, gap| {
         let (spread, kind) = (gap.map_or(0.3, |_| 3.0), [Kind::Disk, Kind::Square][g.below(2)]);
-        Shape { x: spread * (g.unit() - 0.5), y: spread * (g.unit() - 0.5), r: size(g), kind }
+        Flat { x: spread * (g.unit() - 0.5), y: spread * (g.unit() - 0.5), r: size(g), kind }
     },
     |g, gap| {
         let (steps, kind) = (gap.map_or(2, |_| 12), [Kind::Disk, Kind::Square][g.below(2)]);
         let [x, y] = [(); 2].map(|()| (g.below(2 * steps) as f64 - steps as f64) / 8.0);
-        Shape { x, y, r: 0.5 + g.below(2) as f64 / 8.0, kind }
+        Flat { x, y, r: 0.5 + g.below(2) as f64 / 8.0, kind }
     },
-    |g, gap| Shape::disk(gap.map_or(0.0, |_| g.below(2) as f64), 0.0, 0.0),
+    |g, gap| Flat::disk(gap.map_or(0.0, |_| g.below(2) as f64), 0.0, 0.0),
 ];
+
+/// In a volume, the shape's plane lies on the axes from `first` on, at some `depth` along the third.
+fn lift<const D: usize>(Flat { x, y, r, kind }: Flat, first: usize, depth: f64) -> Shape<D> {
+    Shape::new(from_fn(|axis| [x, y, depth][(axis + D - first % D) % D]), r, kind)
+}
+
+/// Half of all shapes stay in the plane, where they keep their near ties.
+fn depth<const D: usize>(random: &mut Random) -> f64 {
+    if D == 2 || random.below(2) == 0 { 0.0 } else { 0.4 * (random.unit() - 0.5) }
+}
+
+/// The shape, as the image of one that lies a period back.
+fn a_period_back<const D: usize>(space: &Space<D>, shape: Shape<D>) -> Probe<D> {
+    let centre = from_fn(|axis| shape.centre[axis] - space.period[axis]);
+    Probe {
+        shape: Shape { centre, ..shape },
+        shift: Shift(space.period.map(|period| i8::from(period > 0.0))),
+    }
+}
+
+fn disk<const D: usize>(x: f64, y: f64, r: f64) -> Shape<D> {
+    lift(Flat::disk(x, y, r), 0, 0.0)
+}
+
+/// Makes a test for each dimension from a generic function.
+macro_rules! in_both_dimensions {
+    ($($name:ident),*) => {
+        mod plane { $(#[test] fn $name() { super::$name::<2>() })* }
+        mod volume { $(#[test] fn $name() { super::$name::<3>() })* }
+    };
+}
+
+in_both_dimensions!(
+    agrees_with_a_scan_at_every_scale,
+    copies_are_counted_and_ruled_out_at_once,
+    survivors_keep_their_lanes_as_the_crowd_shrinks_and_grows,
+    hidden_members_escape_only_their_keys,
+    a_surrounded_probe_costs_no_more_in_a_crowd_ten_times_as_large,
+    clearances_agree_with_a_scan_at_every_scale
+);
 
 const KEYS: Key = 3;
 
 /// A crowd beside the list that it should equal.
 #[derive(Default)]
-struct Pair {
-    crowd: Crowd,
-    list: Vec<Member>,
-    /// Seats, with the keys that they are hidden from.
+struct Pair<const D: usize> {
+    crowd: Crowd<D>,
+    list: Vec<Member<D>>,
+    /// Lanes, with the keys that they are hidden from.
     hidden: Vec<(u32, Key)>,
 }
 
-impl Pair {
-    fn add(&mut self, slot: u32, shape: Shape, pushes: bool) {
-        let seat =
+impl<const D: usize> Pair<D> {
+    fn add(&mut self, slot: u32, shape: Shape<D>, pushes: bool) {
+        let lane =
             if pushes { self.crowd.push(slot, shape) } else { self.crowd.insert(slot, shape) }.unwrap();
-        self.list.push(Member { seat, slot, shape });
+        self.list.push(Member { lane, slot, shape });
     }
 
     fn remove(&mut self, index: usize) {
-        let seat = self.list.remove(index).seat;
-        self.hidden.retain(|entry| entry.0 != seat);
-        self.crowd.remove(seat).unwrap();
-        assert_eq!(self.crowd.member(seat), None);
+        let lane = self.list.remove(index).lane;
+        self.hidden.retain(|entry| entry.0 != lane);
+        self.crowd.remove(lane).unwrap();
+        assert_eq!(self.crowd.member(lane), None);
     }
 
     /// Hides a member from a key, or shows it.
-    fn toggle(&mut self, space: &Space, index: usize, key: Key) {
-        let (seat, before) = (self.list[index].seat, self.hidden.len());
-        self.hidden.retain(|&entry| entry != (seat, key));
+    fn toggle(&mut self, space: &Space<D>, index: usize, key: Key) {
+        let (lane, before) = (self.list[index].lane, self.hidden.len());
+        self.hidden.retain(|&entry| entry != (lane, key));
         let hides = self.hidden.len() == before;
-        self.hidden.extend(hides.then_some((seat, key)));
-        self.crowd.desk.requests.push(Request { seat, key, hides }).unwrap();
+        self.hidden.extend(hides.then_some((lane, key)));
+        self.crowd.set_hidden(lane, key, hides).unwrap();
         self.crowd.adapt(space).unwrap();
     }
 
@@ -116,54 +159,64 @@ impl Pair {
             crowd.members().count() == list.len() && crowd.members().all(|member| list.contains(&member))
         );
         assert_eq!(crowd.least_slot(), list.iter().map(|member| member.slot).min().unwrap_or(u32::MAX));
-        let seats: Vec<u32> =
-            std::iter::successors(crowd.seats_from(0).1, |seat| crowd.seats_from(seat + 1).1).collect();
-        assert!(seats.iter().rev().zip(1..).all(|(&seat, count)| crowd.seats_from(seat).0 == count));
-        assert!(list.iter().all(|member| seats.binary_search(&member.seat).is_ok()));
-        for &member @ Member { seat, shape: Shape { x, y, r, .. }, .. } in list {
-            assert_eq!(crowd.member(seat), Some(member));
-            assert!(crowd.bounds().holds(&Rect { lo: [x - r, y - r], hi: [x + r, y + r] }));
+        let lanes: Vec<u32> =
+            std::iter::successors(crowd.lanes_from(0).1, |lane| crowd.lanes_from(lane + 1).1).collect();
+        assert!(lanes.iter().rev().zip(1..).all(|(&lane, count)| crowd.lanes_from(lane).0 == count));
+        assert!(list.iter().all(|member| lanes.binary_search(&member.lane).is_ok()));
+        for &member @ Member { lane, shape: Shape { centre, r, .. }, .. } in list {
+            assert_eq!(crowd.member(lane), Some(member));
+            assert!(crowd.bounds().holds(&Rect { lo: centre.map(|x| x - r), hi: centre.map(|x| x + r) }));
         }
         if !list.is_empty() {
             let drawn = crowd.random_member(random);
-            assert_eq!(crowd.member(drawn.seat), Some(drawn));
+            assert_eq!(crowd.member(drawn.lane), Some(drawn));
         }
     }
 
-    fn check_probe(&self, space: &Space, probe: &Probe) {
+    fn check_probe(&self, space: &Space<D>, probe: &Probe<D>) {
         let touching = self.list.iter().filter(|member| space.touches(probe, &member.shape));
-        let mut expected: Vec<u32> = touching.map(|member| member.seat).collect();
+        let mut expected: Vec<u32> = touching.map(|member| member.lane).collect();
         let any = self.crowd.any_touching(space, probe);
-        assert!(any.map_or(expected.is_empty(), |seat| expected.contains(&seat)), "{probe:?}");
+        assert!(any.map_or(expected.is_empty(), |member| expected.contains(&member.lane)), "{probe:?}");
         for key in (0..KEYS).filter(|_| !self.hidden.is_empty()) {
-            let is_visible = |seat: &u32| !self.hidden.contains(&(*seat, key));
-            let is_free = |seat: u32| is_visible(&seat) && seat.is_multiple_of([1, 3, 200][key as usize]);
-            match self.crowd.any_free(space, probe, (key, expected.len() as u64), is_free) {
-                Free::Seat(seat) => assert!(expected.contains(&seat) && is_free(seat)),
+            let is_visible = |lane: &u32| !self.hidden.contains(&(*lane, key));
+            let is_free = |lane: u32| is_visible(&lane) && lane.is_multiple_of([1, 3, 200][key as usize]);
+            let search = FreeSearch { key, turns: expected.len() as u64, steps: 48 };
+            match self.crowd.any_free(space, probe, search, is_free) {
+                Free::Lane(lane) => assert!(expected.contains(&lane) && is_free(lane)),
                 Free::Nobody => assert!(!expected.iter().any(is_visible)),
-                Free::Taken(seat) => {
-                    assert!(expected.contains(&seat) && is_visible(&seat));
-                    assert!(!expected.iter().any(|&seat| is_free(seat)));
+                Free::Taken(lane) => {
+                    assert!(expected.contains(&lane) && is_visible(&lane));
+                    assert!(!expected.iter().any(|&lane| is_free(lane)));
                 }
-                Free::Blocked(seat) => {
-                    assert!(expected.contains(&seat) && is_visible(&seat) && !is_free(seat))
+                Free::Blocked(lane) => {
+                    assert!(expected.contains(&lane) && is_visible(&lane) && !is_free(lane))
                 }
             }
         }
         assert_eq!(self.crowd.count_touching(space, probe), expected.len());
         let mut found = crate::memory::Buf::new();
-        self.crowd.each_touching(space, probe, |member| found.push(member.seat)).unwrap();
-        if let Some(&seat) = found.get(found.len() / 3) {
-            assert_eq!(self.crowd.nth_touching(space, probe, found.len() / 3).seat, seat);
+        self.crowd.each_touching(space, probe, |member| found.push(member.lane)).unwrap();
+        if let Some(&lane) = found.get(found.len() / 3) {
+            assert_eq!(self.crowd.nth_touching(space, probe, found.len() / 3).lane, lane);
         }
         found.sort_unstable();
         expected.sort_unstable();
         assert_eq!(*found, expected);
     }
+
+    fn check_holder(&self, rect: &Rect<D>) {
+        let holds = |&Member { shape: Shape { centre, r, kind }, .. }: &Member<D>| {
+            let reach = (0..D).map(|axis| (rect.hi[axis] - centre[axis]).max(centre[axis] - rect.lo[axis]));
+            reach.fold(0.0, if kind == Kind::Disk { f64::hypot } else { f64::max }) < 0.999 * r
+        };
+        let holder = self.crowd.holder(rect, holds);
+        assert_eq!(holder.is_some(), self.list.iter().any(holds));
+        assert!(holder.is_none_or(|holder| self.list.contains(&holder) && holds(&holder)));
+    }
 }
 
-#[test]
-fn agrees_with_a_scan_at_every_scale() {
+fn agrees_with_a_scan_at_every_scale<const D: usize>() {
     let random = &mut Random::new(1);
     // Scale, distance from zero, share of the radius given to the gap, and period.
     let settings = [
@@ -177,43 +230,40 @@ fn agrees_with_a_scan_at_every_scale() {
         (1e-320, 0.0, 0.0, 0.0),
     ];
     for family in NEAR_MISSES.map(|named| named.1).into_iter().chain(CLOUDS) {
-        for (scale, far, lent, period) in settings {
-            let space = Space { gap: 2.0 * lent, period: [period, 0.0] };
+        for (first, (scale, far, lent, period)) in settings.into_iter().enumerate() {
+            let along_x = |value| lift::<D>(Flat::disk(value, 0.0, 0.0), first, 0.0).centre;
+            let space = Space { gap: 2.0 * lent, period: along_x(period) };
             let draw = |random: &mut Random, gap| {
-                let Shape { x, y, r, kind } = family(random, gap);
-                Shape { x: x * scale + far, y: y * scale, r: (r - lent).max(0.0) * scale, kind }
+                let (Flat { x, y, r, kind }, depth) = (family(random, gap), depth::<D>(random));
+                let flat = Flat { x: x * scale + far, y: y * scale, r: (r - lent).max(0.0) * scale, kind };
+                lift(flat, first, depth * scale)
             };
             let mut pair = Pair::default();
             for (round, target) in [1, 300, 200, 500, 450, 20, 0, 90].into_iter().enumerate() {
                 while pair.list.len() != target {
                     if pair.list.len() < target {
-                        pair.add(
-                            random.below(1 << 20) as u32,
-                            draw(random, None),
-                            round % 4 == 1 || round == 7,
-                        );
+                        let pushes = round % 4 == 1 || round == 7;
+                        pair.add(random.below(1 << 20) as u32, draw(random, None), pushes);
                     } else {
                         pair.remove(if round == 5 { 0 } else { random.below(pair.list.len()) });
                     }
                 }
-                pair.crowd.settle().unwrap();
+                pair.crowd.index_pushed().unwrap();
                 pair.check_members(random);
                 for gap in [0.0, 1e-16, -1e-9, 1e-9, -1e-5, -1e-2, -0.5] {
-                    let shape = draw(random, Some(gap));
-                    let shift = [i8::from(period > 0.0), 0];
-                    pair.check_probe(&space, &Probe { shape: Shape { x: shape.x - period, ..shape }, shift });
+                    pair.check_probe(&space, &a_period_back(&space, draw(random, Some(gap))));
                 }
             }
         }
     }
 }
 
-fn crowd_of(n: u32, mut draw: impl FnMut() -> Shape) -> Crowd {
+fn crowd_of<const D: usize>(n: u32, mut draw: impl FnMut() -> Shape<D>) -> Crowd<D> {
     let mut crowd = Crowd::default();
     for slot in 0..n {
         crowd.push(slot, draw()).unwrap();
     }
-    crowd.settle().unwrap();
+    crowd.index_pushed().unwrap();
     crowd
 }
 
@@ -224,25 +274,25 @@ fn steps_of(call: impl FnOnce()) -> u64 {
 }
 
 /// Disks on an arc around the origin that all miss a disk there by less than floats can tell.
-fn around_origin(random: &mut Random, quarter: usize, r: f64) -> Shape {
-    polar(quarter as f64 * std::f64::consts::FRAC_PI_2 + 0.4 * (random.unit() - 0.5), 1.0 + 4e-15, r)
+fn around_origin(random: &mut Random, quarter: usize, r: f64) -> Shape<2> {
+    polar(quarter as f64 * std::f64::consts::FRAC_PI_2 + 0.4 * (random.unit() - 0.5), 1.0 + 4e-15, r).into()
 }
 
 #[test]
-fn a_front_takes_over_where_the_tree_is_defeated() {
-    let (random, space, probe) = (&mut Random::new(2), Space::default(), Shape::disk(0.0, 0.0, 0.5).into());
+fn an_envelope_takes_over_where_the_tree_is_defeated() {
+    let (random, space, probe) = (&mut Random::new(2), Space::OPEN, disk(0.0, 0.0, 0.5).into());
     for n in [2_000, 20_000] {
         let mut crowd = crowd_of(n, || around_origin(random, 1, 0.5));
-        let ask = |crowd: &Crowd| steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
+        let ask = |crowd: &Crowd<2>| steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
         assert!(ask(&crowd) > u64::from(n));
         for _ in 0..20 {
             ask(&crowd);
             crowd.adapt(&space).unwrap();
         }
-        for seat in 0..100 {
+        for lane in 0..100 {
             let moved = steps_of(|| {
-                crowd.remove(seat).unwrap();
-                crowd.insert(seat, around_origin(random, 1, 0.5)).unwrap();
+                crowd.remove(lane).unwrap();
+                crowd.insert(lane, around_origin(random, 1, 0.5)).unwrap();
             });
             assert!(moved < 2_000 && ask(&crowd) < 400, "{moved} and {} steps at {n}", ask(&crowd));
         }
@@ -250,30 +300,29 @@ fn a_front_takes_over_where_the_tree_is_defeated() {
 }
 
 #[test]
-fn a_front_rises_by_degrees_where_the_tree_only_limps() {
-    let (random, space, n) = (&mut Random::new(12), Space::default(), 40_000);
-    let (mut crowd, probe) =
-        (crowd_of(n, || around_origin(random, 1, 0.5)), Shape::disk(0.0, -5e-7, 0.5).into());
-    let (mut queries, mut worst, mut rising) = (Vec::new(), 0, 0);
+fn an_envelope_grows_by_degrees_where_the_tree_only_limps() {
+    let (random, space, n) = (&mut Random::new(12), Space::OPEN, 40_000);
+    let (mut crowd, probe) = (crowd_of(n, || around_origin(random, 1, 0.5)), disk(0.0, -5e-7, 0.5).into());
+    let (mut queries, mut worst, mut growing) = (Vec::new(), 0, 0);
     for turn in 0..5_000 {
         queries.push(steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None)));
         worst = worst.max(steps_of(|| crowd.adapt(&space).unwrap()));
         crowd.remove(turn * 7).unwrap();
         crowd.insert(turn, around_origin(random, 1, 0.5)).unwrap();
-        if !crowd.fronts.is_empty() && queries[turn as usize] > 256 {
-            rising += 1;
-            if rising % 500 == 0 {
+        if crowd.all.has_envelope() && queries[turn as usize] > 256 {
+            growing += 1;
+            if growing % 500 == 0 {
                 crowd.validate();
             }
         }
     }
     crowd.validate();
-    assert!(rising > 500 && queries[4_999] < 100, "{rising} turns, and then {} steps", queries[4_999]);
+    assert!(growing > 500 && queries[4_999] < 100, "{growing} turns, and then {} steps", queries[4_999]);
     assert!(worst < 10 * queries[0] && worst < u64::from(n) / 4, "{worst} steps");
 }
 
 #[test]
-fn fronts_agree_with_a_scan_and_go_when_of_no_use() {
+fn envelopes_agree_with_a_scan_and_go_when_of_no_use() {
     let random = &mut Random::new(4);
     for quarter in 0..4 {
         // 2r + gap rounds, and so would adding the period.
@@ -281,45 +330,48 @@ fn fronts_agree_with_a_scan_and_go_when_of_no_use() {
         let mut pair = Pair::default();
         let draw = |random: &mut Random| {
             let shape = around_origin(random, quarter, r);
-            Shape { x: shape.x + 2.05, y: shape.y + 2.05, ..shape }
+            Shape { centre: shape.centre.map(|x| x + 2.05), ..shape }
         };
         (0..500).for_each(|slot| pair.add(slot, draw(random), true));
         pair.add(500, Shape { kind: Kind::Square, r: 0.1, ..draw(random) }, false);
         let mut hits = 0;
         for slot in 0..250 {
             let [x, y] = [(); 2].map(|()| -2.05 + 1e-14 * (random.unit() - 0.5));
-            let probe = Probe { shape: Shape::disk(x, y, r), shift: [1, 1] };
+            let probe = Probe { shape: disk(x, y, r), shift: Shift([1, 1]) };
             hits += usize::from(
-                !pair.crowd.fronts.is_empty() && pair.crowd.any_touching(&space, &probe).is_some(),
+                pair.crowd.all.has_envelope() && pair.crowd.any_touching(&space, &probe).is_some(),
             );
             pair.check_probe(&space, &probe);
             pair.toggle(&space, random.below(20), 0);
             pair.remove(random.below(400));
             pair.add(slot, draw(random), false);
         }
-        assert!(hits > 0 && !pair.crowd.fronts.is_empty());
+        assert!(hits > 0 && pair.crowd.all.has_envelope());
         pair.check_members(random);
         if quarter == 0 {
             pair.add(0, Shape { r: 0.46, ..draw(random) }, false);
         } else {
             (0..300).for_each(|_| pair.remove(0));
         }
-        assert!(pair.crowd.fronts.is_empty());
+        assert!(!pair.crowd.all.has_envelope());
     }
 }
 
 #[test]
 fn near_misses_cost_little_more_in_a_crowd_ten_times_as_large() {
-    let (random, space) = (&mut Random::new(5), Space::default());
+    let (random, space) = (&mut Random::new(5), Space::OPEN);
     for (name, family) in NEAR_MISSES {
         let [small, large] = [5_000, 50_000].map(|n| {
-            let mut crowd = crowd_of(n, || family(random, None));
+            let mut crowd = crowd_of(n, || family(random, None).into());
             steps_of(|| {
                 for _ in 0..500 {
-                    let seat = random.below(n as usize) as u32;
-                    crowd.remove(seat).unwrap();
-                    crowd.insert(seat, family(random, None)).unwrap();
-                    assert_eq!(crowd.any_touching(&space, &family(random, Some(1e-9)).into()), None);
+                    let lane = random.below(n as usize) as u32;
+                    crowd.remove(lane).unwrap();
+                    crowd.insert(lane, family(random, None).into()).unwrap();
+                    assert_eq!(
+                        crowd.any_touching(&space, &Shape::from(family(random, Some(1e-9))).into()),
+                        None
+                    );
                 }
             }) / 500
         });
@@ -329,24 +381,24 @@ fn near_misses_cost_little_more_in_a_crowd_ten_times_as_large() {
 
 #[test]
 fn strays_leave_no_slack_behind() {
-    let (random, space, lines) = (&mut Random::new(6), Space::default(), NEAR_MISSES[0].1);
+    let (random, space, lines) = (&mut Random::new(6), Space::OPEN, NEAR_MISSES[0].1);
     let mut crowd = Crowd::default();
     for slot in 0..5_000 {
-        let stray = crowd.insert(0, slanted(0.3 * random.unit(), 1e-2, 0.5, Kind::Disk)).unwrap();
-        crowd.insert(slot, lines(random, None)).unwrap();
+        let stray = crowd.insert(0, slanted(0.3 * random.unit(), 1e-2, 0.5, Kind::Disk).into()).unwrap();
+        crowd.insert(slot, lines(random, None).into()).unwrap();
         crowd.remove(stray).unwrap();
     }
-    let ask = |_| assert_eq!(crowd.any_touching(&space, &lines(random, Some(1e-9)).into()), None);
+    let ask =
+        |_| assert_eq!(crowd.any_touching(&space, &Shape::from(lines(random, Some(1e-9))).into()), None);
     let steps = steps_of(|| (0..100).for_each(ask));
     assert!(steps < 500, "{steps} steps");
 }
 
-#[test]
-fn copies_are_counted_and_ruled_out_at_once() {
-    let (crowd, space) = (crowd_of(100_000, || Shape::disk(0.1, 0.0, 0.5)), Space::default());
+fn copies_are_counted_and_ruled_out_at_once<const D: usize>() {
+    let (crowd, space) = (crowd_of::<D>(100_000, || disk(0.1, 0.0, 0.5)), Space::OPEN);
     let steps = steps_of(|| {
-        assert_eq!(crowd.count_touching(&space, &Shape::disk(0.1, 1.0, 0.5).into()), 100_000);
-        assert_eq!(crowd.any_touching(&space, &Shape::disk(0.1f64.next_up(), 1.0, 0.5).into()), None);
+        assert_eq!(crowd.count_touching(&space, &disk(0.1, 1.0, 0.5).into()), 100_000);
+        assert_eq!(crowd.any_touching(&space, &disk(0.1f64.next_up(), 1.0, 0.5).into()), None);
     });
     assert!(steps < 20, "{steps} steps");
 }
@@ -354,15 +406,15 @@ fn copies_are_counted_and_ruled_out_at_once() {
 #[test]
 fn sorted_arrivals_and_departures_stay_cheap_and_give_memory_back() {
     let (mut crowd, mut meter, n) = (Crowd::default(), Meter::new(0), 50_000);
-    let shape = |slot| slanted(f64::from(slot) * 1e-6, 0.0, 0.5, Kind::Disk);
+    let shape = |slot| slanted(f64::from(slot) * 1e-6, 0.0, 0.5, Kind::Disk).into();
     let mut steps = steps_of(|| {
         meter.run(|| (0..n).for_each(|slot| assert_eq!(crowd.insert(slot, shape(slot)), Ok(slot))))
     });
     crowd.validate();
-    for seat in 0..n - 100 {
+    for lane in 0..n - 100 {
         steps += steps_of(|| {
-            meter.run(|| crowd.remove(seat)).unwrap();
-            assert_eq!((crowd.least_slot(), crowd.members().next().unwrap().seat), (seat + 1, seat + 1));
+            meter.run(|| crowd.remove(lane)).unwrap();
+            assert_eq!((crowd.least_slot(), crowd.members().next().unwrap().lane), (lane + 1, lane + 1));
         });
     }
     assert!(steps < 300 * u64::from(n), "{steps} steps");
@@ -372,16 +424,18 @@ fn sorted_arrivals_and_departures_stay_cheap_and_give_memory_back() {
 #[test]
 fn a_member_takes_few_bytes_when_loaded_and_under_churn() {
     let random = &mut Random::new(7);
-    let pile: Family = |g, _| Shape::disk(0.35 * g.unit(), 0.35 * g.unit(), 0.5);
+    let pile: Family = |g, _| Flat::disk(0.35 * g.unit(), 0.35 * g.unit(), 0.5);
     for (family, n, most) in
         [(pile, 4_000, [42, 55]), (pile, 15_000, [42, 55]), (CLOUDS[0], 15_000, [50, 65])]
     {
         let mut meter = Meter::new(0);
-        let mut crowd = meter.run(|| crowd_of(n, || family(random, None)));
+        let mut crowd = meter.run(|| crowd_of(n, || family(random, None).into()));
         let (fresh, mut peak) = (meter.used(), 0);
         for _ in 0..10 * n {
-            let seat = random.below(n as usize) as u32;
-            meter.run(|| crowd.remove(seat).and_then(|()| crowd.insert(seat, family(random, None)))).unwrap();
+            let lane = random.below(n as usize) as u32;
+            meter
+                .run(|| crowd.remove(lane).and_then(|()| crowd.insert(lane, family(random, None).into())))
+                .unwrap();
             peak = peak.max(meter.used());
         }
         let bytes = [fresh, peak].map(|bytes| bytes as f64 / f64::from(n));
@@ -394,9 +448,9 @@ fn an_odd_size_that_left_stops_costing_memory() {
     let [plain, visited] = [0.5, 0.6].map(|r| {
         let mut meter = Meter::new(0);
         let _crowd = meter.run(|| {
-            let mut crowd = crowd_of(5_000, || Shape::disk(0.0, 0.0, 0.5));
+            let mut crowd = crowd_of::<2>(5_000, || disk(0.0, 0.0, 0.5));
             for r in std::iter::once(r).chain([0.5; 1_100]) {
-                crowd.insert(0, Shape::disk(0.0, 0.0, r)).and_then(|seat| crowd.remove(seat)).unwrap();
+                crowd.insert(0, disk(0.0, 0.0, r)).and_then(|lane| crowd.remove(lane)).unwrap();
             }
             crowd
         });
@@ -405,14 +459,17 @@ fn an_odd_size_that_left_stops_costing_memory() {
     assert_eq!(plain, visited);
 }
 
-#[test]
-fn survivors_keep_their_seats_as_the_crowd_shrinks_and_grows() {
-    let (random, mut pair) = (&mut Random::new(8), Pair::default());
+fn survivors_keep_their_lanes_as_the_crowd_shrinks_and_grows<const D: usize>() {
+    let (random, mut pair) = (&mut Random::new(8), Pair::<D>::default());
     for target in [3_000, 100, 400, 150, 3_500, 0, 50] {
         while pair.list.len() != target {
             // One step in four goes the other way.
             if pair.list.is_empty() || (pair.list.len() < target) == (random.below(4) > 0) {
-                pair.add(random.below(1 << 20) as u32, CLOUDS[0](random, None), false);
+                pair.add(
+                    random.below(1 << 20) as u32,
+                    lift(CLOUDS[0](random, None), 0, depth::<D>(random)),
+                    false,
+                );
             } else {
                 pair.remove(random.below(pair.list.len()));
             }
@@ -424,15 +481,15 @@ fn survivors_keep_their_seats_as_the_crowd_shrinks_and_grows() {
     }
 }
 
-#[test]
-fn hidden_members_escape_only_their_keys() {
-    let (random, space) = (&mut Random::new(9), Space::default());
+fn hidden_members_escape_only_their_keys<const D: usize>() {
+    let (random, space) = (&mut Random::new(9), Space::OPEN);
     for family in [NEAR_MISSES[0].1, NEAR_MISSES[6].1, CLOUDS[0]] {
+        let draw = |random: &mut Random, gap| lift::<D>(family(random, gap), 0, depth::<D>(random));
         let mut pair = Pair::default();
         for target in [300, 40, 400, 1, 100] {
             while pair.list.len() != target {
                 if pair.list.len() < target {
-                    pair.add(random.below(1 << 20) as u32, family(random, None), false);
+                    pair.add(random.below(1 << 20) as u32, draw(random, None), false);
                 } else {
                     pair.remove(random.below(pair.list.len()));
                 }
@@ -440,36 +497,45 @@ fn hidden_members_escape_only_their_keys() {
                     pair.toggle(&space, random.below(pair.list.len()), key);
                 }
                 let gap = -random.unit().powi(12);
-                pair.check_probe(&space, &family(random, Some(gap)).into());
+                pair.check_probe(&space, &draw(random, Some(gap)).into());
+                pair.check_holder(&Rect::point(draw(random, None).centre).grown(0.6 * random.unit()));
             }
             pair.check_members(random);
         }
-        while let Some(&(seat, key)) = pair.hidden.last() {
-            pair.toggle(&space, pair.list.iter().position(|member| member.seat == seat).unwrap(), key);
+        while let Some(&(lane, key)) = pair.hidden.last() {
+            pair.toggle(&space, pair.list.iter().position(|member| member.lane == lane).unwrap(), key);
         }
-        assert!(pair.crowd.aside.groups.is_empty());
+        assert!(pair.crowd.hidden.visible_to(None).next().is_none());
     }
 }
 
-/// A shape of either kind whose rim is `away` from `target`, which lies at the origin.
-fn besieger(random: &mut Random, target: &Shape, kind: Kind, away: f64) -> Shape {
-    let shape = Shape { kind, ..Shape::disk(0.0, 0.0, 0.5 + 0.5 * random.unit()) };
-    let [(half, radius), (own_half, own_radius)] = [target, &shape].map(Shape::half_and_radius);
-    let Shape { x, y, .. } = polar(std::f64::consts::TAU * random.unit(), radius + own_radius + away, 0.0);
-    let [x, y] = [x, y].map(|part| part + (half + own_half).copysign(part));
-    Shape { x, y, ..shape }
+fn any_vector<const D: usize>(random: &mut Random, length: f64) -> [f64; D] {
+    let vector: [f64; D] = from_fn(|_| random.unit() - 0.5);
+    vector.map(|x| x * length / vector.into_iter().fold(0.0, f64::hypot))
 }
 
-#[test]
-fn a_siege_costs_no_more_in_a_crowd_ten_times_as_large() {
-    let (random, space) = (&mut Random::new(10), Space::default());
+/// A shape that is `away` from `target`, which lies at the origin.
+fn nearly_touching<const D: usize>(
+    random: &mut Random,
+    target: &Shape<D>,
+    kind: Kind,
+    away: f64,
+) -> Shape<D> {
+    let shape = Shape::new([0.0; D], 0.5 + 0.5 * random.unit(), kind);
+    let [(half, radius), (own_half, own_radius)] = [target, &shape].map(Shape::half_and_radius);
+    let way = any_vector(random, radius + own_radius + away);
+    Shape { centre: way.map(|x| x + (half + own_half).copysign(x)), ..shape }
+}
+
+fn a_surrounded_probe_costs_no_more_in_a_crowd_ten_times_as_large<const D: usize>() {
+    let (random, space) = (&mut Random::new(10), Space::OPEN);
     for (kind, members) in [(Kind::Disk, Kind::Disk), (Kind::Disk, Kind::Square), (Kind::Square, Kind::Disk)]
     {
-        let target = Shape { kind, ..Shape::disk(0.0, 0.0, 0.1) };
+        let target = Shape::new([0.0; D], 0.1, kind);
         for n in [3_000, 30_000] {
-            let mut crowd = crowd_of(n, || besieger(random, &target, members, 1e-9));
-            let ask = |crowd: &mut Crowd, random: &mut Random| {
-                let probe = Shape { x: 1e-10 * random.unit(), y: 1e-10 * random.unit(), ..target }.into();
+            let mut crowd = crowd_of(n, || nearly_touching(random, &target, members, 1e-9));
+            let ask = |crowd: &mut Crowd<D>, random: &mut Random| {
+                let probe = Shape { centre: from_fn(|_| 1e-10 * random.unit()), ..target }.into();
                 let steps = steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
                 crowd.adapt(&space).unwrap();
                 steps
@@ -478,22 +544,22 @@ fn a_siege_costs_no_more_in_a_crowd_ten_times_as_large() {
             let learning = steps_of(|| (0..100).for_each(|_| _ = ask(&mut crowd, random)));
             assert!(first > u64::from(n) / 4 && learning < 8 * u64::from(n), "{first}, {learning} at {n}");
             let moves = steps_of(|| {
-                for seat in 0..500 {
-                    crowd.remove(seat).unwrap();
-                    crowd.insert(seat, besieger(random, &target, members, 1e-9)).unwrap();
+                for lane in 0..500 {
+                    crowd.remove(lane).unwrap();
+                    crowd.insert(lane, nearly_touching(random, &target, members, 1e-9)).unwrap();
                     assert_eq!(ask(&mut crowd, random), 1);
                 }
             });
-            let intruder = crowd.insert(n, besieger(random, &target, members, -1e-9)).unwrap();
+            let intruder = crowd.insert(n, nearly_touching(random, &target, members, -1e-9)).unwrap();
+            let intruder = crowd.member(intruder).unwrap();
             let found = steps_of(|| assert_eq!(crowd.any_touching(&space, &target.into()), Some(intruder)));
             assert!(moves < 500 * 150 && found < 150, "{moves} and {found} steps at {n}");
         }
     }
 }
 
-#[test]
-fn a_focus_agrees_with_a_scan_at_every_scale() {
-    let (random, mut focused) = (&mut Random::new(11), 0);
+fn clearances_agree_with_a_scan_at_every_scale<const D: usize>() {
+    let (random, mut measured) = (&mut Random::new(11), 0);
     // Scale, distance from zero, gap, and period.
     let settings = [
         (1.0, 0.0, 0.0, 0.0),
@@ -505,40 +571,38 @@ fn a_focus_agrees_with_a_scan_at_every_scale() {
         (1e-160, 0.0, 0.0, 0.0),
     ];
     for ((scale, far, gap, period), kind) in settings.into_iter().flat_map(|s| KINDS.map(|kind| (s, kind))) {
-        let (space, target) =
-            (Space { gap, period: [period, 0.0] }, Shape { kind, ..Shape::disk(0.0, 0.0, 0.1) });
-        let placed = |Shape { x, y, r, kind }| Shape { x: x * scale + far, y: y * scale, r: r * scale, kind };
-        let probe = |shape: Shape| Probe {
-            shape: Shape { x: placed(shape).x - period, ..placed(shape) },
-            shift: [i8::from(period > 0.0), 0],
+        let along_x = |value| disk::<D>(value, 0.0, 0.0).centre;
+        let (space, target) = (Space { gap, period: along_x(period) }, Shape::new([0.0; D], 0.1, kind));
+        let placed = |Shape { centre, r, kind }: Shape<D>| {
+            Shape::new(from_fn(|axis| centre[axis] * scale + along_x(far)[axis]), r * scale, kind)
         };
+        let probe = |shape| a_period_back(&space, placed(shape));
         for away in [0.0, 2e-16, 1e-9] {
             let mut pair = Pair::default();
             for size in [5, 400, 330, 30, 200] {
-                let shaken = Shape { x: [0.0, 1e-10, -1e-3][random.below(3)], ..target };
-                for shape in [target, shaken] {
-                    pair.crowd.tree.learn(&space, &probe(shape), 2, &pair.crowd.roster);
-                }
-                focused += usize::from(pair.crowd.tree.foci.iter().any(|foci| !foci.is_empty()));
+                let shaken = Shape { centre: along_x([0.0, 1e-10, -1e-3][random.below(3)]), ..target };
+                let counts =
+                    [target, shaken].map(|shape| pair.crowd.all.add_clearances(&space, &probe(shape), 2));
+                measured += usize::from(counts != [0, 0]);
                 while pair.list.len() != size {
                     if pair.list.len() < size {
                         let kind = KINDS[random.below(2)];
-                        pair.add(0, placed(besieger(random, &target, kind, gap + away)), false);
+                        pair.add(0, placed(nearly_touching(random, &target, kind, gap + away)), false);
                     } else {
                         pair.remove(random.below(pair.list.len()));
                     }
                 }
                 pair.check_members(random);
                 for step in [0.0, 1e-16, 8e-10, 1.2e-9, 0.03] {
-                    let Shape { x, y, .. } = polar(6.3 * random.unit(), step, 0.0);
+                    let moved = Shape { centre: any_vector(random, step), ..target };
                     let other = Shape { kind: KINDS[random.below(2)], r: 0.1 - step, ..target };
-                    let aside = Shape { x: -step, y: -step, r: 0.1 + step, ..target };
-                    for shape in [Shape { x, y, ..target }, Shape { r: 0.1 + step, ..target }, other, aside] {
+                    let grown = Shape { r: 0.1 + step, ..target };
+                    for shape in [moved, grown, other, Shape { centre: [-step; D], ..grown }] {
                         pair.check_probe(&space, &probe(shape));
                     }
                 }
             }
         }
     }
-    assert!(focused > 50, "only {focused} crowds had a focus");
+    assert!(measured > 50, "only {measured} crowds got a clearance");
 }

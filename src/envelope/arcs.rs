@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use super::family::{PseudoLines, fault_of, lexical};
 use super::number::{Number, decide};
 use crate::error::{ErrorKind, Result};
-use crate::shape::Shape;
+use crate::geometry::Shape;
 
 type Centre = [f64; 2];
 /// A number that is the unrounded sum of two doubles.
@@ -34,7 +34,7 @@ pub struct Arcs {
 impl Arcs {
     /// Refuses a radius that is negative, not finite, or above 1e100.
     pub fn new(radius: f64) -> Result<Self> {
-        Shape::disk(0.0, 0.0, radius).check().map(|()| Self::of_sum([radius, 0.0]))
+        Shape::from(crate::Shape::disk(0.0, 0.0, radius)).check().map(|()| Self::of_sum([radius, 0.0]))
     }
 
     pub(crate) fn of_sum(radius: Sum) -> Self {

@@ -1,87 +1,121 @@
-//! Closed axis-aligned rectangles, used only to rule things out.
+//! Closed axis-aligned rectangles, or boxes, used only to rule things out.
 
-use crate::shape::Shape;
+use std::array::from_fn;
+
+use super::Shape;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rect {
-    pub lo: [f64; 2],
-    pub hi: [f64; 2],
+pub(crate) struct Rect<const D: usize> {
+    pub lo: [f64; D],
+    pub hi: [f64; D],
 }
 
 /// The lesser of two numbers that are not NaN, in one instruction.
 #[inline(always)]
-fn least(a: f64, b: f64) -> f64 {
+fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
+/// The greater of two numbers that are not NaN, in one instruction.
 #[inline(always)]
-fn greatest(a: f64, b: f64) -> f64 {
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-impl Rect {
-    pub const EMPTY: Self = Self { lo: [f64::INFINITY; 2], hi: [f64::NEG_INFINITY; 2] };
+/// Whether `a` is at most `b` on every axis. A walk of the trie is mostly this, and the compiler does not
+/// pair the axes by itself.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+#[allow(unsafe_code)]
+fn all_at_most<const D: usize>(a: [&[f64; D]; 2], b: [&[f64; D]; 2]) -> bool {
+    use std::arch::x86_64::{_mm_and_pd, _mm_cmple_pd, _mm_loadu_pd, _mm_movemask_pd};
+    // SAFETY: SSE2 is part of x86-64, and each load reads a slice of two numbers.
+    unsafe {
+        let compare = |side: usize, axis: usize| {
+            let (a, b) = (&a[side][axis..axis + 2], &b[side][axis..axis + 2]);
+            _mm_cmple_pd(_mm_loadu_pd(a.as_ptr()), _mm_loadu_pd(b.as_ptr()))
+        };
+        let both = |axis| _mm_and_pd(compare(0, axis), compare(1, axis));
+        _mm_movemask_pd(_mm_and_pd(both(0), both(D - 2))) == 3
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn all_at_most<const D: usize>(a: [&[f64; D]; 2], b: [&[f64; D]; 2]) -> bool {
+    (0..D).fold(true, |all, axis| all & (a[0][axis] <= b[0][axis]) & (a[1][axis] <= b[1][axis]))
+}
+
+impl<const D: usize> Rect<D> {
+    pub const EMPTY: Self = Self { lo: [f64::INFINITY; D], hi: [f64::NEG_INFINITY; D] };
+    pub const ALL: Self = Self { lo: [f64::MIN; D], hi: [f64::MAX; D] };
 
     #[inline]
-    pub fn point(x: f64, y: f64) -> Self {
-        Self { lo: [x, y], hi: [x, y] }
+    pub fn point(point: [f64; D]) -> Self {
+        Self { lo: point, hi: point }
     }
 
     /// Holds the whole shape.
     #[inline]
-    pub fn around(shape: &Shape) -> Self {
-        Self::point(shape.x, shape.y).swept([0.0; 2], shape.r)
+    pub fn around(shape: &Shape<D>) -> Self {
+        Self::point(shape.centre).grown(shape.r)
+    }
+
+    /// Holds the rectangle grown by `margin`, whatever the rounding.
+    #[inline]
+    pub fn grown(&self, margin: f64) -> Self {
+        self.swept([0.0; D], margin)
     }
 
     /// Holds the rectangle moved by `offset` and grown by `margin`, whatever the rounding.
     #[inline]
-    pub fn swept(&self, offset: [f64; 2], margin: f64) -> Self {
+    pub fn swept(&self, offset: [f64; D], margin: f64) -> Self {
         let side = |value: f64, offset: f64, sign: f64| {
             let slack = (value.abs() + offset.abs() + margin) * (4.0 * f64::EPSILON);
             value + offset + sign * (margin + slack)
         };
         Self {
-            lo: [side(self.lo[0], offset[0], -1.0), side(self.lo[1], offset[1], -1.0)],
-            hi: [side(self.hi[0], offset[0], 1.0), side(self.hi[1], offset[1], 1.0)],
+            lo: from_fn(|axis| side(self.lo[axis], offset[axis], -1.0)),
+            hi: from_fn(|axis| side(self.hi[axis], offset[axis], 1.0)),
         }
     }
 
     #[inline]
     pub fn union(&self, other: &Self) -> Self {
         Self {
-            lo: [least(self.lo[0], other.lo[0]), least(self.lo[1], other.lo[1])],
-            hi: [greatest(self.hi[0], other.hi[0]), greatest(self.hi[1], other.hi[1])],
+            lo: from_fn(|axis| lesser(self.lo[axis], other.lo[axis])),
+            hi: from_fn(|axis| greater(self.hi[axis], other.hi[axis])),
         }
     }
 
-    /// A walk of the trie is mostly this, and the compiler does not pair the axes by itself.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    #[allow(unsafe_code)]
     pub fn meets(&self, other: &Self) -> bool {
-        use std::arch::x86_64::{_mm_and_pd, _mm_cmple_pd, _mm_loadu_pd, _mm_movemask_pd};
-        // SAFETY: SSE2 is part of x86-64, and each load reads one whole array.
-        unsafe {
-            let below =
-                |a: &[f64; 2], b: &[f64; 2]| _mm_cmple_pd(_mm_loadu_pd(a.as_ptr()), _mm_loadu_pd(b.as_ptr()));
-            _mm_movemask_pd(_mm_and_pd(below(&self.lo, &other.hi), below(&other.lo, &self.hi))) == 3
-        }
+        all_at_most([&self.lo, &other.lo], [&other.hi, &self.hi])
     }
 
-    #[cfg(not(target_arch = "x86_64"))]
-    #[inline]
-    pub fn meets(&self, other: &Self) -> bool {
-        (self.lo[0] <= other.hi[0])
-            & (self.lo[1] <= other.hi[1])
-            & (other.lo[0] <= self.hi[0])
-            & (other.lo[1] <= self.hi[1])
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, other: &Self) -> bool {
-        (self.lo[0] <= other.lo[0])
-            & (self.lo[1] <= other.lo[1])
-            & (other.hi[0] <= self.hi[0])
-            & (other.hi[1] <= self.hi[1])
+        all_at_most([&self.lo, &other.hi], [&other.lo, &self.hi])
+    }
+
+    #[inline]
+    pub fn sides(&self) -> [f64; D] {
+        from_fn(|axis| self.hi[axis] - self.lo[axis])
+    }
+
+    #[inline]
+    pub fn middle(&self) -> [f64; D] {
+        from_fn(|axis| (self.lo[axis] + self.hi[axis]) / 2.0)
+    }
+
+    #[inline]
+    pub fn longest_side(&self) -> f64 {
+        self.sides().into_iter().fold(f64::NEG_INFINITY, greater)
+    }
+
+    /// About the greatest r of a shape that fits inside.
+    #[inline]
+    pub fn room(&self) -> f64 {
+        self.sides().into_iter().fold(f64::INFINITY, lesser) / 2.0
     }
 }

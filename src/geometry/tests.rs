@@ -1,6 +1,6 @@
 use num_bigint::BigInt;
 
-use super::{Exact, Space};
+use super::{Exact, Shape, Space};
 use crate::random::Random;
 
 /// In units of the least subnormal.
@@ -41,9 +41,9 @@ fn folding_moves_by_whole_periods_and_never_rounds() {
     for _ in 0..10_000 {
         let (value, period) = (any_double(&mut random), any_double(&mut random).abs().max(5e-324));
         let space = Space { gap: 0.0, period: [period, 0.0] };
-        let (folded, mut all) = (space.fold_axis(value, 0), [[value, value, 1.0]]);
+        let (folded, mut all) = (space.fold(Shape::point([value; 2])).centre[0], [[value; 2]]);
         space.fold_all(&mut all);
-        assert_eq!(all, [[folded, value, 1.0]]);
+        assert_eq!(all, [[folded, value]]);
         assert!(2.0 * folded.abs() <= period, "{value} {period}");
         assert_eq!((big(value) - big(folded)) % big(period), BigInt::ZERO, "{value} {period}");
     }

@@ -6,12 +6,6 @@ use super::search::Side;
 use crate::memory::{Alloc, NONE};
 use crate::work;
 
-/// A search of fewer steps a side is not paid for by a push-down, so most of the forest stays flat.
-/// Unit tests take a small value, to grow deep forests from small graphs.
-const SHORT_SEARCH: usize = if cfg!(test) { 3 } else { 16 };
-/// The same where the forest has depth already, since searches there tend to come again.
-const SHORT_AMONG_CLUSTERS: usize = if cfg!(test) { 2 } else { 4 };
-
 impl Graph {
     pub fn cut(&mut self, edge: u32) -> Alloc {
         let Edge { ends, rank, spanning, .. } = self.edges[edge];
@@ -86,7 +80,11 @@ impl Graph {
         sides[0].restart(pair[0])?;
         sides[1].restart(pair[1])?;
         let exhausted = self.search(sides, lists, cluster)?;
-        let short = if pair.into_iter().all(is_vertex) { SHORT_SEARCH } else { SHORT_AMONG_CLUSTERS };
+        let short = if pair.into_iter().all(is_vertex) {
+            self.tuning.short_search
+        } else {
+            self.tuning.short_search_among_clusters
+        };
         if sides[0].steps() >= short {
             let sizes =
                 sides.each_ref().map(|side| side.nodes().map(|node| self.nodes.size(node)).sum::<u32>());

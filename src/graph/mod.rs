@@ -41,6 +41,8 @@ mod tests;
 mod validate;
 
 use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
+use crate::tuning::Tuning;
+use crate::union_find::UnionFind;
 use crate::work;
 use arena::{END, Edge, Edges, Node, Nodes, TOP, is_vertex, slot};
 use rebuild::Draft;
@@ -51,8 +53,8 @@ pub(crate) use summary::Summary;
 /// A multigraph whose vertex and edge numbers are dense, and reused after removal.
 ///
 /// After a call runs out of memory the graph may only be dropped or drafted again.
-#[derive(Default)]
 pub(crate) struct Graph {
+    tuning: &'static Tuning,
     nodes: Nodes,
     edges: Edges,
     components: usize,
@@ -60,10 +62,25 @@ pub(crate) struct Graph {
     /// Working memory of `cut` and of drafting, kept to save allocating it.
     sides: [Side; 2],
     drafts: Arena<Draft>,
+    draft_sets: UnionFind,
     loops: Buf<u32>,
 }
 
 impl Graph {
+    pub fn new(tuning: &'static Tuning) -> Self {
+        Self {
+            tuning,
+            nodes: Nodes::default(),
+            edges: Edges::default(),
+            components: 0,
+            summaries: Summaries::default(),
+            sides: Default::default(),
+            drafts: Arena::default(),
+            draft_sets: UnionFind::default(),
+            loops: Buf::new(),
+        }
+    }
+
     pub fn add_vertex(&mut self) -> Alloc<u32> {
         let v = self.nodes.add_vertex()?;
         self.summaries.add(v)?;

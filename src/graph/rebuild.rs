@@ -6,15 +6,13 @@
 use std::hint::select_unpredictable as select;
 
 use super::Graph;
-use super::arena::{END, Edge, Edges, INNER, Node, Role, TOP, UNLISTED};
+use super::arena::{END, Edge, Edges, INNER, Node, Role, TOP, UNLISTED, slot};
 use crate::memory::{Alloc, NONE, Oom};
 use crate::work;
 
 /// What the pass over the edges learns about a vertex.
 #[derive(Clone, Copy)]
 pub(super) struct Draft {
-    /// An earlier vertex of the same component, or else this one. Later, the vertex's cluster.
-    leader: u32,
     first: u32,
     degree: u32,
 }
@@ -28,6 +26,7 @@ impl Graph {
         self.drafts.clear();
         self.loops.clear();
         (self.summaries, self.components) = Default::default();
+        self.draft_sets.restart(vertices)?;
         self.drafts.reserve_towards(1, vertices)?;
         self.edges.items.reserve_towards(1, edges)
     }
@@ -39,7 +38,8 @@ impl Graph {
             return Err(Oom::System);
         }
         self.components += 1;
-        self.drafts.push(Draft { leader: v, first: END | v, degree: 0 }).map(|()| v)
+        self.draft_sets.grow(v as usize + 1)?;
+        self.drafts.push(Draft { first: END | v, degree: 0 }).map(|()| v)
     }
 
     /// A self-loop waits unlisted for the end.
@@ -52,12 +52,11 @@ impl Graph {
         } else if ends[0] == ends[1] {
             return self.loops.push(edge).and_then(|()| records.push(Edge::new(ends, false)));
         }
-        let (a, b) = (find(drafts, ends[0]), find(drafts, ends[1]));
-        drafts[a.max(b) as usize].leader = a.min(b);
-        self.components -= usize::from(a != b);
+        let spanning = self.draft_sets.union(ends[0], ends[1]);
+        self.components -= usize::from(spanning);
         let next = [drafts[ends[0] as usize].first, drafts[ends[1] as usize].first];
         let previous = [END | ends[0], END | ends[1]];
-        records.push(Edge { ends, next, previous, rank: TOP, spanning: a != b })?;
+        records.push(Edge { ends, next, previous, rank: TOP, spanning })?;
         for end in 0..2 {
             let (half, draft) = (2 * edge + end as u32, &mut drafts[ends[end] as usize]);
             (draft.first, draft.degree) = (half, draft.degree + 1);
@@ -77,33 +76,35 @@ impl Graph {
             self.list_edge(edge, 0)?;
         }
         self.drafts.trim();
+        self.draft_sets.trim();
         self.edges.items.trim();
         Ok(())
     }
 
     fn write_nodes(&mut self) -> Alloc {
-        let drafts = &mut *self.drafts;
+        let drafts = &*self.drafts;
         let [vertices, clusters] = self.nodes.arenas.each_mut().map(|arena| &mut arena.items);
         vertices.reserve_towards(drafts.len(), drafts.len() + drafts.len() / 8)?;
         clusters.reserve_towards(self.components, self.components + drafts.len() / 8)?;
         for v in 0..drafts.len() as u32 {
-            let Draft { leader, first, degree } = drafts[v as usize];
+            let Draft { first, degree } = drafts[v as usize];
             let alone = Node::new(v, Role::Vertex, UNLISTED, NONE);
             if degree == 0 {
                 vertices.push(alone)?;
                 continue;
             }
-            if leader == v {
-                drafts[v as usize].leader = clusters.len() as u32;
-                clusters.push(Node::new(INNER | clusters.len() as u32, Role::Cluster, TOP, NONE))?;
+            // A set's root is its least vertex, so the root is written first.
+            let root = self.draft_sets.find(v);
+            let parent =
+                if root == v { INNER | clusters.len() as u32 } else { vertices[root as usize].parent };
+            if root == v {
+                clusters.push(Node::new(parent, Role::Cluster, TOP, NONE))?;
             }
-            let slot = drafts[leader as usize].leader;
-            drafts[v as usize].leader = slot;
-            let (parent, cluster) = (INNER | slot, &mut clusters[slot as usize]);
+            let cluster = &mut clusters[slot(parent)];
             let previous = std::mem::replace(&mut cluster.last, v);
             cluster.size += 1;
             *cluster.children_mut() += 1;
-            if leader == v {
+            if root == v {
                 cluster.first = v;
             } else {
                 vertices[previous as usize].next = v;
@@ -119,18 +120,5 @@ impl Graph {
             })?;
         }
         Ok(())
-    }
-}
-
-/// Halving the path keeps this O(log n) amortised.
-#[inline]
-fn find(drafts: &mut [Draft], mut v: u32) -> u32 {
-    loop {
-        let above = drafts[drafts[v as usize].leader as usize].leader;
-        drafts[v as usize].leader = above;
-        if drafts[above as usize].leader == above {
-            return above;
-        }
-        v = above;
     }
 }

@@ -6,7 +6,6 @@ use crate::random::Random;
 use crate::testing::work;
 
 /// A graph beside a plain record of what it should hold.
-#[derive(Default)]
 struct Model {
     graph: Graph,
     own: BTreeMap<u32, Summary>,
@@ -15,8 +14,13 @@ struct Model {
 }
 
 const BLANK: Summary = Summary { weight: 0, key: u64::MAX };
+const TUNINGS: [&Tuning; 2] = [&Tuning::SMALL, &Tuning::SHIPPED];
 
 impl Model {
+    fn new(tuning: &'static Tuning) -> Self {
+        Self { graph: Graph::new(tuning), own: BTreeMap::new(), edges: Vec::new(), measured: false }
+    }
+
     fn rebuild(&mut self, n: u32, edges: &[[u32; 2]]) {
         self.graph.rebuild(n as usize, edges).unwrap();
         self.own = (0..n).map(|v| (v, BLANK)).collect();
@@ -140,79 +144,91 @@ fn churn(
 
 #[test]
 fn small_multigraphs_match_a_search_after_every_change() {
-    let mut model = Model::default();
-    for seed in 0..60 {
-        let random = &mut Random::new(seed);
-        let n = 2 + random.below(40);
-        let edges: Vec<_> = (0..4 * n).map(|_| [random.below(n) as u32, random.below(n) as u32]).collect();
-        churn(&mut model, n as u32, edges, 3 + random.below(2 * n), 1 + seed as usize % 4, seed);
+    for tuning in TUNINGS {
+        let mut model = Model::new(tuning);
+        for seed in 0..60 {
+            let random = &mut Random::new(seed);
+            let n = 2 + random.below(40);
+            let edges: Vec<_> =
+                (0..4 * n).map(|_| [random.below(n) as u32, random.below(n) as u32]).collect();
+            churn(&mut model, n as u32, edges, 3 + random.below(2 * n), 1 + seed as usize % 4, seed);
+        }
     }
 }
 
 #[test]
 fn deep_forests_match_a_search() {
-    let mut model = Model::default();
-    assert!(churn(&mut model, 2000, path(2000), 1997, 200, 1) >= 6);
-    assert!(churn(&mut model, 1600, lattice(40), 1700, 300, 2) >= 5);
-    let tripled = path(500).repeat(3);
-    assert!(churn(&mut model, 500, tripled, 1300, 200, 3) >= 4);
-    let random = &mut Random::new(4);
-    let hubs = (0..3000).map(|_| [random.below(1000) as u32, random.below(30) as u32 * 33]).chain(path(1000));
-    assert!(churn(&mut model, 1000, hubs.collect(), 1100, 200, 5) >= 3);
+    for tuning in TUNINGS {
+        let mut model = Model::new(tuning);
+        assert!(churn(&mut model, 2000, path(2000), 1997, 200, 1) >= 6);
+        assert!(churn(&mut model, 1600, lattice(40), 1700, 300, 2) >= 5);
+        let tripled = path(500).repeat(3);
+        assert!(churn(&mut model, 500, tripled, 1300, 200, 3) >= 4);
+        let random = &mut Random::new(4);
+        let hubs =
+            (0..3000).map(|_| [random.below(1000) as u32, random.below(30) as u32 * 33]).chain(path(1000));
+        assert!(churn(&mut model, 1000, hubs.collect(), 1100, 200, 5) >= 3);
+    }
 }
 
 #[test]
 fn vertices_come_and_go_and_their_numbers_stay_dense() {
-    let (mut model, random) = (Model::default(), &mut Random::new(6));
-    for step in 0..3000 {
-        let live: Vec<_> = model.own.keys().copied().collect();
-        if live.len() < 60 {
-            let v = model.graph.add_vertex().unwrap();
-            assert!(v < 60 && model.own.insert(v, BLANK).is_none());
-            for _ in 0..live.len().min(2) {
-                model.link([v, live[random.below(live.len())]]);
+    for tuning in TUNINGS {
+        let (mut model, random) = (Model::new(tuning), &mut Random::new(6));
+        for step in 0..3000 {
+            let live: Vec<_> = model.own.keys().copied().collect();
+            if live.len() < 60 {
+                let v = model.graph.add_vertex().unwrap();
+                assert!(v < 60 && model.own.insert(v, BLANK).is_none());
+                for _ in 0..live.len().min(2) {
+                    model.link([v, live[random.below(live.len())]]);
+                }
             }
-        }
-        if live.len() > 30 + random.below(40) {
-            let v = live[random.below(live.len())];
-            for (edge, _) in model.edges.extract_if(.., |(_, ends)| ends.contains(&v)) {
-                model.graph.cut(edge).unwrap();
+            if live.len() > 30 + random.below(40) {
+                let v = live[random.below(live.len())];
+                for (edge, _) in model.edges.extract_if(.., |(_, ends)| ends.contains(&v)) {
+                    model.graph.cut(edge).unwrap();
+                }
+                model.graph.remove_vertex(v);
+                model.own.remove(&v);
             }
-            model.graph.remove_vertex(v);
-            model.own.remove(&v);
+            if step % 100 == 50 {
+                model.measure(random);
+            }
+            model.check();
         }
-        if step % 100 == 50 {
-            model.measure(random);
-        }
-        model.check();
     }
 }
 
 #[test]
 fn a_graph_that_ran_out_of_memory_can_be_rebuilt() {
-    let (edges, mut refusals) = (lattice(12), 0);
-    for limit in (1..120).map(|step| step * 500) {
-        let mut model = Model::default();
-        let graph = &mut model.graph;
-        let outcome = Meter::new(limit).run(|| {
-            graph.rebuild(144, &edges)?;
-            graph.measure(|_| BLANK)?;
-            (0..edges.len()).try_for_each(|step| graph.cut((step * 101 % edges.len()) as u32))
-        });
-        refusals += usize::from(outcome.is_err());
-        churn(&mut model, 20, path(20), 18, 1, limit);
+    for tuning in TUNINGS {
+        let (edges, mut refusals) = (lattice(12), 0);
+        for limit in (1..120).map(|step| step * 500) {
+            let mut model = Model::new(tuning);
+            let graph = &mut model.graph;
+            let outcome = Meter::new(limit).run(|| {
+                graph.rebuild(144, &edges)?;
+                graph.measure(|_| BLANK)?;
+                (0..edges.len()).try_for_each(|step| graph.cut((step * 101 % edges.len()) as u32))
+            });
+            refusals += usize::from(outcome.is_err());
+            churn(&mut model, 20, path(20), 18, 1, limit);
+        }
+        assert!((50..119).contains(&refusals), "{refusals}");
     }
-    assert!((50..119).contains(&refusals), "{refusals}");
 }
 
 /// Checks that the work per update of `run(n)` grows about as log² n at most: linear would be 64-fold.
 fn assert_polylogarithmic(run: impl Fn(&mut Graph, u32, &mut Random)) {
-    let [small, large] = [1 << 9, 1 << 15].map(|n| {
-        let before = work();
-        run(&mut Graph::default(), n, &mut Random::new(7));
-        (work() - before) as f64 / f64::from(n)
-    });
-    assert!(large < 1.5 * small * (15.0f64 / 9.0).powi(2), "{small} steps an update grew to {large}");
+    for tuning in TUNINGS {
+        let [small, large] = [1 << 9, 1 << 15].map(|n| {
+            let before = work();
+            run(&mut Graph::new(tuning), n, &mut Random::new(7));
+            (work() - before) as f64 / f64::from(n)
+        });
+        assert!(large < 1.5 * small * (15.0f64 / 9.0).powi(2), "{small} steps an update grew to {large}");
+    }
 }
 
 fn relink(graph: &mut Graph, edge: u32) {

@@ -1,116 +1,122 @@
 //! Cells of every size, named without integers so that no ratio of coordinate to size can overflow.
 //!
-//! A point is read as one string of bits: the signs of y and x, then the bits of |y| and |x| in
-//! turn, from weight 2^332 down to 2^−1074. The points that share their first `depth` bits form a
-//! cell: a square at even depths, half of one at odd depths. A level is the exponent of a side.
+//! A point is read as one string of bits: the signs of its coordinates, last axis first, and then their
+//! digits in turn. The points that share their first `depth` bits form a cell. It is a square or cube at
+//! every `D`th depth, and the *level* of such a cell is the exponent of its side.
 
 use std::cmp::Ordering;
 
-use crate::shape::Shape;
+use crate::geometry::bits::{self, Bits, SIGN, exponent, power};
+use crate::geometry::dimension::clique_side;
+use crate::geometry::{Rect, Shape};
 
-/// The level that stands for the sign. Coordinates lie below 2^333.
-pub(super) const SIGN: i32 = 333;
+/// The side of a node that leads to the shapes whose clique cell is the node's. 0 and 1 are its halves.
+pub(super) const OWN: usize = 2;
+/// Sizes below this level round too coarsely to trust.
+const LEAST_TRUSTED: i32 = -1000;
+/// Every level is above this.
+const BELOW_ALL_LEVELS: i32 = -1024;
+
+/// The position in the string of an axis's bit at a level.
+pub(super) const fn depth_of<const D: usize>(level: i32, axis: usize) -> u16 {
+    (D as i32 * (SIGN + 2 - level)) as u16 - 1 - axis as u16
+}
+
+/// The depth of a square or cube of this level.
+pub(super) const fn depth_of_level<const D: usize>(level: i32) -> u16 {
+    depth_of::<D>(level - 1, D - 1)
+}
+
 /// A bit that is 0 in every point, for the root to branch on.
-pub(super) const ROOT_DEPTH: u16 = 1;
-/// Just under 1 / √2.
-pub(super) const CLIQUE_SIDE: f64 = 0.707;
-/// Every bit is known: the cell is one point.
-const POINT_DEPTH: u16 = depth_of(-1075, 1);
-
-/// The place in the string of an axis's bit of weight 2^level.
-pub(super) const fn depth_of(level: i32, axis: usize) -> u16 {
-    (2 * (SIGN + 1 - level)) as u16 + 1 - axis as u16
-}
-
-/// |value| as mantissa × 2^level.
-#[inline]
-fn split(value: f64) -> (u64, i32) {
-    let bits = value.abs().to_bits();
-    let biased = (bits >> 52) as i32;
-    (bits & ((1 << 52) - 1) | u64::from(biased > 0) << 52, biased.max(1) - 1075)
-}
-
-/// ⌊log₂ value⌋ for a normal number; −1023 below that.
-#[inline]
-pub(super) fn exponent(value: f64) -> i32 {
-    (value.abs().to_bits() >> 52) as i32 - 1023
-}
-
-/// 2^level, for a level within ±1022.
-#[inline]
-pub(super) fn power(level: i32) -> f64 {
-    f64::from_bits(((level + 1023) as u64) << 52)
-}
-
-/// A point, taken apart once for reading many of its bits.
-pub(super) struct Path {
-    /// For y, then x.
-    parts: [(u64, i32); 2],
-    negative: [bool; 2],
-}
-
-impl Path {
-    #[inline]
-    pub fn of([x, y]: [f64; 2]) -> Self {
-        Self { parts: [split(y), split(x)], negative: [y < 0.0, x < 0.0] }
-    }
-
-    /// Which half of its cell at `depth` the point lies in.
-    #[inline]
-    pub fn half(&self, depth: u16) -> usize {
-        let (part, level) = (usize::from(depth & 1), SIGN + 1 - i32::from(depth / 2));
-        if level == SIGN {
-            return self.negative[part].into();
-        }
-        let (mantissa, lowest) = self.parts[part];
-        (mantissa >> ((level - lowest) as u32).min(63)) as usize & 1
-    }
-}
-
-#[inline]
-pub(super) fn half(point: [f64; 2], depth: u16) -> usize {
-    Path::of(point).half(depth)
+pub(super) const fn root_depth<const D: usize>() -> u16 {
+    depth_of::<D>(SIGN + 1, 0)
 }
 
 /// The depth of the smallest cell that holds both points.
 #[inline]
-pub(super) fn shared_depth(a: [f64; 2], b: [f64; 2]) -> u16 {
-    let along = |axis: usize| {
-        let ((p, p_level), (q, q_level)) = (split(a[axis]), split(b[axis]));
-        if (a[axis] < 0.0) != (b[axis] < 0.0) {
-            depth_of(SIGN, axis)
-        } else if p_level != q_level {
-            depth_of(p_level.max(q_level) + 52, axis)
-        } else {
-            (p ^ q).checked_ilog2().map_or(POINT_DEPTH, |bit| depth_of(p_level + bit as i32, axis))
-        }
-    };
-    along(0).min(along(1))
+pub(super) fn shared_depth<const D: usize>(a: [f64; D], b: [f64; D]) -> u16 {
+    let differences =
+        (0..D).filter_map(|axis| Some(depth_of::<D>(bits::first_difference(a[axis], b[axis])?, axis)));
+    differences.fold(depth_of_level::<D>(bits::LAST), u16::min)
+}
+
+/// Which half of its cell at `depth` a point lies in.
+#[inline]
+pub(super) fn half<const D: usize>(point: [f64; D], depth: u16) -> usize {
+    half_of_bits(&point.map(Bits::of), depth)
+}
+
+#[inline(always)]
+fn half_of_bits<const D: usize>(bits: &[Bits; D], depth: u16) -> usize {
+    let depth = usize::from(depth);
+    bits[D - 1 - depth % D].at(SIGN + 1 - (depth / D) as i32)
+}
+
+/// Tells which half of the least cell around a rectangle a point lies in. `None` for a single point.
+pub(crate) fn halving<const D: usize>(rect: &Rect<D>) -> Option<impl Fn([f64; D]) -> usize + use<D>> {
+    let depth = shared_depth(rect.lo, rect.hi);
+    (rect.lo != rect.hi).then_some(move |point| half(point, depth))
 }
 
 /// The highest level whose cells are cliques for shapes of this size: the diagonal is at most 2 r + gap.
 #[inline]
-pub(super) fn clique_level(r: f64, gap: f64) -> i32 {
-    exponent((2.0 * r + gap) * CLIQUE_SIDE)
+pub(super) fn clique_level<const D: usize>(r: f64, gap: f64) -> i32 {
+    exponent((2.0 * r + gap) * clique_side(D))
 }
 
-/// The depth of the shape's clique cell, below which it never goes.
+/// A positive number that grows with r, and is equal for shapes whose clique cells are of one size.
 #[inline]
-pub(super) fn clique_depth(shape: &Shape, gap: f64) -> u16 {
-    match clique_level(shape.r, gap) {
-        // Subnormal sizes round too coarsely to trust.
-        ..-1000 => POINT_DEPTH,
-        level => depth_of(level - 1, 1),
+pub(crate) fn size_class<const D: usize>(r: f64, gap: f64) -> u32 {
+    (clique_level::<D>(r, gap) - BELOW_ALL_LEVELS) as u32
+}
+
+/// A shape with a smaller r than this is of a lower size class. It may be negative.
+#[inline]
+pub(crate) fn least_r<const D: usize>(class: u32, gap: f64) -> f64 {
+    match class as i32 + BELOW_ALL_LEVELS {
+        ..LEAST_TRUSTED => 0.0,
+        level => (power(level) * (0.999_999 / clique_side(D)) - gap) / 2.0,
     }
 }
 
-/// The order of the trie: a cell's own shapes, then its halves. Slots break ties.
-pub(super) fn trie_order((a, a_slot): (Shape, u32), (b, b_slot): (Shape, u32), gap: f64) -> Ordering {
-    let (floors, shared) =
-        ([clique_depth(&a, gap), clique_depth(&b, gap)], shared_depth([a.x, a.y], [b.x, b.y]));
-    if shared < floors[0].min(floors[1]) {
-        half([a.x, a.y], shared).cmp(&half([b.x, b.y], shared))
-    } else {
-        (floors[0], a_slot).cmp(&(floors[1], b_slot))
+/// A shape's way down the trie: the bits of its centre, as far as its clique cell.
+#[derive(Clone, Copy)]
+pub(super) struct Path<const D: usize> {
+    pub centre: [f64; D],
+    bits: [Bits; D],
+    /// The depth of the clique cell.
+    pub end: u16,
+}
+
+impl<const D: usize> Path<D> {
+    #[inline]
+    pub fn of(shape: &Shape<D>, gap: f64) -> Self {
+        let level = match clique_level::<D>(shape.r, gap) {
+            ..LEAST_TRUSTED => bits::LAST,
+            level => level,
+        };
+        Self { centre: shape.centre, bits: shape.centre.map(Bits::of), end: depth_of_level::<D>(level) }
+    }
+
+    /// The side that it takes at a node of this depth.
+    #[inline(always)]
+    pub fn side(&self, depth: u16) -> usize {
+        if depth >= self.end { OWN } else { half_of_bits(&self.bits, depth) }
+    }
+
+    /// The depth of the smallest cell on the way that also holds a point.
+    #[inline]
+    pub fn depth_with(&self, point: [f64; D]) -> u16 {
+        shared_depth(self.centre, point).min(self.end)
+    }
+
+    /// The order of the trie: a cell's own shapes, then its halves.
+    pub fn order(&self, other: &Self) -> Ordering {
+        let fork = self.depth_with(other.centre);
+        if fork < self.end.min(other.end) {
+            self.side(fork).cmp(&other.side(fork))
+        } else {
+            self.end.cmp(&other.end)
+        }
     }
 }

@@ -1,188 +1,262 @@
-//! Where shapes are: a compressed binary trie over cells of every size, with tiles as its leaves.
+//! Where shapes are: a store, and a trie over cells of every size that has its shapes in tiles.
 //!
 //! This is the grid hierarchy of Baumann, Kaplan, Klost, Knorr, Mulzer, Roditty and Seiferth,
 //! "Dynamic Connectivity in Disk Graphs", section 4, with levels made only where shapes need them.
 //!
 //! Invariants
-//! - A node stands for a cell. Its branches 0 and 1 lead to the cell's halves, as a deeper node or a
-//!   tile. Its own branch leads to a tile of the shapes whose clique cell it is.
-//! - No shape lies below its clique cell, and no tile is empty.
-//! - A tile holds at most 64 shapes. An own tile that outgrows this becomes a crowd.
-//! - A tile's bounds hold its shapes, and a node has the exact bounds of each branch.
-//! - Everything above a stale tile or node is stale.
+//! - A shape's path leads to its tile. So no shape lies below its clique cell.
+//! - No tile is empty, and none has over 64 shapes. A clique that outgrows this becomes a crowd.
+//! - A tile's bounds hold its shapes, and the trie has the same.
 
 mod cell;
-mod compare;
-mod directory;
-mod home;
 mod kernel;
+mod lanes;
 mod load;
-mod nodes;
-mod pairs;
-mod probe;
-mod raster;
-mod scale;
-mod scatter;
-mod sketch;
+pub(crate) mod query;
 mod tile;
+mod tiles;
 mod trie;
 #[cfg(feature = "__testing")]
 mod validate;
-mod walk;
 
-pub(crate) use directory::Directory;
+use cell::Path;
+pub(crate) use cell::{halving, least_r, size_class};
 use kernel::Kernel;
-pub(crate) use kernel::LANES;
-pub(crate) use nodes::Link;
-use nodes::Nodes;
-pub(crate) use sketch::Host;
-pub(crate) use tile::{Tile, lanes};
+pub(crate) use kernel::{Rows, lanes_with};
+pub(crate) use lanes::{LANES, first_lane, first_lanes, lanes, lanes_where};
+pub(crate) use tile::{Target, TilePair, number_components};
+use tiles::Indexing;
+pub(crate) use tiles::{Place, Tiles};
+use trie::Branch;
+pub(crate) use trie::{Child, Marks, Trie, tile_pairs};
+#[cfg(feature = "__testing")]
+pub(crate) use validate::validate;
 
-use crate::crowd::Crowd;
-use crate::memory::{Alloc, Arena, Buf, NONE, Oom, prefetch};
+use crate::geometry::{Probe, Rect, Shape, Space};
+use crate::memory::{Alloc, Buf};
 use crate::store::Store;
+use crate::work;
 
-/// A shape's tile, and its lane there or its seat in the tile's crowd.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Seat {
-    pub tile: u32,
-    pub seat: u32,
+/// What a tile typically holds after a load.
+pub(crate) const TYPICAL_TILE: usize = 40;
+
+/// Whoever changes the store must then tell the grid, by [`Self::remove`] and [`Self::insert`] or by
+/// [`Self::load`]. It may leave shapes out.
+pub(crate) struct Grid<const D: usize> {
+    pub store: Store<D>,
+    pub trie: Trie<D>,
+    pub tiles: Tiles<D>,
 }
 
-pub(crate) struct Grid {
-    kernel: Kernel,
-    nodes: Nodes,
-    /// Those from `tile_bound` on are spares from before the last load.
-    tiles: Arena<Tile>,
-    tile_bound: usize,
-    crowds: Buf<Crowd>,
-    free_tiles: Buf<u32>,
-    free_crowds: Buf<u32>,
-    /// By slot: the tile, times 64, plus the lane; `NONE` for a shape that is not here.
-    places: Arena<u32>,
-    /// By slot, for the members of crowds.
-    seats: Buf<u32>,
-}
-
-impl Grid {
-    pub fn new() -> Self {
-        Self::with_kernel(Kernel::detect())
+impl<const D: usize> Grid<D> {
+    /// It has none of the store's shapes yet.
+    pub fn new(store: Store<D>) -> Self {
+        Self { store, trie: Trie::default(), tiles: Tiles::new(Kernel::detect()) }
     }
 
-    fn with_kernel(kernel: Kernel) -> Self {
-        Self {
-            kernel,
-            nodes: Nodes::default(),
-            tiles: Arena::default(),
-            tile_bound: 0,
-            crowds: Buf::new(),
-            free_tiles: Buf::new(),
-            free_crowds: Buf::new(),
-            places: Arena::default(),
-            seats: Buf::new(),
-        }
+    /// [`Self::new`] with the same instruction set as this one.
+    pub fn over(&self, store: Store<D>) -> Self {
+        Self { store, trie: Trie::default(), tiles: Tiles::new(self.tiles.kernel()) }
     }
 
-    /// An empty grid that uses the same instructions.
-    pub fn emptied(&self) -> Self {
-        Self::with_kernel(self.kernel)
+    /// Drops all but the store.
+    pub fn clear(&mut self) {
+        (self.trie, self.tiles) = (Trie::default(), Tiles::new(self.tiles.kernel()));
     }
 
     #[inline]
-    pub fn tile(&self, tile: u32) -> &Tile {
-        &self.tiles[tile as usize]
-    }
-
-    /// One more than the highest tile number.
-    pub fn tile_bound(&self) -> usize {
-        self.tile_bound
-    }
-
-    pub fn node_bound(&self) -> usize {
-        self.nodes.forks.len()
-    }
-
-    pub fn live_tiles(&self) -> impl Iterator<Item = u32> {
-        (0..self.tile_bound as u32).filter(|&tile| self.tile(tile).is_live())
+    pub fn space(&self) -> &Space<D> {
+        &self.store.space
     }
 
     #[inline]
-    pub fn crowd(&self, tile: u32) -> Option<&Crowd> {
-        self.crowds.get(self.tile(tile).crowd as usize)
+    fn path(&self, shape: &Shape<D>) -> Path<D> {
+        Path::of(shape, self.space().gap)
     }
 
+    /// The images of a folded shape that come near any shape here, each with its reach.
     #[inline]
-    pub fn crowd_mut(&mut self, tile: u32) -> Option<&mut Crowd> {
-        self.crowds.get_mut(self.tiles[tile as usize].crowd as usize)
+    pub fn images(&self, shape: Shape<D>) -> impl Iterator<Item = (Probe<D>, Rect<D>)> + use<D> {
+        let (space, whole) = (*self.space(), self.trie.bounds());
+        let image = move |shift| (Probe { shape, shift }, space.reach(&Probe { shape, shift }));
+        let shifts = space.shifts_between(&space.reach(&shape.into()), &whole);
+        shifts.map(image).filter(move |(_, reach)| reach.meets(&whole))
     }
 
-    /// False only if there is none.
+    /// Lets a crowd that has just been searched change its method. Any other tile is left alone.
     #[inline]
-    pub fn has_crowds(&self) -> bool {
-        !self.crowds.is_empty()
+    pub fn adapt_crowd(&mut self, tile: u32) -> Alloc {
+        self.tiles.crowd_mut(tile).map_or(Ok(()), |crowd| crowd.adapt(&self.store.space))
     }
 
-    /// Lets a crowd that a batch has just queried change its method.
-    pub fn adapt_crowd(&mut self, store: &Store, tile: u32) -> Alloc {
-        self.crowd_mut(tile).map_or(Ok(()), |crowd| crowd.adapt(&store.space))
+    /// Replaces the contents with the store's shapes, in the memory that is already here.
+    pub fn load(&mut self, threads: usize) -> Alloc {
+        let mut rest = load::in_bulk(&self.store, &mut self.trie, &mut self.tiles, threads)?;
+        self.load_singly(&mut rest)?;
+        self.trie.trim();
+        self.tiles.index_crowds()
     }
 
-    /// The tile and lane of a shape, without a look at the tile. A crowd's members have lane 0.
-    #[inline]
-    pub fn place(&self, slot: u32) -> Option<Seat> {
-        let place = self.places.get(slot as usize).filter(|&&place| place != NONE)?;
-        Some(Seat { tile: place / LANES as u32, seat: place % LANES as u32 })
-    }
-
-    /// The seat of a shape that is here.
-    #[inline]
-    pub fn seat(&self, slot: u32) -> Seat {
-        let place = self.places[slot as usize];
-        let tile = place / LANES as u32;
-        Seat {
-            tile,
-            seat: if self.tile(tile).is_crowd() { self.seats[slot as usize] } else { place % LANES as u32 },
-        }
-    }
-
-    /// The slot of the shape in a seat, unless it has left.
-    #[inline]
-    pub fn occupant(&self, Seat { tile, seat }: Seat) -> Option<u32> {
-        match self.crowd(tile) {
-            Some(crowd) => crowd.member(seat).map(|member| member.slot),
-            None => (self.tile(tile).used >> seat & 1 == 1).then(|| self.tile(tile).slot(seat as usize)),
-        }
-    }
-
-    /// The lanes whose byte is `value`.
-    #[inline]
-    pub fn lanes_with(&self, bytes: &[u8; LANES], value: u8) -> u64 {
-        self.kernel.equal(bytes, value)
-    }
-
-    #[inline]
-    pub fn prefetch_place(&self, slot: u32) {
-        if let Some(place) = self.places.get(slot as usize) {
-            prefetch(place);
-        }
-    }
-
-    /// A place must fit 32 bits.
-    fn check_tile_bound(bound: usize) -> Alloc {
-        if bound < NONE as usize / LANES { Ok(()) } else { Err(Oom::System) }
-    }
-
-    fn new_tile(&mut self) -> Alloc<u32> {
-        let tile = self.free_tiles.pop().unwrap_or(self.tile_bound as u32);
-        Self::check_tile_bound(tile as usize + 1)?;
-        match self.tiles.get_mut(tile as usize) {
-            Some(tile) => {
-                (tile.used, tile.crowd, tile.stale, tile.bounds) =
-                    (0, NONE, true, crate::geometry::Rect::EMPTY)
+    /// Once the way down has proved long, the rest are put in the trie's order, and each starts from the
+    /// last one's tile.
+    fn load_singly(&mut self, slots: &mut [u32]) -> Alloc {
+        /// A way down past this many nodes costs more than its share of a sort.
+        const DEEP: usize = 96;
+        let (mut last, mut is_sorted) = (Child::ROOT, false);
+        for index in 0..slots.len() {
+            let mut ancestors = std::iter::successors(Some(last), |&child| self.trie.parent(child));
+            if !is_sorted && index % 64 == 63 && ancestors.nth(DEEP).is_some() {
+                let path = |slot| self.path(&self.store.shape(slot));
+                slots[index..].sort_unstable_by(|&a, &b| path(a).order(&path(b)).then(a.cmp(&b)));
+                is_sorted = true;
             }
-            None => self.tiles.push(Tile::EMPTY)?,
+            if let Some(&later) = slots.get(index + 8) {
+                self.store.prefetch(later);
+            }
+            let path = self.path(&self.store.shape(slots[index]));
+            let start = if is_sorted { self.trie.enclosing(last, &path) } else { Child::ROOT };
+            let tile = self.make_room_from(start, &path, |_| Ok(()))?;
+            self.insert_as(tile, slots[index], Indexing::Later)?;
+            last = self.trie.parent(Child::tile(tile)).unwrap_or(Child::ROOT);
         }
-        self.tile_bound = self.tile_bound.max(tile as usize + 1);
-        Ok(tile)
+        Ok(())
+    }
+
+    /// The tile where a shape belongs, made if there is none. A full one must be split, and asked for again.
+    pub fn home(&mut self, shape: &Shape<D>) -> Alloc<u32> {
+        self.trie.find_or_add(Child::ROOT, &self.path(shape), || self.tiles.add())
+    }
+
+    /// A shape's home, and in `nearby` the other tiles that its unshifted reach meets. It is `None` if the
+    /// home is missing or full, or past `limit` others. `found` hears of each tile as soon as it is known, and
+    /// whether it is the home.
+    #[inline]
+    pub fn home_and_nearby(
+        &self,
+        shape: &Shape<D>,
+        (nearby, limit): (&mut Buf<u32>, usize),
+        found: impl Fn(u32, bool),
+    ) -> Alloc<Option<u32>> {
+        let reach = self.space().reach(&(*shape).into());
+        let home = self.trie.find_with_nearby((&self.path(shape), &reach), (nearby, limit), found)?;
+        Ok(home.filter(|&tile| !self.tiles[tile].is_full()))
+    }
+
+    /// Asks for the way to a shape's home, and returns the tile that it is likely to be.
+    #[inline]
+    pub fn prefetch_home(&self, shape: &Shape<D>) -> Option<u32> {
+        self.trie.prefetch_path(&self.path(shape))
+    }
+
+    /// [`Self::home`], splitting tiles until there is room. `made` hears of each tile that a split makes.
+    pub fn make_room(&mut self, shape: &Shape<D>, made: impl FnMut(u32) -> Alloc) -> Alloc<u32> {
+        self.make_room_from(Child::ROOT, &self.path(shape), made)
+    }
+
+    #[inline]
+    fn make_room_from(
+        &mut self,
+        mut start: Child,
+        path: &Path<D>,
+        mut made: impl FnMut(u32) -> Alloc,
+    ) -> Alloc<u32> {
+        loop {
+            let tile = self.trie.find_or_add(start, path, || self.tiles.add())?;
+            if !self.tiles[tile].is_full() {
+                return Ok(tile);
+            }
+            start = self.trie.parent(Child::tile(tile)).unwrap_or(Child::ROOT);
+            self.split(tile)?.into_iter().flatten().try_for_each(&mut made)?;
+        }
+    }
+
+    /// Makes room in a full tile. Returns the tiles that now hold its shapes, in new places. It is one of them.
+    pub fn split(&mut self, tile: u32) -> Alloc<[Option<u32>; 3]> {
+        work::count(LANES);
+        let slots: [u32; LANES] = std::array::from_fn(|lane| self.tiles[tile].slot(lane));
+        for slot in slots {
+            self.store.prefetch(slot);
+            self.tiles.prefetch_place(slot);
+        }
+        if self.trie.is_clique(tile) {
+            return self.tiles.make_crowd(&self.store, tile).map(|()| [Some(tile), None, None]);
+        }
+        let paths = slots.map(|slot| self.path(&self.store.shape(slot)));
+        let depth = paths.iter().map(|path| path.depth_with(paths[0].centre)).fold(u16::MAX, u16::min);
+        let (node, scale) = (self.trie.split_leaf(tile, depth, paths[0].centre)?, self.tiles[tile].scale());
+        self.tiles.free(tile)?;
+        let mut parts = [None; 3];
+        for (side, part) in parts.iter_mut().enumerate() {
+            let (mut members, mut len) = ([0; LANES], 0);
+            for (&slot, _) in slots.iter().zip(&paths).filter(|(_, path)| path.side(depth) == side) {
+                (members[len], len) = (slot, len + 1);
+            }
+            if len > 0 {
+                let new = *part.insert(self.tiles.add()?);
+                self.tiles.fill(&self.store, new, &members[..len], scale);
+                self.trie.add_leaf(Branch::new(node, side), new)?;
+                self.trie.set_tile_bounds(new, *self.tiles[new].bounds());
+            }
+        }
+        Ok(parts)
+    }
+
+    /// Puts the store's shape in its home, which has room.
+    #[inline]
+    pub fn insert(&mut self, tile: u32, slot: u32) -> Alloc<Place> {
+        self.insert_as(tile, slot, Indexing::Now)
+    }
+
+    #[inline]
+    fn insert_as(&mut self, tile: u32, slot: u32, indexing: Indexing) -> Alloc<Place> {
+        let (old, own) = (*self.tiles[tile].bounds(), Rect::around(&self.store.shape(slot)));
+        let place = self.tiles.insert(&self.store, tile, slot, indexing)?;
+        // The tile may have measured itself afresh.
+        let bounds = self.tiles[tile].bounds().union(&own);
+        if bounds != old {
+            self.tiles.tile_mut(tile).set_bounds(bounds);
+            self.trie.set_tile_bounds(tile, bounds);
+        }
+        Ok(place)
+    }
+
+    /// Takes a shape out, without a look at the store. [`Self::shrink`] must follow for its tile, once no
+    /// shape is left that the store has changed.
+    #[inline]
+    pub fn remove(&mut self, slot: u32) -> Alloc<Place> {
+        self.tiles.remove(slot)
+    }
+
+    /// Tightens a tile that has lost the lanes `removed`, or members of its crowd. If it is empty it is freed,
+    /// and the result is the lowest node left above it.
+    #[inline]
+    pub fn shrink(&mut self, tile: u32, removed: u64) -> Alloc<Option<Child>> {
+        let (old, crowd) = (*self.tiles[tile].bounds(), self.tiles.crowd(tile));
+        if self.tiles[tile].used() == 0 && crowd.is_none_or(|crowd| crowd.len() == 0) {
+            self.tiles.free(tile)?;
+            return self.trie.remove_leaf(tile).map(Some);
+        }
+        match crowd.map(|crowd| crowd.bounds()) {
+            Some(bounds) => self.tiles.tile_mut(tile).set_bounds(bounds),
+            None => self.tiles.tile_mut(tile).shrink(&self.store, removed),
+        }
+        if *self.tiles[tile].bounds() != old {
+            self.trie.set_tile_bounds(tile, *self.tiles[tile].bounds());
+        }
+        Ok(None)
+    }
+
+    /// Whether a shape that the store has replaced is alone in a clique, and still belongs there.
+    pub fn can_move_in_place(&self, slot: u32) -> bool {
+        let tile = self.tiles.place(slot).tile;
+        self.tiles[tile].used().is_power_of_two()
+            && self.trie.ends_at(&self.path(&self.store.shape(slot)), tile)
+    }
+
+    /// Brings such a shape up to date.
+    pub fn move_in_place(&mut self, slot: u32) {
+        let tile = self.tiles.place(slot).tile;
+        self.tiles.tile_mut(tile).read_lanes(&self.store);
+        self.trie.set_tile_bounds(tile, *self.tiles[tile].bounds());
     }
 }

@@ -1,13 +1,14 @@
 //! Components in detail: their ids, sizes, members and extents.
 
+use std::array::from_fn;
 use std::cmp::Reverse;
 
 use super::Index;
 use super::state::{Need, State};
 use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::Rect;
+use crate::geometry::{Rect, Shape};
 use crate::memory::Buf;
-use crate::proxy::{Offset, anchor};
+use crate::proxy::{Extra, Offset};
 
 /// One component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,45 +36,49 @@ pub struct Extent {
     pub gyration: f64,
 }
 
-impl State {
-    fn component_id(&self, anchor: u32) -> u64 {
-        self.ledger.as_ref().map_or_else(|| self.store.id(anchor), |ledger| ledger.id(anchor))
+impl<const D: usize> State<D> {
+    fn component_id(&self, representative: u32) -> u64 {
+        self.ledger
+            .as_ref()
+            .map_or_else(|| self.store().id(representative), |ledger| ledger.id(representative))
     }
 
-    fn component(&self, size: u32, anchor: u32) -> Component {
-        Component { id: self.component_id(anchor), member: self.store.id(anchor), size: size as usize }
+    fn component(&self, size: u32, representative: u32) -> Component {
+        Component {
+            id: self.component_id(representative),
+            member: self.store().id(representative),
+            size: size as usize,
+        }
     }
 
-    fn extent(&self, slot: u32) -> Result<Extent> {
-        let (space, mut members) = (&self.store.space, Buf::new());
-        if self.proxy.each_member(&self.store, slot, |slot, offset| members.push((slot, offset)))?
-            != [false; 2]
-        {
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                "the component wraps round the periodic box, so it has no extent",
-            ));
+    /// A component's box, centre and radius of gyration.
+    fn extent(&self, slot: u32) -> Result<(Rect<D>, [f64; D], f64)> {
+        const WRAPS: Error = Error::new(
+            ErrorKind::Unsupported,
+            "the component wraps round the periodic box, so it has no extent",
+        );
+        let (store, space, mut members) = (self.store(), self.grid.space(), Buf::new());
+        if self.view().each_member(slot, |slot, offset| members.push((slot, offset)))? != [false; D] {
+            return Err(WRAPS);
         }
         // About one member, so that large coordinates cost no precision.
-        let first = self.store.shape(members[0].0);
-        let locate = |&(slot, offset): &(u32, Offset)| {
-            let shape = self.store.shape(slot);
-            let at = [shape.x - first.x, shape.y - first.y];
-            ([0, 1].map(|axis| at[axis] + f64::from(offset[axis]) * space.period[axis]), shape.r)
+        let first = store.shape(members[0].0).centre;
+        let locate = |&(slot, offset): &(u32, Offset<D>)| {
+            let Shape { centre, r, .. } = store.shape(slot);
+            (from_fn::<_, D, _>(|i| centre[i] - first[i] + f64::from(offset[i]) * space.period[i]), r)
         };
-        let (count, mut sum, mut rect) = (members.len() as f64, [0.0; 2], Rect::EMPTY);
-        for ([x, y], r) in members.iter().map(locate) {
-            sum = [sum[0] + x, sum[1] + y];
-            rect = rect.union(&Rect { lo: [x - r, y - r], hi: [x + r, y + r] });
+        let (count, mut sum, mut rect) = (members.len() as f64, [0.0; D], Rect::EMPTY);
+        for (at, r) in members.iter().map(locate) {
+            sum = from_fn(|axis| sum[axis] + at[axis]);
+            rect = rect.union(&Rect { lo: at.map(|at| at - r), hi: at.map(|at| at + r) });
         }
-        let mean = sum.map(|sum| sum / count);
         // In units of the box, so that squares neither overflow nor vanish.
-        let unit = (rect.hi[0] - rect.lo[0]).max(rect.hi[1] - rect.lo[1]).max(f64::MIN_POSITIVE);
+        let (mean, unit) = (sum.map(|sum| sum / count), rect.longest_side().max(f64::MIN_POSITIVE));
         let spread =
-            |([x, y], _): ([f64; 2], f64)| ((x - mean[0]) / unit).powi(2) + ((y - mean[1]) / unit).powi(2);
+            |(at, _): ([f64; D], f64)| (0..D).map(|i| ((at[i] - mean[i]) / unit).powi(2)).sum::<f64>();
         let gyration = unit * (members.iter().map(locate).map(spread).sum::<f64>() / count).sqrt();
 
-        let (mut origin, mut centre) = ([first.x, first.y], [first.x + mean[0], first.y + mean[1]]);
+        let (mut origin, mut centre) = (first, from_fn(|axis| first[axis] + mean[axis]));
         for (axis, period) in space.period.into_iter().enumerate().filter(|&(_, period)| period > 0.0) {
             // The remainder of a tiny negative number rounds to the period itself.
             let inside =
@@ -81,8 +86,8 @@ impl State {
             origin[axis] += ((inside - centre[axis]) / period).round() * period;
             centre[axis] = inside;
         }
-        let corner = |corner: [f64; 2]| [origin[0] + corner[0], origin[1] + corner[1]];
-        Ok(Extent { min: corner(rect.lo), max: corner(rect.hi), centre, gyration })
+        let [lo, hi] = [rect.lo, rect.hi].map(|corner| from_fn(|axis| origin[axis] + corner[axis]));
+        Ok((Rect { lo, hi }, centre, gyration))
     }
 }
 
@@ -93,45 +98,43 @@ impl Index {
     /// members did not change keeps its id, a merge keeps the largest part's, a split leaves it with the
     /// largest piece, and no id is used twice.
     pub fn component_of(&self, id: u64) -> Result<u64> {
-        self.ask(Need::Anchors, |state @ State { store, proxy, .. }| {
-            Ok(state.component_id(anchor(proxy.summary(proxy.surface(store, store.slot(id)?)))))
+        self.ask(Need::GraphWith(Extra::Representatives), |state| {
+            Ok(state.component_id(state.view().representative(state.store().slot(id)?)))
         })
     }
 
     /// The number of shapes in the component that holds a shape. O(log n), plus the rims of any huge
     /// shapes in it.
     pub fn component_size(&self, id: u64) -> Result<usize> {
-        self.ask(Need::Sizes, |State { store, proxy, .. }| {
-            Ok(proxy.true_summary(store, store.slot(id)?)?.weight as usize)
+        self.ask(Need::GraphWith(Extra::Sizes), |state| {
+            Ok(state.view().size(state.store().slot(id)?)? as usize)
         })
     }
 
     /// The ids in the component that holds a shape, in no promised order. Linear in their number.
     pub fn members(&self, id: u64) -> Result<Vec<u64>> {
-        self.ask(Need::Graph, |State { store, proxy, .. }| {
-            let mut ids = Buf::new();
-            proxy.each_member(store, store.slot(id)?, |slot, _| ids.push(store.id(slot)))?;
+        self.ask(Need::Graph, |state| {
+            let (store, mut ids) = (state.store(), Buf::new());
+            state.view().each_member(store.slot(id)?, |slot, _| ids.push(store.id(slot)))?;
             Ok(ids.into_vec())
         })
     }
 
     /// Every component, largest first. O(n log n).
     pub fn components(&self) -> Result<Vec<Component>> {
-        self.ask(Need::Sizes, |state| {
-            let mut found = Buf::with_capacity(state.proxy.component_count())?;
-            state.proxy.each_component(&state.store, |summary| {
-                found.push((Reverse(summary.weight), anchor(summary)))
-            })?;
+        self.ask(Need::GraphWith(Extra::Sizes), |state| {
+            let mut found = Buf::new();
+            state.view().each_component(|size, slot| found.push((Reverse(size), slot)))?;
             found.sort_unstable();
-            Ok(Buf::collect(found.iter().map(|&(size, anchor)| state.component(size.0, anchor)))?.into_vec())
+            Ok(Buf::collect(found.iter().map(|&(size, slot)| state.component(size.0, slot)))?.into_vec())
         })
     }
 
     /// The first of [`Self::components`], at a cost that follows what changed since it was last asked
     /// for, plus the rims of any huge shapes.
     pub fn largest(&self) -> Result<Option<Component>> {
-        self.ask(Need::Census, |state| {
-            Ok(state.proxy.largest(&state.store)?.map(|(size, anchor)| state.component(size, anchor)))
+        self.ask(Need::GraphWith(Extra::Largest), |state| {
+            Ok(state.view().largest()?.map(|(size, slot)| state.component(size, slot)))
         })
     }
 
@@ -139,6 +142,9 @@ impl Index {
     /// its size. A component that [wraps](Self::wraps) has none, and gives
     /// [`Unsupported`](ErrorKind::Unsupported).
     pub fn extent(&self, id: u64) -> Result<Extent> {
-        self.ask(Need::Graph, |state| state.extent(state.store.slot(id)?).map_err(|error| error.with_id(id)))
+        let extent =
+            |state: &State<2>| state.extent(state.store().slot(id)?).map_err(|error| error.with_id(id));
+        let (Rect { lo: min, hi: max }, centre, gyration) = self.ask(Need::Graph, extent)?;
+        Ok(Extent { min, max, centre, gyration })
     }
 }

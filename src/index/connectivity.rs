@@ -6,35 +6,28 @@ use super::{Index, each};
 use crate::error::Result;
 use crate::memory::{Buf, Map, NONE};
 
-impl State {
+impl<const D: usize> State<D> {
     /// Equal exactly for connected shapes.
     #[inline]
     pub(super) fn root(&self, slot: u32) -> usize {
-        self.sets.as_ref().map_or_else(|| self.proxy.root(&self.store, slot), |sets| sets.root(slot) as usize)
+        self.sets().map_or_else(|| self.view().root(slot), |sets| sets.root(slot) as usize)
     }
 
     #[inline]
     fn connected(&self, a: u64, b: u64) -> Result<bool> {
         // Dense ids are their own slots, and a hint for another slot is harmless.
         for slot in [a as u32, b as u32] {
-            self.sets
-                .as_ref()
-                .map_or_else(|| self.proxy.grid.prefetch_place(slot), |sets| sets.prefetch(slot));
+            self.sets().map_or_else(|| self.grid.tiles.prefetch_place(slot), |sets| sets.prefetch(slot));
         }
-        let (a, b) = (self.store.slot(a)?, self.store.slot(b)?);
-        Ok(match &self.sets {
-            Some(sets) => sets.root(a) == sets.root(b),
-            None => self.proxy.connected(&self.store, [a, b]),
-        })
+        let (a, b) = (self.store().slot(a)?, self.store().slot(b)?);
+        Ok(self.sets().map_or_else(|| self.view().connected([a, b]), |sets| sets.root(a) == sets.root(b)))
     }
 }
 
 impl Index {
     /// The number of components. O(1).
     pub fn component_count(&self) -> Result<usize> {
-        self.ask(Need::Count, |state| {
-            Ok(state.sets.as_ref().map_or_else(|| state.proxy.component_count(), Sets::count))
-        })
+        self.ask(Need::Count, |state| Ok(state.sets().map_or_else(|| state.view().count(), Sets::count)))
     }
 
     /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.
@@ -56,15 +49,15 @@ impl Index {
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<u32>> {
         self.ask(Need::Roots, |state| {
-            let (State { store, proxy, sets, .. }, ids) = (state, ids.into_iter());
-            if sets.is_some() || ids.len() < store.len() / 8 {
+            let (store, ids) = (state.store(), ids.into_iter());
+            if state.sets().is_some() || ids.len() < store.len() / 8 {
                 let mut labels = Map::new();
                 return each(ids, |id| {
                     let next = labels.len() as u32;
                     Ok(*labels.or_insert(state.root(store.slot(id)?), next)?)
                 });
             }
-            let (numbers, bound) = proxy.numbered_components(store)?;
+            let (numbers, bound) = state.view().numbered()?;
             let (mut labels, mut count) = (Buf::filled(bound, NONE)?, 0);
             each(ids, |id| {
                 let label = &mut labels[numbers[store.slot(id)? as usize] as usize];
@@ -79,11 +72,12 @@ impl Index {
     /// A chain of ids from `a` to `b`, both included, each touching the next; empty if they are not
     /// connected. It is not always the shortest, and costs at most a walk of their component.
     pub fn path(&self, a: u64, b: u64) -> Result<Vec<u64>> {
-        self.ask(Need::Graph, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Graph, |state| {
+            let store = state.store();
             if !state.connected(a, b)? {
                 return Ok(Vec::new());
             }
-            let slots = proxy.path(store, store.slot(a)?, store.slot(b)?)?;
+            let slots = state.view().path(store.slot(a)?, store.slot(b)?)?;
             Ok(Buf::collect(slots.iter().map(|&slot| store.id(slot)))?.into_vec())
         })
     }
@@ -91,6 +85,6 @@ impl Index {
     /// Whether the shape's component has a cycle that winds round the periodic box, along x and
     /// along y. Crossing a seam is not enough. It costs a walk of the component.
     pub fn wraps(&self, id: u64) -> Result<[bool; 2]> {
-        self.ask(Need::Graph, |State { store, proxy, .. }| Ok(proxy.wraps(store, store.slot(id)?)?))
+        self.ask(Need::Graph, |state| Ok(state.view().wraps(state.store().slot(id)?)?))
     }
 }

@@ -1,11 +1,12 @@
 //! Lasting component ids, and the events of each batch.
 //!
-//! A component is known by its anchor, the least slot among its shapes. That depends on the store
+//! A component is known by its representative, the least slot among its shapes. That depends on the store
 //! alone, so ids survive a rebuild, and the bulk path and single edits give the same events.
 
 use std::cmp::Reverse;
 
 use crate::memory::{Alloc, Buf, Map, NONE};
+use crate::proxy::Flow;
 use crate::store::Store;
 
 /// What happened to a component.
@@ -36,15 +37,7 @@ pub struct Event {
     pub kind: EventKind,
 }
 
-/// Shapes that went from one component to another, each named by its anchor, or by `NONE` for absence.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Flow {
-    pub from: u32,
-    pub to: u32,
-    pub count: u32,
-}
-
-/// The flows between two results of `Proxy::anchors`, leaving out components that did not change.
+/// The flows between two results of `View::representatives`, leaving out components that did not change.
 pub(super) fn flows_between(before: &[u32], after: &[u32]) -> Alloc<Buf<Flow>> {
     let (mut stayed, mut moved) = (Buf::filled(before.len(), 0u32)?, Map::new());
     for (slot, &to) in after.iter().enumerate() {
@@ -59,11 +52,11 @@ pub(super) fn flows_between(before: &[u32], after: &[u32]) -> Alloc<Buf<Flow>> {
     for (&pair, &count) in moved.iter() {
         let (from, to) = ((pair >> 32) as u32, pair as u32);
         flows.push(Flow { from, to, count })?;
-        for anchor in [from, to] {
+        for representative in [from, to] {
             if let Some(count) =
-                stayed.get_mut(anchor as usize).map(std::mem::take).filter(|&count| count > 0)
+                stayed.get_mut(representative as usize).map(std::mem::take).filter(|&count| count > 0)
             {
-                flows.push(Flow { from: anchor, to: anchor, count })?;
+                flows.push(Flow { from: representative, to: representative, count })?;
             }
         }
     }
@@ -83,7 +76,7 @@ struct Arrival {
 
 #[derive(Default)]
 pub(super) struct Ledger {
-    /// By slot; meaningful at anchors.
+    /// By slot; meaningful at representatives.
     ids: Buf<u64>,
     next_id: u64,
     batch: u64,
@@ -91,8 +84,8 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub fn id(&self, anchor: u32) -> u64 {
-        self.ids[anchor as usize]
+    pub fn id(&self, representative: u32) -> u64 {
+        self.ids[representative as usize]
     }
 
     /// Records a batch, whole or not at all. `flows` has every flow of each component that changed.
@@ -126,7 +119,7 @@ impl Ledger {
         }
         arrivals.sort_unstable_by_key(|arrival| u64::from(arrival.to) << 32 | u64::from(arrival.source));
 
-        // Each new component's anchor and id.
+        // Each new component's representative and id.
         let (mut targets, mut next_id) = (Buf::with_capacity(arrivals.len())?, self.next_id);
         for group in arrivals.chunk_by(|a, b| a.to == b.to) {
             let id = match group
@@ -162,8 +155,8 @@ impl Ledger {
         self.events
             .extend(created.chain(passed).chain(ended))
             .inspect_err(|_| self.events.truncate(waiting))?;
-        for &(anchor, id) in targets.iter() {
-            self.ids[anchor as usize] = id;
+        for &(representative, id) in targets.iter() {
+            self.ids[representative as usize] = id;
         }
         (self.next_id, self.batch) = (next_id, batch);
         Ok(())
@@ -175,7 +168,7 @@ impl Ledger {
     }
 
     /// A copy for `compact`, which is `store` compacted.
-    pub fn compacted(&self, store: &Store, compact: &Store) -> Alloc<Self> {
+    pub fn compacted<const D: usize>(&self, store: &Store<D>, compact: &Store<D>) -> Alloc<Self> {
         let mut ids = Buf::filled(compact.slot_count(), 0)?;
         for (old, new) in store.slots().zip(compact.slots()) {
             ids[new as usize] = self.id(old);

@@ -3,7 +3,7 @@
 
 mod components;
 mod connectivity;
-mod edits;
+mod demand;
 mod ledger;
 mod sets;
 mod spatial;
@@ -18,7 +18,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::handle::Handle;
 use crate::memory::{Buf, unlimited};
 use crate::options::Options;
-use crate::shape::{Op, Shape, Update};
+use crate::shape::{Shape, Update};
+use crate::store::check_batch_len;
 
 /// A changing set of disks and squares that knows which of them are connected.
 ///
@@ -37,7 +38,7 @@ use crate::shape::{Op, Shape, Update};
 /// # Ok::<(), diskconn::Error>(())
 /// ```
 pub struct Index {
-    state: Handle<State>,
+    state: Handle<State<2>>,
     options: Options,
 }
 
@@ -68,11 +69,9 @@ impl Index {
 
     /// Runs a query beside other readers, or alone if something must be built for it first.
     #[inline]
-    fn ask<R>(&self, need: Need, query: impl FnOnce(&State) -> Result<R>) -> Result<R> {
-        let attempt = |state: &State| {
-            state.sizes.note(need);
-            if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) }
-        };
+    fn ask<R>(&self, need: Need, query: impl FnOnce(&State<2>) -> Result<R>) -> Result<R> {
+        let attempt =
+            |state: &State<2>| if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) };
         self.state.read(attempt)?.or_else(|query| {
             self.state.write(|state| {
                 state.prepare(need)?;
@@ -85,10 +84,7 @@ impl Index {
     ///
     /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
-        self.state.apply(updates, |state| {
-            state.foresee(updates);
-            state.apply(|store, threads| store.stage_updates(updates, threads))
-        })
+        self.state.apply(updates, |state| state.apply(updates))
     }
 
     /// One batch that inserts each absent id and replaces each present one, at the cost of [`Self::apply`].
@@ -96,10 +92,10 @@ impl Index {
         &self,
         shapes: impl IntoIterator<Item = (u64, Shape), IntoIter: ExactSizeIterator>,
     ) -> Result<()> {
-        self.state.write(|state| {
-            state
-                .apply(|store, _| store.stage(shapes.into_iter().map(|(id, shape)| (id, Ok(Op::Put(shape))))))
-        })
+        let shapes = shapes.into_iter();
+        check_batch_len(shapes.len())?;
+        let batch = Buf::collect(shapes.map(|(id, shape)| (id, shape.into())))?;
+        self.state.write(|state| state.apply(&*batch))
     }
 
     /// One batch that removes every shape and gives their memory back. O(n).
@@ -109,8 +105,9 @@ impl Index {
 
     /// An independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
     pub fn try_clone(&self) -> Result<Self> {
-        let copy =
-            |state: &State| Handle::new(self.options.memory_limit, || Ok(unlimited(|| state.try_clone())?));
+        let copy = |state: &State<2>| {
+            Handle::new(self.options.memory_limit, || Ok(unlimited(|| state.try_clone())?))
+        };
         Ok(Self { state: self.state.read(copy)?, options: self.options })
     }
 
@@ -121,7 +118,7 @@ impl Index {
 
     /// The number of shapes. O(1).
     pub fn len(&self) -> Result<usize> {
-        self.state.read(|state| Ok(state.store.len()))
+        self.state.read(|state| Ok(state.store().len()))
     }
 
     /// Whether there are no shapes. O(1).
@@ -131,19 +128,21 @@ impl Index {
 
     /// Whether the id is present. O(1).
     pub fn contains(&self, id: u64) -> Result<bool> {
-        self.state.read(|state| Ok(state.store.slot(id).is_ok()))
+        self.state.read(|state| Ok(state.store().slot(id).is_ok()))
     }
 
     /// The shapes of some ids, as they were given. O(1) each.
     pub fn get(&self, ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>) -> Result<Vec<Shape>> {
-        self.state.read(|State { store, .. }| each(ids.into_iter(), |id| Ok(store.given(store.slot(id)?))))
+        self.state
+            .read(|state| each(ids.into_iter(), |id| Ok(state.store().given(state.store().slot(id)?).into())))
     }
 
     /// Every id with its shape, in no promised order. O(n).
     pub fn shapes(&self) -> Result<Vec<(u64, Shape)>> {
-        self.state.read(|State { store, .. }| {
+        self.state.read(|state| {
+            let store = state.store();
             let mut shapes = Buf::with_capacity(store.len())?;
-            shapes.extend(store.slots().map(|slot| (store.id(slot), store.given(slot))))?;
+            shapes.extend(store.slots().map(|slot| (store.id(slot), store.given(slot).into())))?;
             Ok(shapes.into_vec())
         })
     }
@@ -184,11 +183,7 @@ impl Index {
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         self.ask(Need::Roots, |state| {
-            if state.sets.is_some() {
-                assert_eq!(state.proxy.grid.validate(&state.store), state.store.len());
-            } else {
-                state.proxy.validate(&state.store);
-            }
+            state.validate();
             Ok(())
         })
     }

@@ -1,51 +1,46 @@
-//! Components by union-find alone, for as long as shapes only arrive
-//! (Baumann et al., Theorems 2.1 and 6.8).
+//! Components by union-find alone, for as long as shapes only arrive (Baumann et al., Theorems 2.1 and 6.8).
 //!
-//! A long run of insertions drops the proxy graph for this. The first call that needs the graph
-//! rebuilds it, at a cost that the run has paid for.
+//! A long run of insertions drops the proxy graph for this. The first call that needs the graph rebuilds
+//! it, at a cost that the run has paid for.
 //!
-//! Invariant: all shapes under a link of the grid that is not stale are in one set. So a huge shape
-//! pays for its rim, and for the links that insertions have made stale since one last lay over them.
+//! Invariant: all shapes in a subtree of the trie that is not marked are in one set. So a huge shape pays
+//! for its rim, and for the subtrees that insertions have marked since one last lay over them.
 
 use crate::geometry::{Probe, Rect};
-use crate::grid::{Directory, Grid, LANES, Link, lanes};
-use crate::memory::{Alloc, Buf, NONE, prefetch};
-use crate::proxy::{Image, Proxy, TILES_HELD};
-use crate::store::Store;
+use crate::grid::{Child, Grid, Marks, query};
+use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
+use crate::proxy::Image;
+use crate::tuning::Tuning;
+use crate::union_find::UnionFind;
 use crate::work;
 
-/// Marks a root's entry, which holds the size of its set.
-const ROOT: u32 = 1 << 31;
-
 pub(super) struct Sets {
-    /// By slot.
-    parents: Buf<u32>,
+    /// By slot, an item of `sets`.
+    items: Arena<u32>,
+    sets: UnionFind,
+    /// By item, a bound on the height of its tree. Readers shorten no path, so the trees must stay low.
+    ranks: Buf<u8>,
     count: usize,
-    directory: Directory,
+    marks: Marks,
     /// Scratch: the tiles near a newcomer, and the slots that it touches.
     nearby: Buf<u32>,
     touched: Buf<u32>,
+    tuning: &'static Tuning,
 }
 
 impl Sets {
-    /// Takes the proxy's components, and leaves it only its grid.
-    pub fn take_over(store: &Store, proxy: &mut Proxy) -> Alloc<Self> {
-        let (numbers, bound) = proxy.numbered_components(store)?;
-        let (mut parents, mut roots) = (Buf::filled(store.slot_count(), ROOT)?, Buf::filled(bound, NONE)?);
-        let mut count = 0;
-        for slot in store.slots() {
-            work::count(1);
-            let root = &mut roots[numbers[slot as usize] as usize];
-            if *root == NONE {
-                (*root, count) = (slot, count + 1);
-            } else {
-                parents[slot as usize] = *root;
-            }
-            parents[*root as usize] += 1;
-        }
-        proxy.keep_only_grid();
-        proxy.grid.mark_all();
-        Ok(Self { parents, count, directory: Directory::default(), nearby: Buf::new(), touched: Buf::new() })
+    /// From a number for each slot's component, and a bound on those.
+    pub fn new<const D: usize>(
+        grid: &Grid<D>,
+        (items, bound): (Arena<u32>, usize),
+        tuning: &'static Tuning,
+    ) -> Alloc<Self> {
+        work::count(items.len());
+        let (mut is_used, marks) = (Buf::filled(bound, false)?, Marks::all(&grid.trie)?);
+        grid.store.slots().for_each(|slot| is_used[items[slot as usize] as usize] = true);
+        let count = is_used.iter().filter(|&&is_used| is_used).count();
+        let (sets, ranks) = (UnionFind::new(bound)?, Buf::filled(bound, 0)?);
+        Ok(Self { items, sets, ranks, count, marks, nearby: Buf::new(), touched: Buf::new(), tuning })
     }
 
     pub fn count(&self) -> usize {
@@ -54,106 +49,121 @@ impl Sets {
 
     #[inline]
     pub fn prefetch(&self, slot: u32) {
-        self.parents.get(slot as usize).inspect(|&parent| prefetch(parent));
+        self.items.get(slot as usize).into_iter().for_each(prefetch);
     }
 
-    /// The slot that stands for a shape's component. Readers share the sets, so it shortens no path.
+    /// Equal exactly for connected shapes.
     #[inline]
-    pub fn root(&self, mut slot: u32) -> u32 {
-        while self.parents[slot as usize] < ROOT {
-            work::count(1);
-            slot = self.parents[slot as usize];
-        }
-        slot
+    pub fn root(&self, slot: u32) -> u32 {
+        self.sets.root(self.items[slot as usize])
     }
 
     /// Adds the store's shape in `slot`.
     #[inline]
-    pub fn insert(&mut self, store: &Store, grid: &mut Grid, slot: u32) -> Alloc {
-        let (shape, Self { directory, nearby, touched, .. }) = (store.shape(slot), &mut *self);
-        let start = directory.look_up(store, grid, &shape, nearby)?;
-        let home = grid.home(store, start.unwrap_or(Link::ROOT), &shape)?;
-        touched.clear();
-        for (probe, reach) in grid.images(store, shape) {
-            if start.is_none() || probe.shift != [0, 0] {
-                if !grid.few_tiles_meeting(&reach, TILES_HELD, nearby)? {
-                    sweep(store, grid, &probe, nearby, touched)?;
-                }
-                nearby.iter().for_each(|&tile| prefetch(grid.tile(tile)));
+    pub fn insert<const D: usize>(&mut self, grid: &mut Grid<D>, slot: u32) -> Alloc {
+        let shape = grid.store.shape(slot);
+        let fetch = |tile, _| grid.tiles[tile].prefetch();
+        let home = grid.home_and_nearby(&shape, (&mut self.nearby, self.tuning.giant_tiles), fetch)?;
+        self.nearby.extend(home)?;
+        self.touched.clear();
+        for (probe, reach) in grid.images(shape) {
+            let is_listed = (home.is_some() && probe.shift.is_zero())
+                || grid.trie.list(
+                    |bounds, _| bounds.meets(&reach),
+                    self.tuning.giant_tiles,
+                    &mut self.nearby,
+                )?;
+            if !is_listed {
+                self.sweep(grid, &probe)?;
             }
-            for &number in nearby.iter() {
-                let tile = grid.tile(number);
-                // In a clique, any one stands for all.
-                match grid.crowd(number) {
-                    Some(crowd) => {
-                        touched.extend(
-                            crowd
-                                .any_touching(&store.space, &probe)
-                                .and_then(|seat| Some(crowd.member(seat)?.slot)),
-                        )?;
-                        grid.adapt_crowd(store, number)?;
-                    }
-                    None => lanes(grid.lanes_touching(store, tile, &probe, tile.used))
-                        .take(if grid.is_clique(number) { 1 } else { LANES })
-                        .try_for_each(|lane| touched.push(tile.slot(lane)))?,
-                }
-            }
+            self.search_nearby(grid, &probe)?;
         }
         self.touched.iter().for_each(|&other| self.prefetch(other));
-        let tile = if grid.tile(home).is_full() { grid.make_room(store, slot)? } else { home };
-        grid.seat_in(store, tile, slot)?;
-        self.parents.resize(store.slot_count(), ROOT)?;
-        self.parents[slot as usize] = ROOT + 1;
-        self.count += 1;
-        let mut own = slot;
-        for &other in self.touched.iter() {
-            let root = self.root(other);
-            if root != other {
-                self.parents[other as usize] = root;
-            }
-            if root != own {
-                let (large, small) = if self.parents[root as usize] >= self.parents[own as usize] {
-                    (root, own)
-                } else {
-                    (own, root)
-                };
-                self.parents[large as usize] +=
-                    std::mem::replace(&mut self.parents[small as usize], large) - ROOT;
-                (own, self.count) = (large, self.count - 1);
+
+        // A tile that a split has made may keep its mark, and yet have a new parent.
+        let marks = &mut self.marks;
+        let remark = |tile| {
+            marks.clear(Child::tile(tile));
+            marks.mark(Child::tile(tile))
+        };
+        let tile = home.map_or_else(|| grid.make_room(&shape, remark), Ok)?;
+        grid.insert(tile, slot)?;
+        self.marks.mark(Child::tile(tile))?;
+        self.join_touched(slot, grid.store.slot_count())
+    }
+
+    /// Lists what the probe touches in the tiles nearby. In a clique, any one stands for all.
+    #[inline]
+    fn search_nearby<const D: usize>(&mut self, grid: &mut Grid<D>, probe: &Probe<D>) -> Alloc {
+        for &number in self.nearby.iter() {
+            let tile = &grid.tiles[number];
+            if grid.trie.is_clique(number) {
+                self.touched.extend(query::any_in_tile(grid, number, probe))?;
+                grid.adapt_crowd(number)?;
+            } else {
+                tile.slots(tile.touching(&grid.store, probe, tile.used()))
+                    .try_for_each(|slot| self.touched.push(slot))?;
             }
         }
         Ok(())
     }
-}
 
-/// For a huge shape: replaces `rim` with the tiles along its rim, and adds to `touched` a shape of every
-/// set that it holds further in. The caller joins those sets.
-#[cold]
-fn sweep(store: &Store, grid: &mut Grid, probe: &Probe, rim: &mut Buf<u32>, touched: &mut Buf<u32>) -> Alloc {
-    let (image, mut held, mut outcome) =
-        (Image::new(&store.space, NONE, probe.shape, probe.shift), Buf::new(), Ok(()));
-    let enter = |bounds: &Rect, link| {
-        let is_near = image.nears(bounds);
-        if is_near && image.holds(bounds) {
-            outcome = outcome.and_then(|()| held.push(link));
-            return false;
+    /// Puts a newcomer in one set with all that it touches.
+    #[inline]
+    fn join_touched(&mut self, slot: u32, slot_count: usize) -> Alloc {
+        let mut own = match self.touched.first() {
+            Some(&first) => self.sets.find(self.items[first as usize]),
+            None => {
+                self.ranks.push(0)?;
+                self.sets.grow(self.ranks.len())?;
+                self.count += 1;
+                self.ranks.len() as u32 - 1
+            }
+        };
+        for &other in self.touched.iter().skip(1) {
+            let root = self.sets.find(self.items[other as usize]);
+            if root != own {
+                let [low, high] = if self.ranks[root as usize] < self.ranks[own as usize] {
+                    [root, own]
+                } else {
+                    [own, root]
+                };
+                self.ranks[high as usize] += u8::from(self.ranks[low as usize] == self.ranks[high as usize]);
+                self.sets.link(low, high);
+                (own, self.count) = (high, self.count - 1);
+            }
         }
-        is_near
-    };
-    rim.clear();
-    grid.try_walk(enter, |tile| rim.push(tile))?;
-    outcome?;
-    while let Some(link) = held.pop() {
-        work::count(1);
-        let wanted = if grid.is_stale(link) { usize::MAX } else { 1 };
-        grid.freshen(link);
-        if link.is_tile() {
-            let (tile, crowd) = (grid.tile(link.number()), grid.crowd(link.number()));
-            touched.extend(lanes(tile.used).take(wanted).map(|lane| tile.slot(lane)))?;
-            touched.extend(crowd.map(|crowd| crowd.least_slot()))?;
-        } else {
-            held.extend(grid.children(link).take(wanted).map(|(child, _)| child))?;
-        }
+        self.items.resize(slot_count, NONE)?;
+        self.items[slot as usize] = own;
+        Ok(())
     }
-    Ok(())
+
+    /// For a huge shape: lists the tiles along its rim as nearby, and a shape of every set that it holds
+    /// further in as touched.
+    #[cold]
+    fn sweep<const D: usize>(&mut self, grid: &Grid<D>, probe: &Probe<D>) -> Alloc {
+        let (image, mut held, mut outcome) =
+            (Image::new(grid.space(), NONE, probe.shape, probe.shift), Buf::new(), Ok(()));
+        let enter = |bounds: &Rect<D>, child| {
+            if image.nears(bounds) && image.holds(bounds) {
+                outcome = outcome.and_then(|()| held.push(child));
+            }
+            image.crosses(bounds)
+        };
+        grid.trie.list(enter, usize::MAX, &mut self.nearby)?;
+        outcome?;
+        self.marks.spread(&grid.trie)?;
+        while let Some(child) = held.pop() {
+            work::count(1);
+            let wanted = if self.marks.is_marked(child) { usize::MAX } else { 1 };
+            self.marks.clear(child);
+            if child.is_tile() {
+                let wanted = if grid.trie.is_clique(child.number()) { 1 } else { wanted };
+                self.touched.extend(grid.tiles.slots(child.number(), u64::MAX).take(wanted))?;
+            } else {
+                held.extend(grid.trie.children(child).take(wanted).map(|(child, _)| child))?;
+            }
+        }
+        Ok(())
+    }
 }

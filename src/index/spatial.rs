@@ -5,8 +5,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::Index;
 use super::state::{Need, State};
 use crate::error::Result;
-use crate::geometry::{Probe, Rect};
-use crate::grid::{Seat, lanes};
+use crate::geometry::{self, Probe};
+use crate::grid::query::{self, Sampler};
 use crate::memory::{Buf, Map};
 use crate::random::Random;
 use crate::shape::Shape;
@@ -23,50 +23,54 @@ pub enum Side {
     WallY(f64),
 }
 
-impl State {
+impl Side {
+    /// The shape, or a point of the wall with the axis across it.
+    fn parts(self) -> (geometry::Shape<2>, Option<usize>) {
+        match self {
+            Self::Shape(shape) => (shape.into(), None),
+            Self::WallX(x) => (geometry::Shape::point([x, 0.0]), Some(0)),
+            Self::WallY(y) => (geometry::Shape::point([0.0, y]), Some(1)),
+        }
+    }
+}
+
+impl<const D: usize> State<D> {
     /// A caller's probe, checked and folded.
-    fn probe(&self, shape: &Shape) -> Result<Shape> {
-        self.store.space.check(shape)?;
-        Ok(self.store.space.fold(*shape))
+    fn probe(&self, shape: geometry::Shape<D>) -> Result<geometry::Shape<D>> {
+        self.grid.space().check(&shape).map(|()| self.grid.space().fold(shape))
     }
 
     /// Visits shapes that touch a side: at least one from each component that does.
-    fn each_on<B>(&self, side: Side, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> Result<Option<B>> {
-        let (store, grid) = (&self.store, &self.proxy.grid);
+    fn each_on<B>(
+        &self,
+        (shape, across): (geometry::Shape<D>, Option<usize>),
+        mut visit: impl FnMut(u32) -> ControlFlow<B>,
+    ) -> Result<Option<B>> {
+        let (grid, space, shape) = (&self.grid, self.grid.space(), self.probe(shape)?);
         // A wall is a point that slides along it to face each shape.
-        let (shape, along) = match side {
-            Side::Shape(shape) => (self.probe(&shape)?, None),
-            Side::WallX(x) => (self.probe(&Shape::disk(x, 0.0, 0.0))?, Some(1)),
-            Side::WallY(y) => (self.probe(&Shape::disk(0.0, y, 0.0))?, Some(0)),
-        };
-        let mut shifts =
-            store.space.shifts().iter().filter(|shift| along.is_none_or(|axis| shift[axis] == 0));
-        let outcome = shifts.try_for_each(|&shift| {
+        let along = (0..D).filter(|&axis| across.is_some_and(|across| across != axis));
+        let mut shifts = space.shifts().filter(|shift| along.clone().all(|axis| shift.0[axis] == 0));
+        let outcome = shifts.try_for_each(|shift| {
             let probe = Probe { shape, shift };
-            let mut reach: Rect = store.space.reach(&probe);
-            if let Some(axis) = along {
-                (reach.lo[axis], reach.hi[axis]) = (f64::MIN, f64::MAX);
-            }
+            let mut reach = space.reach(&probe);
+            along.clone().for_each(|axis| (reach.lo[axis], reach.hi[axis]) = (f64::MIN, f64::MAX));
             let touches = |&slot: &u32| {
-                let other = store.shape(slot);
-                let (x, y) = (
-                    if along == Some(0) { other.x } else { shape.x },
-                    if along == Some(1) { other.y } else { shape.y },
-                );
-                store.space.touches(&Probe { shape: Shape { x, y, ..shape }, shift }, &other)
+                let (mut facing, other) = (probe, grid.store.shape(slot));
+                along.clone().for_each(|axis| facing.shape.centre[axis] = other.centre[axis]);
+                space.touches(&facing, &other)
             };
             let search = |number| {
-                let tile = grid.tile(number);
-                let member = grid.crowd(number).and_then(|crowd| match along {
-                    Some(_) => crowd.members().map(|member| member.slot).find(touches),
-                    None => {
-                        grid.occupant(Seat { tile: number, seat: crowd.any_touching(&store.space, &probe)? })
-                    }
-                });
-                let near = lanes(grid.lanes_near(tile, &reach, tile.used)).map(|lane| tile.slot(lane));
-                near.filter(touches).chain(member).try_for_each(&mut visit)
+                let tile = &grid.tiles[number];
+                let member = match across {
+                    Some(_) => grid.tiles.slots(number, 0).find(touches),
+                    None => tile.is_crowd().then(|| query::any_in_tile(grid, number, &probe)).flatten(),
+                };
+                tile.slots(tile.near(&reach, tile.used()))
+                    .filter(touches)
+                    .chain(member)
+                    .try_for_each(&mut visit)
             };
-            grid.walk(|bounds, _| bounds.meets(&reach), search)
+            grid.trie.walk(|bounds, _| bounds.meets(&reach), search)
         });
         Ok(outcome.break_value())
     }
@@ -75,10 +79,10 @@ impl State {
 impl Index {
     /// The ids of the shapes that touch a probe, in no promised order. The cost follows their number.
     pub fn touching(&self, probe: &Shape) -> Result<Vec<u64>> {
-        self.ask(Need::Roots, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state| {
             let mut ids = Buf::new();
-            for (probe, _) in proxy.grid.images(store, state.probe(probe)?) {
-                proxy.grid.each_touching(store, &probe, |slot| ids.push(store.id(slot)))?;
+            for (probe, _) in state.grid.images(state.probe((*probe).into())?) {
+                query::each_touching(&state.grid, &probe, |slot| ids.push(state.store().id(slot)))?;
             }
             Ok(ids.into_vec())
         })
@@ -86,19 +90,18 @@ impl Index {
 
     /// The id of some shape that touches a probe. It never scans a crowd.
     pub fn any_touching(&self, probe: &Shape) -> Result<Option<u64>> {
-        self.ask(Need::Roots, |state @ State { store, proxy, .. }| {
-            Ok(proxy.grid.any_touching(store, state.probe(probe)?).map(|slot| store.id(slot)))
+        self.ask(Need::Roots, |state| {
+            Ok(query::any_touching(&state.grid, state.probe((*probe).into())?)
+                .map(|slot| state.store().id(slot)))
         })
     }
 
     /// The id of a shape drawn uniformly from those that touch a probe. It never lists a crowd.
     pub fn sample_touching(&self, probe: &Shape, seed: u64) -> Result<Option<u64>> {
-        self.ask(Need::Roots, |state @ State { store, proxy, .. }| {
+        self.ask(Need::Roots, |state| {
             let random = &mut Random::new(seed ^ Random::new(self.options.seed).bits());
-            Ok(proxy
-                .grid
-                .sample_touching(store, state.probe(probe)?, random, &mut Buf::new())?
-                .map(|slot| store.id(slot)))
+            let slot = Sampler::default().draw(&state.grid, state.probe((*probe).into())?, random)?;
+            Ok(slot.map(|slot| state.store().id(slot)))
         })
     }
 
@@ -114,14 +117,15 @@ impl Index {
     /// # Ok::<(), diskconn::Error>(())
     /// ```
     pub fn spanning(&self, first: Side, second: Side) -> Result<Option<u64>> {
-        self.ask(Need::Roots, |state @ State { store, .. }| {
+        self.ask(Need::Roots, |state| {
             let mut roots = Map::new();
             let gather = |slot| roots.insert(state.root(slot), ()).map_or_else(Break, |_| Continue(()));
-            if let Some(oom) = state.each_on(second, gather).map_err(|error| error.at(1))? {
+            if let Some(oom) = state.each_on(second.parts(), gather).map_err(|error| error.at(1))? {
                 return Err(oom.into());
             }
-            let search = |slot| roots.get(&state.root(slot)).map_or(Continue(()), |()| Break(store.id(slot)));
-            state.each_on(first, search).map_err(|error| error.at(0))
+            let search =
+                |slot| roots.get(&state.root(slot)).map_or(Continue(()), |()| Break(state.store().id(slot)));
+            state.each_on(first.parts(), search).map_err(|error| error.at(0))
         })
     }
 }

@@ -24,7 +24,11 @@ unsafe impl Blank for u8 {}
 // SAFETY: as above.
 unsafe impl Blank for u32 {}
 // SAFETY: as above.
-unsafe impl Blank for [f64; 3] {}
+unsafe impl Blank for u64 {}
+// SAFETY: as above.
+unsafe impl Blank for f64 {}
+// SAFETY: each item is blank.
+unsafe impl<T: Blank, const N: usize> Blank for [T; N] {}
 
 impl<T: Blank> Arena<T> {
     /// Makes this `len` items that are about to be overwritten, and so writes as few as it can. If that

@@ -183,6 +183,16 @@ impl<T: Clone, A: Source> Buf<T, A> {
         Ok(())
     }
 
+    /// Sets an item, and any that are missing before it.
+    #[inline]
+    pub fn set_or_grow(&mut self, index: usize, item: T) -> Alloc {
+        match self.0.get_mut(index) {
+            Some(own) => *own = item,
+            None => self.resize(index + 1, item)?,
+        }
+        Ok(())
+    }
+
     #[inline]
     pub fn extend_from_slice(&mut self, items: &[T]) -> Alloc {
         self.reserve(items.len())?;

@@ -18,7 +18,7 @@ pub(crate) use arena::{Arena, Blank};
 pub(crate) use buf::{Buf, Source};
 pub(crate) use map::Map;
 pub(crate) use meter::{Branch, Meter, is_limited, unlimited};
-pub(crate) use pages::{populate, prefetch, prefetch_address};
+pub(crate) use pages::prefetch;
 pub(crate) use scratch::Scratch;
 
 /// Who refused an allocation.

@@ -4,7 +4,6 @@
 mod cancellation;
 mod worker;
 
-use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -13,46 +12,9 @@ pub(crate) use cancellation::uncancelled;
 
 use crate::memory::{self, Alloc, Buf};
 
-const MOST_THREADS: usize = 16;
-/// Less than this many shapes to a thread would not pay for starting it. Test builds share out anything.
-const LEAST_SHARE: usize = if cfg!(feature = "__testing") { 128 } else { 1 << 15 };
-
-/// How many of the allowed threads to use on this many shapes.
-pub(crate) fn threads_for(allowed: usize, shapes: usize) -> usize {
-    allowed.min(shapes / LEAST_SHARE).clamp(1, MOST_THREADS)
-}
-
 /// The length of each thread's part of a list.
 pub(crate) fn share(len: usize, threads: usize) -> usize {
     len.div_ceil(threads).max(1)
-}
-
-/// Brings in the pages of a fresh array that every thread is about to write. Two that met on a huge page
-/// would both clear it.
-pub(crate) fn populate<T: Sync>(items: &[T], threads: usize) -> Alloc {
-    each(items.chunks(share(items.len(), threads)), &|part| {
-        memory::populate(part);
-        Ok(())
-    })
-}
-
-/// A slice whose items several threads write, no two the same one.
-pub(crate) struct Shared<'a, T>(*mut [T], PhantomData<&'a mut [T]>);
-
-// SAFETY: all access is through `item`, whose callers keep apart.
-#[allow(unsafe_code)]
-unsafe impl<T: Send> Sync for Shared<'_, T> {}
-
-impl<'a, T> Shared<'a, T> {
-    pub fn new(items: &'a mut [T]) -> Self {
-        Self(items, PhantomData)
-    }
-
-    /// Where an item is, if there is one.
-    #[inline(always)]
-    pub fn item(&self, index: usize) -> Option<*mut T> {
-        (index < self.0.len()).then(|| self.0.cast::<T>().wrapping_add(index))
-    }
 }
 
 /// Shares out jobs as threads come free, since cores are seldom equally quick.
@@ -104,24 +66,6 @@ pub(crate) fn ordered<T: Send>(
         drain()
     })?;
     drain()
-}
-
-/// Does two jobs, side by side if more than one thread is allowed. The first stays on this one.
-pub(crate) fn beside(
-    threads: usize,
-    mut first: impl FnMut() -> Alloc + Send,
-    mut second: impl FnMut() + Send,
-) -> Alloc {
-    let mut second = || {
-        second();
-        Ok(())
-    };
-    let jobs: [&mut (dyn FnMut() -> Alloc + Send); 2] = [&mut second, &mut first];
-    if threads > 1 {
-        each(jobs.into_iter(), &|job| job())
-    } else {
-        jobs.into_iter().try_for_each(|job| job())
-    }
 }
 
 /// Does each job on a thread of its own, the last on this one. There must be few, as each takes a frame.

@@ -40,7 +40,7 @@ use crate::shape::Update;
 /// assert_eq!(reveal.poll_covered()?, [7]);
 /// # Ok::<(), diskconn::Error>(())
 /// ```
-pub struct Reveal(Handle<State>);
+pub struct Reveal(Handle<State<2>>);
 
 impl std::fmt::Debug for Reveal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -104,25 +104,27 @@ impl Reveal {
             if !fits(reports.count(news)) {
                 return Ok(None);
             }
-            Ok(Some(unlimited(|| reports.take(news, &targets.store))?.into_vec()))
+            Ok(Some(unlimited(|| reports.take(news, targets.store()))?.into_vec()))
         })
     }
 
     /// The guard that a target holds, unless it is bare. It keeps that one for as long as they touch. O(1).
     pub fn guard_of(&self, target: u64) -> Result<Option<u64>> {
         self.0.read(|state| {
-            Ok(state.guard_of(state.targets.store.slot(target)?).map(|guard| state.guards.store.id(guard)))
+            Ok(state
+                .guard_of(state.targets.store().slot(target)?)
+                .map(|guard| state.guards.store().id(guard)))
         })
     }
 
     /// The number of guards. O(1).
     pub fn guard_count(&self) -> Result<usize> {
-        self.0.read(|state| Ok(state.guards.store.len()))
+        self.0.read(|state| Ok(state.guards.store().len()))
     }
 
     /// The number of targets. O(1).
     pub fn target_count(&self) -> Result<usize> {
-        self.0.read(|state| Ok(state.targets.store.len()))
+        self.0.read(|state| Ok(state.targets.store().len()))
     }
 
     /// The number of targets that touch no guard, reported or not. O(1).

@@ -108,7 +108,7 @@ impl Reports {
     }
 
     /// The ids, in ascending order.
-    pub fn take(&mut self, news: News, targets: &Store) -> Alloc<Buf<u64>> {
+    pub fn take<const D: usize>(&mut self, news: News, targets: &Store<D>) -> Alloc<Buf<u64>> {
         let mut ids = Buf::with_capacity(self.count(news))?;
         for &list in news.lists() {
             ids.extend(self.waiting.items(list).map(|target| targets.id(target)))?;
@@ -132,7 +132,7 @@ impl Reports {
     }
 
     #[cfg(feature = "__testing")]
-    pub fn validate(&self, targets: &Store, is_bare: impl Fn(u32) -> bool) {
+    pub fn validate<const D: usize>(&self, targets: &Store<D>, is_bare: impl Fn(u32) -> bool) {
         self.waiting.validate();
         for (&told, target) in self.told.iter().zip(0..) {
             assert_eq!(self.waiting.list_of(target), list_for(told, is_bare(target)));

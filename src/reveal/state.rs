@@ -5,21 +5,22 @@
 //! Invariants
 //! - A target is on the list of a guard that touches it, or on a bare list if none does.
 //! - The guards' grid holds every guard, or is `dropped` and empty.
-//! - The targets' grid holds exactly the list `SEATED`.
+//! - The targets' grid holds exactly the list `IN_GRID`.
 
 use super::lists::Lists;
 use super::reports::Reports;
 use super::side::Side;
 use crate::error::Result;
-use crate::geometry::{Probe, Space};
+use crate::geometry::Space;
+use crate::grid::query::Sampler;
 use crate::memory::{Alloc, Buf, NONE, unlimited};
 use crate::random::Random;
-use crate::shape::Update;
+use crate::store::{Batch, Edits};
 use crate::work;
 
 /// Bare targets enter their grid only when a guard comes to look for them, so removals never build it.
-const UNSEATED: u32 = 0;
-const SEATED: u32 = 1;
+const BARE: u32 = 0;
+const IN_GRID: u32 = 1;
 /// A guard's list is its slot plus this.
 const GUARDED: u32 = 2;
 /// One edit of a grid costs about as much as loading this many shapes.
@@ -28,32 +29,32 @@ const EDIT_COST: usize = 8;
 /// A target, and the slot of its new guard.
 type Draw = (u32, Option<u32>);
 
-pub(super) struct State {
-    pub guards: Side,
-    pub targets: Side,
+pub(super) struct State<const D: usize> {
+    pub guards: Side<D>,
+    pub targets: Side<D>,
     pub reports: Reports,
     wards: Lists,
     random: Random,
     dropped: bool,
 }
 
-impl State {
-    pub fn new(space: Space, seed: u64) -> Alloc<Self> {
+impl<const D: usize> State<D> {
+    pub fn new(space: Space<D>, seed: u64) -> Alloc<Self> {
         Self::over(Side::new(space), Side::new(space), Random::new(seed))
     }
 
     /// The grids are empty, and the targets are on no list yet.
-    fn over(guards: Side, targets: Side, random: Random) -> Alloc<Self> {
+    fn over(guards: Side<D>, targets: Side<D>, random: Random) -> Alloc<Self> {
         let (reports, wards) = Default::default();
-        let mut state = Self { dropped: guards.store.len() > 0, guards, targets, reports, wards, random };
+        let mut state = Self { dropped: guards.store().len() > 0, guards, targets, reports, wards, random };
         state.fit_lists()?;
         Ok(state)
     }
 
     #[inline]
     fn fit_lists(&mut self) -> Alloc {
-        let targets = self.targets.store.slot_count();
-        self.wards.resize(GUARDED as usize + self.guards.store.slot_count(), targets)?;
+        let targets = self.targets.store().slot_count();
+        self.wards.resize(GUARDED as usize + self.guards.store().slot_count(), targets)?;
         self.reports.resize(targets)
     }
 
@@ -64,28 +65,27 @@ impl State {
     }
 
     pub fn bare_count(&self) -> usize {
-        self.wards.len(UNSEATED) + self.wards.len(SEATED)
+        self.wards.len(BARE) + self.wards.len(IN_GRID)
     }
 
     fn touches(&self, guard: u32, target: u32) -> bool {
-        let (guards, shape) = (&self.guards.store, self.targets.store.shape(target));
-        let touches = |&shift| guards.space.touches(&Probe { shape, shift }, &guards.shape(guard));
-        guards.is_present(guard) && guards.space.shifts().iter().any(touches)
+        let (guards, shape) = (self.guards.store(), self.targets.store().shape(target));
+        guards.is_present(guard) && guards.space.any_image_touches(shape, &guards.shape(guard))
     }
 
-    pub fn apply_guards(&mut self, updates: &[Update]) -> Result<()> {
+    pub fn apply_guards(&mut self, updates: &(impl Batch<D> + ?Sized)) -> Result<()> {
         self.restore()?;
-        self.guards.store.stage_updates(updates, 1)?;
+        self.guards.grid.store.stage(updates, 1)?;
         let draws = self.follow_guards().inspect_err(|_| self.undo())?;
         self.finish(&draws);
         Ok(())
     }
 
-    pub fn apply_targets(&mut self, updates: &[Update]) -> Result<()> {
+    pub fn apply_targets(&mut self, updates: &(impl Batch<D> + ?Sized)) -> Result<()> {
         self.restore()?;
-        self.targets.store.stage_updates(updates, 1)?;
+        self.targets.grid.store.stage(updates, 1)?;
         let draws = self.follow_targets().inspect_err(|_| self.undo())?;
-        let store = &self.targets.store;
+        let store = self.targets.store();
         for change in store.changes() {
             match (change.before, change.after) {
                 (None, _) => self.reports.arrive(change.slot, store.id(change.slot)),
@@ -102,20 +102,14 @@ impl State {
 
     fn follow_guards(&mut self) -> Alloc<Buf<Draw>> {
         self.fit_lists()?;
-        let (mut leaving, mut coming, mut seekers) = (Buf::new(), Buf::new(), Buf::new());
-        for change in self.guards.store.changes() {
-            if change.before.is_some() {
-                leaving.push(change.slot)?;
-            }
-            if change.after.is_some() {
-                coming.push(change.slot)?;
-            }
-        }
-        if (leaving.len() + coming.len()).saturating_mul(EDIT_COST) > self.guards.store.len() + 64 {
+        let (mut edits, mut seekers) = (Edits::default(), Buf::new());
+        edits.list(self.guards.store())?;
+        let Edits { leaving, coming } = edits;
+        if (leaving.len() + coming.len()).saturating_mul(EDIT_COST) > self.guards.store().len() + 64 {
             self.guards.load()?;
         } else {
-            self.guards.unseat(leaving.iter().copied())?;
-            coming.iter().try_for_each(|&guard| self.guards.seat(guard))?;
+            self.guards.remove(leaving.iter().copied())?;
+            coming.iter().try_for_each(|&guard| self.guards.insert(guard))?;
         }
         for &guard in leaving.iter() {
             work::count(self.wards.len(GUARDED + guard));
@@ -123,14 +117,14 @@ impl State {
         }
         // Whichever are fewer search for the others.
         if self.bare_count() <= coming.len() {
-            seekers.extend(self.wards.items(UNSEATED).chain(self.wards.items(SEATED)))?;
+            seekers.extend(self.wards.items(BARE).chain(self.wards.items(IN_GRID)))?;
         } else if !coming.is_empty() {
-            while let Some(target) = self.wards.first(UNSEATED) {
-                self.targets.seat(target)?;
-                self.wards.put(target, SEATED);
+            while let Some(target) = self.wards.first(BARE) {
+                self.targets.insert(target)?;
+                self.wards.put(target, IN_GRID);
             }
             for &guard in coming.iter() {
-                self.targets.take_touching(self.guards.store.shape(guard), &mut seekers)?;
+                self.targets.take_touching(self.guards.store().shape(guard), &mut seekers)?;
             }
         }
         self.draw(&seekers)
@@ -138,9 +132,9 @@ impl State {
 
     fn follow_targets(&mut self) -> Alloc<Buf<Draw>> {
         self.fit_lists()?;
-        let changed = Buf::collect(self.targets.store.changes().map(|change| change.slot))?;
-        self.targets.unseat(changed.iter().copied())?;
-        let store = &self.targets.store;
+        let changed = Buf::collect(self.targets.store().changes().map(|change| change.slot))?;
+        self.targets.remove(changed.iter().copied())?;
+        let store = self.targets.store();
         self.reports.expect_departures(changed.iter().copied().filter(|&slot| !store.is_present(slot)))?;
         let mut seekers = changed;
         // A new target is on no list, which reads as a guard that is absent.
@@ -151,24 +145,24 @@ impl State {
 
     /// The last step that can fail, so the generator moves on only with a batch that succeeds.
     fn draw(&mut self, seekers: &[u32]) -> Alloc<Buf<Draw>> {
-        let (mut draws, mut nearby) = (Buf::with_capacity(seekers.len())?, Buf::new());
+        let (mut draws, mut sampler) = (Buf::with_capacity(seekers.len())?, Sampler::default());
         let mut random = self.random.clone();
         for &target in seekers {
-            let (shape, Side { store, grid, .. }) = (self.targets.store.shape(target), &self.guards);
-            let guard = grid.sample_touching(store, shape, &mut random, &mut nearby)?;
+            let shape = self.targets.store().shape(target);
+            let guard = sampler.draw(&self.guards.grid, shape, &mut random)?;
             if guard.is_none() {
                 self.guards.adapt_near(shape)?;
             }
             draws.push((target, guard))?;
         }
-        self.targets.unseat(draws.iter().filter_map(|&(target, guard)| guard.map(|_| target)))?;
+        self.targets.remove(draws.iter().filter_map(|&(target, guard)| guard.map(|_| target)))?;
         self.random = random;
         Ok(draws)
     }
 
     #[inline]
     fn assign(&mut self, (target, guard): Draw) {
-        let bare = || if self.targets.grid.place(target).is_some() { SEATED } else { UNSEATED };
+        let bare = || if self.targets.grid.tiles.locate(target).is_some() { IN_GRID } else { BARE };
         self.wards.put(target, guard.map_or_else(bare, |guard| GUARDED + guard));
         self.reports.note(target, guard.is_none());
     }
@@ -176,7 +170,7 @@ impl State {
     /// Commits the batch, and gives memory back if that is due and possible.
     fn finish(&mut self, draws: &[Draw]) {
         draws.iter().for_each(|&draw| self.assign(draw));
-        let stores = [&mut self.guards.store, &mut self.targets.store].map(|store| {
+        let stores = [&mut self.guards.grid.store, &mut self.targets.grid.store].map(|store| {
             store.commit();
             (store.slot_count(), store.len())
         });
@@ -185,7 +179,7 @@ impl State {
             let _ = unlimited(|| self.compact());
         }
         if self.targets.is_worn() {
-            self.unseat_all();
+            self.empty_targets_grid();
         }
         if self.guards.is_worn() {
             self.drop_guards_grid();
@@ -196,19 +190,19 @@ impl State {
 
     #[cold]
     fn undo(&mut self) {
-        self.unseat_all();
+        self.empty_targets_grid();
         self.drop_guards_grid();
-        self.guards.store.rollback();
-        self.targets.store.rollback();
+        self.guards.grid.store.rollback();
+        self.targets.grid.store.rollback();
         self.fit_lists().expect("the lists only shrink");
         self.wards.trim();
         self.reports.trim();
     }
 
-    fn unseat_all(&mut self) {
+    fn empty_targets_grid(&mut self) {
         self.targets.empty_grid();
-        while let Some(target) = self.wards.first(SEATED) {
-            self.wards.put(target, UNSEATED);
+        while let Some(target) = self.wards.first(IN_GRID) {
+            self.wards.put(target, BARE);
         }
     }
 
@@ -230,11 +224,11 @@ impl State {
     #[cold]
     fn compact(&mut self) -> Alloc {
         let mut new = Self::over(self.guards.compacted()?, self.targets.compacted()?, self.random.clone())?;
-        let mut guards = Buf::filled(self.guards.store.slot_count(), NONE)?;
-        for (from, to) in self.guards.store.slots().zip(new.guards.store.slots()) {
+        let mut guards = Buf::filled(self.guards.store().slot_count(), NONE)?;
+        for (from, to) in self.guards.store().slots().zip(new.guards.store().slots()) {
             guards[from as usize] = to;
         }
-        let moves = Buf::collect(self.targets.store.slots().zip(new.targets.store.slots()))?;
+        let moves = Buf::collect(self.targets.store().slots().zip(new.targets.store().slots()))?;
         new.reports.inherit(&mut self.reports, moves.iter().copied());
         for &(from, to) in moves.iter() {
             new.assign((to, self.guard_of(from).map(|guard| guards[guard as usize])));
@@ -245,19 +239,22 @@ impl State {
 
     #[cfg(feature = "__testing")]
     pub fn validate(&self) {
-        let (guards, targets) = (&self.guards.store, &self.targets.store);
+        let (guards, targets) = (self.guards.store(), self.targets.store());
         self.wards.validate();
         self.reports.validate(targets, |target| self.wards.list_of(target) < GUARDED);
-        assert_eq!(self.guards.grid.validate(guards), if self.dropped { 0 } else { guards.len() });
-        assert_eq!(self.targets.grid.validate(targets), self.wards.len(SEATED));
+        assert_eq!(crate::grid::validate(&self.guards.grid), if self.dropped { 0 } else { guards.len() });
+        assert_eq!(crate::grid::validate(&self.targets.grid), self.wards.len(IN_GRID));
         for target in 0..targets.slot_count() as u32 {
             let list = self.wards.list_of(target);
             assert_eq!(list != NONE, targets.is_present(target));
-            assert_eq!(list == SEATED, self.targets.grid.place(target).is_some());
+            assert_eq!(list == IN_GRID, self.targets.grid.tiles.locate(target).is_some());
             match list {
                 NONE => {}
-                UNSEATED | SEATED => {
-                    assert_eq!(self.guards.grid.any_touching(guards, targets.shape(target)), None)
+                BARE | IN_GRID => {
+                    assert_eq!(
+                        crate::grid::query::any_touching(&self.guards.grid, targets.shape(target)),
+                        None
+                    )
                 }
                 _ => assert!(self.touches(list - GUARDED, target)),
             }

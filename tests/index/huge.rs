@@ -1,5 +1,6 @@
 //! Histories in which huge shapes come, go and move over a field of small ones, against the oracle.
 
+use diskconn::testing::{Tuning, tune};
 use diskconn::{Index, Options, Shape, Update};
 
 use crate::checks::{self, Watcher};
@@ -71,7 +72,7 @@ struct Play {
 }
 
 impl Play {
-    /// The huge shapes have ids among those of the small ones, so that either may be an anchor.
+    /// The huge shapes have ids among those of the small ones, so that either may represent a part.
     fn huge_id(&mut self) -> u64 {
         3 * self.dice.below(self.cast.count) as u64 + 2
     }
@@ -127,6 +128,7 @@ impl Play {
 }
 
 fn start(cast: Cast, tracked: bool, seed: u64) -> (Play, Options) {
+    tune(&Tuning::SMALL);
     let (mut dice, mut options) = (Dice::new(seed), Options::default());
     [options.period_x, options.period_y] = dice.pick(&[[0.0, 0.0], [0.0, 0.0], [61.0, 61.0], [61.0, 0.0]]);
     (options.track_components, options.gap) = (tracked, dice.pick(&[0.0, 0.06]));

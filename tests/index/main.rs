@@ -4,5 +4,6 @@ mod checks;
 mod examples;
 mod histories;
 mod huge;
+mod large;
 mod oracle;
 mod scenes;

@@ -1,5 +1,6 @@
 //! Kinds of scene, each chosen to lean on a different part of the index, and random histories in them.
 
+use diskconn::testing::{Tuning, tune};
 use diskconn::{Options, Shape, Update};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -111,8 +112,9 @@ pub const STYLES: &[Style] = styles! {
 };
 
 impl Style {
-    /// Options drawn from those that suit the style.
+    /// Options drawn from those that suit the style. It draws the thread's tuning too.
     pub fn options(&self, dice: &mut Dice) -> Options {
+        tune(dice.pick(&[&Tuning::SMALL, &Tuning::SMALL, &Tuning::SMALL, &Tuning::SHIPPED]));
         let mut options = Options::default();
         options.threads = dice.pick(&[0, 0, 2, 3]);
         options.gap = dice.pick(&[0.0, 0.0, self.gap]);

@@ -284,7 +284,9 @@ fn bottleneck() {
 #[test]
 fn the_lock_needs_no_memory() {
     const WAITERS: usize = 24;
-    let (index, locked) = (&Index::new(&Options::default()).unwrap(), &Barrier::new(WAITERS + 1));
+    let mut options = Options::default();
+    options.track_components = true;
+    let (index, locked) = (&Index::new(&options).unwrap(), &Barrier::new(WAITERS + 1));
     let starved = Fault { after: 0, lasting: true };
     std::thread::scope(|scope| {
         for waiter in 0..WAITERS {
@@ -300,11 +302,11 @@ fn the_lock_needs_no_memory() {
                 assert_eq!(len, Ok(0));
             });
         }
-        let hold_the_lock = |id| {
+        let hold_the_lock = |_| {
             locked.wait();
             sleep(Duration::from_millis(100));
-            (id, PROBE)
+            false
         };
-        with_fault(starved, || index.put([0].into_iter().map(hold_the_lock))).0.unwrap_err();
+        assert_eq!(with_fault(starved, || index.poll_events_if(hold_the_lock)).0, Ok(None));
     });
 }

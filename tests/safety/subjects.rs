@@ -4,6 +4,7 @@ use std::fmt::{Debug, Write};
 use std::hash::{DefaultHasher, Hasher};
 
 use diskconn::envelope::{Arcs, Envelope};
+use diskconn::testing::{Tuning, tune};
 use diskconn::{ArcSet, ArcUpdate, CircularArc, Cover, Index, Options, Result, Reveal, Shape, Update};
 
 use crate::oracle::Scene;
@@ -50,6 +51,7 @@ macro_rules! takes_shapes {
         type Update = Update;
 
         fn create(options: &Options) -> Result<Self> {
+            tune(&Tuning::SMALL);
             Self::new(options)
         }
 

@@ -2,7 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::{Entry, LANES, Short, Vector};
+use super::vector::{Short, Vector};
+use crate::grid::lanes::LANES;
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256);
@@ -25,31 +26,20 @@ impl Vector for Avx2 {
     type Short = Avx2Short;
 
     methods! {
-        fn load(bits: &[u32; 8]) -> Self { Self(_mm256_loadu_ps(bits.as_ptr().cast())) }
-        fn store(self, bits: &mut [u32; 8]) -> () { _mm256_storeu_ps(bits.as_mut_ptr().cast(), self.0) }
+        fn load(values: &[f32; 8]) -> Self { Self(_mm256_loadu_ps(values.as_ptr())) }
         fn splat(value: f32) -> Self { Self(_mm256_set1_ps(value)) }
         fn add(self, other: Self) -> Self { Self(_mm256_add_ps(self.0, other.0)) }
         fn sub(self, other: Self) -> Self { Self(_mm256_sub_ps(self.0, other.0)) }
         fn mul(self, other: Self) -> Self { Self(_mm256_mul_ps(self.0, other.0)) }
         fn mul_add(self, factor: Self, term: Self) -> Self { Self(_mm256_fmadd_ps(self.0, factor.0, term.0)) }
-        fn square_from(self, term: Self) -> Self { Self(_mm256_fnmadd_ps(self.0, self.0, term.0)) }
         fn max(self, other: Self) -> Self { Self(_mm256_max_ps(self.0, other.0)) }
         fn abs(self) -> Self { Self(_mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0)) }
         fn below(self, other: Self) -> Self { Self(_mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0)) }
         fn or(self, other: Self) -> Self { Self(_mm256_or_ps(self.0, other.0)) }
         fn mask(self) -> u8 { _mm256_movemask_ps(self.0) as u8 }
-        fn shift_in(self, comparison: Self) -> Self {
-            let bits = _mm256_castps_si256(self.0);
-            let doubled = _mm256_add_epi32(bits, bits);
-            let sign = _mm256_srli_epi32::<31>(_mm256_castps_si256(comparison.0));
-            Self(_mm256_castsi256_ps(_mm256_or_si256(doubled, sign)))
-        }
         fn keep(self, mask: u8, other: Self) -> Self {
             let signs = _mm256_sllv_epi32(_mm256_set1_epi32(mask.into()), _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24));
             Self(_mm256_blendv_ps(other.0, self.0, _mm256_castsi256_ps(signs)))
-        }
-        fn least_bits(self, other: Self) -> Self {
-            Self(_mm256_castsi256_ps(_mm256_min_epu32(_mm256_castps_si256(self.0), _mm256_castps_si256(other.0))))
         }
         fn greatest(self) -> f32 {
             let four = _mm_max_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0));
@@ -60,22 +50,7 @@ impl Vector for Avx2 {
             let packed = _mm256_packs_epi32(_mm256_cvtps_epi32(self.0), _mm256_cvtps_epi32(later.0));
             Avx2Short(_mm256_permute4x64_epi64::<IN_ORDER>(packed))
         }
-        fn transpose(entries: &[Entry; 8]) -> [Self; 4] {
-            let first = entries.as_ptr().cast::<f32>();
-            let a = _mm256_loadu2_m128(first.add(16), first);
-            let b = _mm256_loadu2_m128(first.add(20), first.add(4));
-            let c = _mm256_loadu2_m128(first.add(24), first.add(8));
-            let d = _mm256_loadu2_m128(first.add(28), first.add(12));
-            let (ab, cd) = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
-            let (ab_later, cd_later) = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
-            [
-                Self(_mm256_shuffle_ps::<0x44>(ab, cd)),
-                Self(_mm256_shuffle_ps::<0xee>(ab, cd)),
-                Self(_mm256_shuffle_ps::<0x44>(ab_later, cd_later)),
-                Self(_mm256_shuffle_ps::<0xee>(ab_later, cd_later)),
-            ]
-        }
-        fn tally(masks: &[u64], counts: &mut [u8; LANES]) -> () {
+        fn count_masks(masks: &[u64], counts: &mut [u8; LANES]) -> () {
             const EACH: i64 = 0x0101_0101_0101_0101;
             let bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
             let bytes = _mm256_setr_epi64x(0, EACH, 2 * EACH, 3 * EACH);
@@ -89,12 +64,6 @@ impl Vector for Avx2 {
             _mm256_storeu_si256(counts.as_mut_ptr().cast(), sums[0]);
             _mm256_storeu_si256(counts[32..].as_mut_ptr().cast(), sums[1]);
         }
-        fn equal_bytes(bytes: &[u8; LANES], value: u8) -> u64 {
-            let value = _mm256_set1_epi8(value as i8);
-            let low = _mm256_cmpeq_epi8(_mm256_loadu_si256(bytes.as_ptr().cast()), value);
-            let high = _mm256_cmpeq_epi8(_mm256_loadu_si256(bytes[32..].as_ptr().cast()), value);
-            u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
-        }
     }
 }
 
@@ -102,6 +71,8 @@ impl Vector for Avx2 {
 const IN_ORDER: i32 = 0b11_01_10_00;
 
 impl Short for Avx2Short {
+    const UNROLLS: bool = true;
+
     methods! {
         fn load(values: &[i16; 16]) -> Self { Self(_mm256_loadu_si256(values.as_ptr().cast())) }
         fn store(self, values: &mut [i16; 16]) -> () { _mm256_storeu_si256(values.as_mut_ptr().cast(), self.0) }

@@ -2,7 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::{LANES, Rows, Vector};
+use super::Rows;
+use super::vector::Vector;
+use crate::grid::lanes::LANES;
 
 /// One flood after another, in a single loop with no branch to mispredict. Each step waits for the last,
 /// so it takes two lanes at once.
@@ -21,6 +23,6 @@ pub(super) fn number<V: Vector>(rows: &Rows, used: u64, numbers: &mut [u8; LANES
         unseen &= !(pool | found);
         frontier = pool & pool.wrapping_sub(1) & !(1 << last) | found;
     }
-    V::tally(&starts[..count.min(LANES)], numbers);
+    V::count_masks(&starts[..count.min(LANES)], numbers);
     count
 }

@@ -3,171 +3,158 @@
 //! When the witnesses of such an edge leave, the smaller crowd is searched for new ones. That is cheap if
 //! it is small. Between two large crowds, a [`Matching`] has the next witnesses ready.
 //!
-//! Invariants, between batches:
-//! - Every edge between two large crowds has a matching.
-//! - A crowd's ties are the edges of its matchings, and each matching knows its index in both lists.
+//! Invariant: between batches, every edge between two large crowds has a matching.
 
-mod partial;
-#[cfg(feature = "__testing")]
-mod validate;
+mod maximal;
 
-use super::contact::Contact;
-use super::{Piece, Proxy};
+use maximal::Matching;
+
+use super::contacts::Contact;
+use super::edges::PieceGraph;
+use super::pieces::Piece;
 use crate::crowd::Key;
-use crate::geometry::{Shift, opposite};
-use crate::grid::{Grid, Seat};
+use crate::grid::{Grid, Place};
 use crate::memory::{Alloc, Buf, Map};
-use crate::store::Store;
-use partial::Matching;
+use crate::tuning::Tuning;
 
-/// The fewest members of a large crowd.
-const LARGE: usize = if cfg!(feature = "__testing") { 72 } else { 160 };
-
-#[derive(Default)]
-pub(super) struct Matchings {
-    /// By edge: the matching, and its index among the ties of each of its crowds.
-    by_edge: Map<u32, (Matching, [u32; 2])>,
-    /// By tile.
-    ties: Map<u32, Buf<u32>>,
-    /// The tiles whose edges were given their matchings as the crowd grew large, while it stays so.
-    grown: Map<u32, ()>,
-    keys: Key,
-    #[cfg(feature = "__testing")]
-    unchecked: usize,
+pub(crate) struct Matchings<const D: usize> {
+    by_edge: Map<u32, Matching<D>>,
+    /// The edges of each crowd that have matchings.
+    by_tile: Map<u32, Buf<u32>>,
+    last_key: Key,
+    tuning: &'static Tuning,
 }
 
-impl Matchings {
-    fn tie(&self, tile: u32, index: usize) -> Option<u32> {
-        self.ties.get(&tile)?.get(index).copied()
+impl<const D: usize> Matchings<D> {
+    pub fn new(tuning: &'static Tuning) -> Self {
+        Self { by_edge: Map::new(), by_tile: Map::new(), last_key: 0, tuning }
     }
 
-    fn get(&mut self, edge: u32) -> &mut Matching {
-        &mut self.by_edge.get_mut(&edge).expect("a tie has a matching").0
+    /// Whether a contact is between two large crowds.
+    #[inline]
+    pub fn suits(&self, grid: &Grid<D>, contact: &Contact<D>) -> bool {
+        let is_large =
+            |tile| grid.tiles.crowd(tile).is_some_and(|crowd| crowd.len() >= self.tuning.large_crowd);
+        contact.places.iter().all(|place| is_large(place.tile))
     }
 
-    fn insert(&mut self, edge: u32, matching: Matching) -> Alloc {
-        let mut indices = [0; 2];
-        for (index, tile) in indices.iter_mut().zip(matching.tiles) {
-            let ties = self.ties.or_insert(tile, Buf::new())?;
-            *index = ties.len() as u32;
-            ties.push(edge)?;
+    /// Starts the matching of an edge that suits one. `is_only` says that no member of the first crowd but
+    /// its witness touches the second.
+    pub fn open(&mut self, grid: &mut Grid<D>, edge: u32, contact: Contact<D>, is_only: bool) -> Alloc {
+        self.last_key += 1;
+        let mut matching = Matching::new(contact, is_only, self.last_key, self.tuning)?;
+        matching.extend(grid, false)?;
+        for place in contact.places {
+            self.by_tile.or_insert(place.tile, Buf::new())?.push(edge)?;
         }
-        self.by_edge.insert(edge, (matching, indices)).map(drop)
+        self.by_edge.insert(edge, matching).map(drop)
     }
 
-    fn remove(&mut self, edge: u32) -> Option<Matching> {
-        let (matching, indices) = self.by_edge.remove(&edge)?;
-        for (tile, index) in matching.tiles.into_iter().zip(indices) {
-            let ties = self.ties.get_mut(&tile).expect("a matching is listed");
-            ties.swap_remove(index as usize);
-            if let Some((moved, indices)) =
-                ties.get(index as usize).and_then(|edge| self.by_edge.get_mut(edge))
+    /// For a graph that has just been rebuilt.
+    pub fn open_all(&mut self, grid: &mut Grid<D>, graph: &PieceGraph<D>) -> Alloc {
+        let edges = if grid.tiles.has_crowds() { graph.edge_bound() as u32 } else { 0 };
+        self.open_missing(grid, graph, 0..edges)
+    }
+
+    fn open_missing(
+        &mut self,
+        grid: &mut Grid<D>,
+        graph: &PieceGraph<D>,
+        edges: impl Iterator<Item = u32>,
+    ) -> Alloc {
+        for edge in edges {
+            if let Some(contact) = graph.edge(edge).contact()
+                && self.suits(grid, &contact)
+                && self.by_edge.get(&edge).is_none()
             {
-                indices[moved.side_of(tile)] = index;
-            } else if ties.is_empty() {
-                self.ties.remove(&tile);
-            }
-        }
-        Some(matching)
-    }
-
-    /// Tells all of a crowd's matchings which of its seats have changed hands.
-    fn catch_up(&mut self, grid: &mut Grid, tile: u32) -> Alloc {
-        while let Some(seat) = grid.crowd_mut(tile).and_then(|crowd| crowd.desk.changes.pop()) {
-            for edge in self.ties.get(&tile).into_iter().flat_map(|ties| ties.iter()) {
-                let (matching, _) = self.by_edge.get_mut(edge).expect("a tie has a matching");
-                matching.follow(grid, matching.side_of(tile), seat)?;
+                self.open(grid, edge, contact, false)?;
             }
         }
         Ok(())
     }
 
-    /// Extends a matching until it is large enough, and has a pair if `needs_pair` and there is one.
-    fn extend(&mut self, store: &Store, grid: &mut Grid, edge: u32, needs_pair: bool) -> Alloc {
-        for tile in self.get(edge).tiles {
-            self.catch_up(grid, tile)?;
-        }
-        self.get(edge).extend(store, grid, needs_pair)
-    }
-}
-
-impl Proxy {
-    /// Some contact between two crowds of which nothing is known.
-    pub(super) fn first_match(&self, store: &Store, tiles: [u32; 2], shift: Shift) -> Option<Contact> {
-        let (a, b) = (self.grid.crowd(tiles[0])?, self.grid.crowd(tiles[1])?);
-        let seats = if a.len() <= b.len() {
-            a.any_pair(b, &store.space, shift)?
-        } else {
-            b.any_pair(a, &store.space, opposite(shift)).map(|[b, a]| [a, b])?
-        };
-        Some(contact_of(tiles, seats, shift))
-    }
-
-    /// Starts the matching of a new edge, if it joins two large crowds. `by_newcomer` says that the first
-    /// witness has just come, and that no other member of its crowd touches the second crowd.
+    /// Ends the matching of an edge that is being cut, if it has one.
     #[inline]
-    pub(super) fn open_matching(&mut self, store: &Store, edge: u32, by_newcomer: bool) -> Alloc {
-        let contact @ Contact { seats, shift } = self.contacts[edge as usize];
-        let is_large = |seat: &Seat| self.grid.crowd(seat.tile).is_some_and(|crowd| crowd.len() >= LARGE);
-        if !seats.iter().all(is_large) || contact.is_tether() || self.matchings.by_edge.get(&edge).is_some() {
+    pub fn close(&mut self, grid: &mut Grid<D>, edge: u32) -> Alloc {
+        if self.by_edge.len() == 0 {
             return Ok(());
         }
-        self.matchings.keys += 1;
-        let (tiles, newcomer) = (seats.map(|seat| seat.tile), by_newcomer.then_some(seats[0].seat));
-        // What changed before the matching began is no news to it.
-        tiles.into_iter().try_for_each(|tile| self.matchings.catch_up(&mut self.grid, tile))?;
-        let matching = Matching::new(&mut self.grid, tiles, shift, self.matchings.keys, newcomer)?;
-        self.matchings.insert(edge, matching)?;
-        self.matchings.extend(store, &mut self.grid, edge, false)
-    }
-
-    /// Forgets the matching of an edge that has been cut, if it had one.
-    #[inline]
-    pub(super) fn close_matching(&mut self, edge: u32) {
-        if self.matchings.by_edge.len() > 0 {
-            self.matchings.remove(edge).inspect(|matching| matching.release(&mut self.grid));
-        }
-    }
-
-    /// Follows a crowd that has gained, lost or moved members. The grid must agree with the store.
-    pub(super) fn tend_matchings(&mut self, store: &Store, tile: u32) -> Alloc {
-        let Some(crowd) = self.grid.crowd(tile) else { return Ok(()) };
-        let (len, is_watched) = (crowd.len(), crowd.desk.is_watched);
-        if len < LARGE {
-            self.matchings.grown.remove(&tile);
-        } else if len == LARGE && self.matchings.grown.insert(tile, ())?.is_none() {
-            let vertex = self.vertex(Piece::new(tile, 0)).into_iter();
-            let edges = Buf::collect(vertex.flat_map(|vertex| self.graph.edges_of(vertex)))?;
-            edges.iter().try_for_each(|&(edge, _)| self.open_matching(store, edge, false))?;
-        }
-        if is_watched {
-            self.matchings.catch_up(&mut self.grid, tile)?;
-            let mut index = 0;
-            while let Some(edge) = self.matchings.tie(tile, index) {
-                if self.matchings.get(edge).is_behind(&self.grid) {
-                    self.matchings.extend(store, &mut self.grid, edge, false)?;
-                }
-                index += 1;
+        let Some(matching) = self.by_edge.remove(&edge) else { return Ok(()) };
+        for tile in matching.tiles() {
+            let edges = self.by_tile.get_mut(&tile).expect("a matching is listed");
+            edges.retain(|&mut other| other != edge);
+            if edges.is_empty() {
+                self.by_tile.remove(&tile);
             }
         }
-        self.grid.adapt_crowd(store, tile)?;
-        #[cfg(feature = "__testing")]
-        self.validate_some_matchings(store, tile);
-        Ok(())
+        matching.end(grid)
     }
 
-    /// New witnesses for an edge between two crowds.
-    pub(super) fn rematch(&mut self, store: &Store, edge: u32) -> Alloc<Option<Contact>> {
-        let Contact { seats, shift } = self.contacts[edge as usize];
-        let tiles = seats.map(|seat| seat.tile);
-        if self.matchings.by_edge.get(&edge).is_none() {
-            return Ok(self.first_match(store, tiles, shift));
+    /// Follows a member that has joined a crowd.
+    pub fn add_member(&mut self, grid: &mut Grid<D>, graph: &PieceGraph<D>, place: Place) -> Alloc {
+        self.each_of(place.tile, |matching| matching.add(place))?;
+        if grid.tiles.crowd(place.tile).is_some_and(|crowd| crowd.len() == self.tuning.large_crowd) {
+            self.open_missing(grid, graph, graph.edges_of(Piece::new(place.tile, 0)).map(|(edge, _)| edge))?;
         }
-        self.matchings.extend(store, &mut self.grid, edge, true)?;
-        Ok(self.matchings.get(edge).any_pair().map(|seats| contact_of(tiles, seats, shift)))
+        self.tend(grid, place.tile)
     }
-}
 
-fn contact_of(tiles: [u32; 2], seats: [u32; 2], shift: Shift) -> Contact {
-    Contact { seats: [0, 1].map(|side| Seat { tile: tiles[side], seat: seats[side] }), shift }
+    /// Follows a shape that is about to leave. [`Self::tend`] must come once all have left.
+    #[inline]
+    pub fn remove_member(&mut self, grid: &mut Grid<D>, place: Place) -> Alloc {
+        self.each_of(place.tile, |matching| matching.remove(grid, place))
+    }
+
+    /// Extends the matchings of a tile that has changed, as far as they need it.
+    pub fn tend(&mut self, grid: &mut Grid<D>, tile: u32) -> Alloc {
+        self.each_of(
+            tile,
+            |matching| if matching.is_behind(grid) { matching.extend(grid, false) } else { Ok(()) },
+        )?;
+        grid.adapt_crowd(tile)
+    }
+
+    /// Whether an edge has a matching. If so, it adds a contact between the two crowds, unless there is none.
+    #[inline]
+    pub fn next_contact(
+        &mut self,
+        grid: &mut Grid<D>,
+        edge: u32,
+        found: &mut Buf<Contact<D>>,
+    ) -> Alloc<bool> {
+        let Some(matching) = self.by_edge.get_mut(&edge) else { return Ok(false) };
+        matching.extend(grid, true)?;
+        found.extend(matching.any_contact()).map(|()| true)
+    }
+
+    #[inline]
+    fn each_of(&mut self, tile: u32, mut visit: impl FnMut(&mut Matching<D>) -> Alloc) -> Alloc {
+        let Some(edges) = self.by_tile.get(&tile) else { return Ok(()) };
+        edges
+            .iter()
+            .try_for_each(|edge| visit(self.by_edge.get_mut(edge).expect("a listed edge has a matching")))
+    }
+
+    #[cfg(feature = "__testing")]
+    pub fn validate(&self, grid: &Grid<D>, graph: &PieceGraph<D>) {
+        for edge in 0..graph.edge_bound() as u32 {
+            let contact = graph.edge(edge).contact();
+            let Some(matching) = self.by_edge.get(&edge) else {
+                assert!(
+                    contact.is_none_or(|contact| !self.suits(grid, &contact)),
+                    "an edge lacks its matching"
+                );
+                continue;
+            };
+            assert_eq!(Some(matching.tiles()), contact.map(|contact| contact.places.map(|place| place.tile)));
+            assert!(
+                matching
+                    .tiles()
+                    .iter()
+                    .all(|tile| self.by_tile.get(tile).is_some_and(|own| own.contains(&edge)))
+            );
+            matching.validate(grid);
+        }
+        assert_eq!(self.by_tile.iter().map(|(_, edges)| edges.len()).sum::<usize>(), 2 * self.by_edge.len());
+    }
 }

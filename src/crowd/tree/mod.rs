@@ -1,0 +1,136 @@
+//! The pruning tree over a crowd's members, each seen as a point (centre, r).
+//!
+//! [`nodes`] keeps it balanced, with a [`cut`] and a [`bound`] at each node. [`query`] tests a probe against
+//! one bound, and [`search`] and [`holder`] walk the tree with that. [`clearance`] adds tighter bounds around
+//! probes that have been slow.
+
+mod bound;
+mod clearance;
+mod cut;
+mod holder;
+mod nodes;
+mod query;
+mod search;
+mod slab;
+
+use super::members::{Member, Members};
+use crate::geometry::{Probe, Rect, Space};
+use crate::memory::{Alloc, Buf};
+use crate::shape::Kind;
+pub(super) use bound::Upright;
+use clearance::Clearances;
+pub(super) use nodes::{Change, KINDS};
+use nodes::{Nodes, Path};
+use query::Query;
+pub(super) use search::{Found, Search};
+
+/// It keeps only positions, so each call is given the members.
+#[derive(Default)]
+pub(super) struct Tree<const D: usize> {
+    nodes: Nodes<D>,
+    clearances: Clearances<D>,
+    /// Since it was last built whole.
+    updates: usize,
+}
+
+impl<const D: usize> Tree<D> {
+    /// Starts again from the members that are not excluded. If there is no member at all, the tree can take
+    /// no update.
+    pub fn rebuild(&mut self, members: &Members<D>) -> Alloc {
+        // The old tree goes first, so that the two are never in memory together.
+        *self = Self::default();
+        self.nodes = Nodes::new(members)?;
+        Ok(())
+    }
+
+    /// Whether a new tree might prune better, since a node keeps its axes while its members change. A new
+    /// one has no clearances, so it must wait for many updates, or a crowd would never gather all it needs.
+    pub fn is_stale(&self, len: usize) -> bool {
+        self.updates > len / 2
+    }
+
+    /// The member must be at its position throughout.
+    #[inline(always)]
+    pub fn update(&mut self, members: &Members<D>, position: u32, change: Change) -> Alloc {
+        self.updates += 1;
+        let mut path = Path::EMPTY;
+        self.nodes.update(members, position, change, &mut path)?;
+        if !self.clearances.is_empty() {
+            self.clearances.update(&self.nodes, members, &members.at(position).shape, change, &path);
+        }
+        Ok(())
+    }
+
+    /// `moved` gives each old position's new one.
+    pub fn follow_compaction(&mut self, members: &Members<D>, moved: &[u32]) -> Alloc {
+        if members.len() > 0 && self.nodes.is_sparse() {
+            return self.rebuild(members);
+        }
+        self.nodes.renumber(moved);
+        Ok(())
+    }
+
+    /// The ranges of the members of one kind.
+    pub fn extent(&self, kind: Kind) -> &Upright<D> {
+        self.nodes.root(kind).map_or(&Upright::EMPTY, |root| self.nodes.bound(root).upright())
+    }
+
+    /// None if there is no member of this kind.
+    #[inline]
+    pub fn search<'a>(
+        &'a self,
+        members: &'a Members<D>,
+        space: &'a Space<D>,
+        probe: &'a Probe<D>,
+        kind: Kind,
+    ) -> Option<Search<'a, D>> {
+        let root = self.nodes.root(kind)?;
+        let query = Query::new(space, probe, kind, self.nodes.origin());
+        Some(Search::new(&self.nodes, &self.clearances, members, root, query))
+    }
+
+    /// Some member that `holds` accepts, which must imply that it holds the rectangle.
+    pub fn holder(
+        &self,
+        members: &Members<D>,
+        rect: &Rect<D>,
+        holds: &impl Fn(&Member<D>) -> bool,
+    ) -> Option<Member<D>> {
+        KINDS.into_iter().find_map(|kind| holder::find(&self.nodes, members, kind, rect, holds))
+    }
+
+    /// Measures the clearance around the probe in each subtree that has under `members_per_step` for each
+    /// step that the probe takes in it. Returns how many members those have, which is also the cost.
+    pub fn add_clearances(
+        &mut self,
+        members: &Members<D>,
+        space: &Space<D>,
+        probe: &Probe<D>,
+        members_per_step: usize,
+    ) -> usize {
+        let mut slow = Buf::new();
+        for search in KINDS.into_iter().filter_map(|kind| self.search(members, space, probe, kind)) {
+            // A query ends at the first member that touches. Without memory, a shorter list serves.
+            if search.list_slow_nodes(members_per_step, &mut slow) != Ok(false) {
+                break;
+            }
+        }
+        self.clearances.add(&self.nodes, members, space, probe, &slow);
+        slow.iter().map(|&node| self.nodes.count(node)).sum()
+    }
+
+    /// Also checks that the tree has just these positions, which ascend.
+    #[cfg(feature = "__testing")]
+    pub fn validate(&self, members: &Members<D>, expected: &[u32]) {
+        let check = |node, positions: &[u32]| self.clearances.validate(&self.nodes, members, node, positions);
+        let mut positions = Vec::new();
+        for kind in KINDS {
+            let Some(root) = self.nodes.root(kind) else { continue };
+            let under = self.nodes.validate(members, root, &check);
+            assert!(under.iter().all(|&position| members.at(position).shape.kind == kind));
+            positions.extend(under);
+        }
+        positions.sort_unstable();
+        assert_eq!(positions, expected);
+    }
+}

@@ -1,0 +1,75 @@
+//! A shape as the engine has it, in any dimension.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::shape::{Kind, MAX_MAGNITUDE};
+
+/// A closed disk or square; in three dimensions, a ball or a cube.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Shape<const D: usize> {
+    pub centre: [f64; D],
+    pub r: f64,
+    pub kind: Kind,
+}
+
+impl<const D: usize> Shape<D> {
+    #[inline]
+    pub fn new(centre: [f64; D], r: f64, kind: Kind) -> Self {
+        Self { centre, r, kind }
+    }
+
+    #[inline]
+    pub fn point(centre: [f64; D]) -> Self {
+        Self::new(centre, 0.0, Kind::Disk)
+    }
+
+    /// Any shape is a box grown by a radius: the box's half side, and that radius.
+    #[inline]
+    pub fn half_and_radius(&self) -> (f64, f64) {
+        match self.kind {
+            Kind::Disk => (0.0, self.r),
+            Kind::Square => (self.r, 0.0),
+        }
+    }
+
+    /// Whether the centre is within the limit, and r is from 0 to `largest`. It takes no branch.
+    #[inline(always)]
+    pub fn is_within(&self, largest: f64) -> bool {
+        let is_sized = (self.r >= 0.0) & (self.r <= largest);
+        self.centre.iter().fold(is_sized, |fine, value| fine & (value.abs() <= MAX_MAGNITUDE))
+    }
+
+    /// Refuses NaN, infinity, a negative `r` and magnitudes past the limit.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.is_within(MAX_MAGNITUDE) { Ok(()) } else { Err(self.fault()) }
+    }
+
+    #[cold]
+    fn fault(&self) -> Error {
+        const NOT_FINITE: [&str; 3] =
+            ["x is NaN or infinite", "y is NaN or infinite", "z is NaN or infinite"];
+        if let Some(axis) = self.centre.iter().position(|value| !value.is_finite()) {
+            Error::new(ErrorKind::InvalidShape, NOT_FINITE[axis])
+        } else if !self.r.is_finite() {
+            Error::new(ErrorKind::InvalidShape, "r is NaN or infinite")
+        } else if self.r < 0.0 {
+            Error::new(ErrorKind::InvalidShape, "r is negative")
+        } else {
+            Error::new(ErrorKind::LimitExceeded, "|x|, |y| or r is above 1e100")
+        }
+    }
+}
+
+impl From<crate::Shape> for Shape<2> {
+    #[inline]
+    fn from(crate::Shape { x, y, r, kind }: crate::Shape) -> Self {
+        Self::new([x, y], r, kind)
+    }
+}
+
+impl From<Shape<2>> for crate::Shape {
+    #[inline]
+    fn from(shape: Shape<2>) -> Self {
+        Self { x: shape.centre[0], y: shape.centre[1], r: shape.r, kind: shape.kind }
+    }
+}

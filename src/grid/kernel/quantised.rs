@@ -1,0 +1,235 @@
+//! Filters over sixteen 16-bit lanes, for comparing many shapes with many. `tile::quantised` sets their
+//! scale and proves their margin.
+
+use super::Rows;
+use super::filters::Columns;
+use super::vector::{Short, Vector};
+use crate::grid::lanes::{LANES, lane_bound};
+
+/// The centres and radii of a tile's lanes, as whole numbers.
+#[repr(C, align(32))]
+pub(crate) struct Quantised<const D: usize> {
+    centres: [[i16; LANES]; D],
+    radii: [i16; LANES],
+}
+
+impl<const D: usize> Quantised<D> {
+    pub const EMPTY: Self = Self { centres: [[0; LANES]; D], radii: [0; LANES] };
+}
+
+/// Takes a tile's local coordinates to those whole numbers.
+pub(crate) struct Quantiser<const D: usize> {
+    pub scale: f32,
+    pub offset: [f32; D],
+}
+
+/// What is measured between two lanes. Less the threshold's bias, it is their *excess*.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Metric {
+    /// The squared distance.
+    EqualDisks,
+    /// The greatest distance along an axis.
+    EqualSquares,
+    /// The squared distance, less the square of the radii and the gap.
+    Disks,
+}
+
+/// Two lanes touch if their excess is negative, and do not if it is above `doubt`.
+pub(crate) struct Threshold<const D: usize> {
+    pub metric: Metric,
+    pub gap: i16,
+    pub bias: i16,
+    pub doubt: u8,
+    /// A probe that touches any lane is nearer than this to zero, along each axis.
+    pub window: [i16; D],
+}
+
+#[inline(always)]
+fn quantise_column<V: Vector>(column: &[f32; LANES], scale: f32, offset: f32, out: &mut [i16; LANES]) {
+    let (scale, offset) = (V::splat(scale), V::splat(offset));
+    for (block, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+        let later = V::block(column, 2 * block + 1).mul_add(scale, offset);
+        V::block(column, 2 * block).mul_add(scale, offset).shorten(later).store(out);
+    }
+}
+
+#[inline(always)]
+pub(super) fn quantise<V: Vector, const D: usize>(
+    columns: &Columns<D>,
+    by: &Quantiser<D>,
+    metric: Metric,
+    out: &mut Quantised<D>,
+) {
+    for axis in 0..D {
+        quantise_column::<V>(&columns.centres[axis], by.scale, by.offset[axis], &mut out.centres[axis]);
+    }
+    if metric == Metric::Disks {
+        quantise_column::<V>(&columns.sizes, by.scale, 0.0, &mut out.radii);
+    }
+}
+
+/// Compares a target's first `16 * BLOCKS` lanes with one probe after another.
+struct Comparer<S, const D: usize, const BLOCKS: usize, const METRIC: u8> {
+    centres: [[S; D]; BLOCKS],
+    /// The radii and the gap.
+    reaches: [S; BLOCKS],
+    bias: S,
+    /// By lane, the least excess that is not negative: as unsigned bytes, negative numbers are larger.
+    closest: [S; 2],
+}
+
+impl<S: Short, const D: usize, const BLOCKS: usize, const METRIC: u8> Comparer<S, D, BLOCKS, METRIC> {
+    #[inline(always)]
+    fn new(target: &Quantised<D>, threshold: &Threshold<D>) -> Self {
+        let (mut centres, mut reaches) = ([[S::splat(0); D]; BLOCKS], [S::splat(0); BLOCKS]);
+        for block in 0..BLOCKS {
+            for axis in 0..D {
+                centres[block][axis] = S::block(&target.centres[axis], block);
+            }
+            reaches[block] = S::block(&target.radii, block).add(S::splat(threshold.gap));
+        }
+        Self { centres, reaches, bias: S::splat(threshold.bias), closest: [S::splat(-1); 2] }
+    }
+
+    #[inline(always)]
+    fn excess(&self, block: usize, centre: &[S; D], r: S) -> S {
+        let block = block.min(BLOCKS - 1);
+        let first = self.centres[block][0].sub(centre[0]);
+        if METRIC == Metric::EqualSquares as u8 {
+            let mut widest = first.abs();
+            for axis in 1..D {
+                widest = widest.max(self.centres[block][axis].sub(centre[axis]).abs());
+            }
+            return widest.sub(self.bias);
+        }
+        let mut bias = self.bias;
+        if METRIC == Metric::Disks as u8 {
+            bias = self.reaches[block].add(r).square().add(bias);
+        }
+        // The bias goes first, so that the sum saturates only where it is far above zero.
+        let mut excess = first.square().sub(bias);
+        for axis in 1..D {
+            excess = excess.add(self.centres[block][axis].sub(centre[axis]).square());
+        }
+        excess
+    }
+
+    /// The lanes that surely touch a lane of `probes`. Those past the blocks mean nothing.
+    #[inline(always)]
+    fn row(&mut self, probes: &Quantised<D>, lane: usize) -> u64 {
+        let (mut centre, r) = ([S::splat(0); D], S::splat(probes.radii[lane % LANES]));
+        for axis in 0..D {
+            centre[axis] = S::splat(probes.centres[axis][lane % LANES]);
+        }
+        let mut row = 0;
+        for half in 0..BLOCKS.div_ceil(2) {
+            let excess = self.excess(2 * half, &centre, r).narrow(self.excess(2 * half + 1, &centre, r));
+            self.closest[half] = self.closest[half].least_bytes(excess);
+            row |= u64::from(excess.byte_signs()) << (32 * half);
+        }
+        row
+    }
+
+    #[inline(always)]
+    fn doubtful(&self, threshold: &Threshold<D>) -> u64 {
+        u64::from(self.closest[0].bytes_up_to(threshold.doubt))
+            | u64::from(self.closest[1].bytes_up_to(threshold.doubt)) << 32
+    }
+}
+
+/// Calls the copy of a function that is compiled for these lanes and this metric.
+macro_rules! specialised {
+    ($function:ident, $used:expr, $metric:expr, $arguments:tt) => {
+        match $metric {
+            Metric::EqualDisks => specialised!(@blocks $function, $used, EqualDisks, $arguments),
+            Metric::EqualSquares => specialised!(@blocks $function, $used, EqualSquares, $arguments),
+            Metric::Disks => specialised!(@blocks $function, $used, Disks, $arguments),
+        }
+    };
+    (@blocks $function:ident, $used:expr, $metric:ident, $arguments:tt) => {
+        if V::Short::UNROLLS && lane_bound($used) <= 32 {
+            $function::<V::Short, D, 2, { Metric::$metric as u8 }> $arguments
+        } else if V::Short::UNROLLS && lane_bound($used) <= 48 {
+            $function::<V::Short, D, 3, { Metric::$metric as u8 }> $arguments
+        } else {
+            $function::<V::Short, D, 4, { Metric::$metric as u8 }> $arguments
+        }
+    };
+}
+
+#[inline(always)]
+pub(super) fn within<V: Vector, const D: usize>(
+    lanes: &Quantised<D>,
+    used: u64,
+    threshold: &Threshold<D>,
+    rows: &mut Rows,
+) -> u64 {
+    specialised!(within_of, used, threshold.metric, (lanes, used, threshold, rows))
+}
+
+#[inline(always)]
+fn within_of<S: Short, const D: usize, const BLOCKS: usize, const METRIC: u8>(
+    lanes: &Quantised<D>,
+    used: u64,
+    threshold: &Threshold<D>,
+    rows: &mut Rows,
+) -> u64 {
+    let mut comparer = Comparer::<S, D, BLOCKS, METRIC>::new(lanes, threshold);
+    for lane in 0..lane_bound(used) {
+        rows[lane] = comparer.row(lanes, lane);
+    }
+    comparer.doubtful(threshold)
+}
+
+#[inline(always)]
+pub(super) fn across<V: Vector, const D: usize>(
+    (target, used): (&Quantised<D>, u64),
+    (columns, among): (&Columns<D>, u64),
+    by: &Quantiser<D>,
+    threshold: &Threshold<D>,
+    one: bool,
+    rows: &mut Rows,
+) -> (u64, u64) {
+    let (mut probes, zero) = (Quantised::EMPTY, V::Short::splat(0));
+    quantise::<V, D>(columns, by, threshold.metric, &mut probes);
+    let mut beyond = [V::Short::splat(i16::MIN); 4];
+    for block in 0..4 {
+        for axis in 0..D {
+            let centre = V::Short::block(&probes.centres[axis], block);
+            // Not `abs`, which fails on the least number: that is where far probes end up.
+            let distance = centre.max(zero.sub(centre));
+            beyond[block] = beyond[block].max(distance.sub(V::Short::splat(threshold.window[axis])));
+        }
+    }
+    let near = u64::from(beyond[0].narrow(beyond[1]).byte_signs())
+        | u64::from(beyond[2].narrow(beyond[3]).byte_signs()) << 32;
+    specialised!(
+        across_of,
+        used,
+        threshold.metric,
+        ((target, used), (&probes, near & among), threshold, one, rows)
+    )
+}
+
+#[inline(always)]
+fn across_of<S: Short, const D: usize, const BLOCKS: usize, const METRIC: u8>(
+    (target, used): (&Quantised<D>, u64),
+    (probes, mut among): (&Quantised<D>, u64),
+    threshold: &Threshold<D>,
+    one: bool,
+    rows: &mut Rows,
+) -> (u64, u64) {
+    let (mut comparer, mut touching) = (Comparer::<S, D, BLOCKS, METRIC>::new(target, threshold), 0);
+    // As a mask, so that the loop has one branch for both cases.
+    let enough = u64::from(one).wrapping_neg();
+    while among != 0 {
+        let lane = among.trailing_zeros() as usize % LANES;
+        among &= among - 1;
+        rows[lane] = comparer.row(probes, lane) & used;
+        touching |= u64::from(rows[lane] != 0) << lane;
+        if touching & enough != 0 {
+            return (touching, 0);
+        }
+    }
+    (touching, comparer.doubtful(threshold) & used)
+}

@@ -1,0 +1,37 @@
+//! Sets of a tile's lanes, as the bits of a mask.
+
+/// The most shapes in a tile: one for each bit of a mask.
+pub(crate) const LANES: usize = 64;
+
+/// The set lanes of a mask, lowest first.
+#[inline]
+pub(crate) fn lanes(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let lane = first_lane(mask);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
+
+#[inline]
+pub(crate) fn first_lane(mask: u64) -> Option<usize> {
+    (mask != 0).then(|| mask.trailing_zeros() as usize % LANES)
+}
+
+/// The lanes of a mask that pass a test.
+#[inline]
+pub(crate) fn lanes_where(mask: u64, mut test: impl FnMut(usize) -> bool) -> u64 {
+    lanes(mask).fold(0, |passed, lane| passed | u64::from(test(lane)) << lane)
+}
+
+/// The mask of the first `len` lanes, from 1 to 64.
+#[inline]
+pub(crate) fn first_lanes(len: usize) -> u64 {
+    u64::MAX >> (LANES - len)
+}
+
+/// One more than the highest set lane.
+#[inline]
+pub(crate) fn lane_bound(mask: u64) -> usize {
+    LANES - mask.leading_zeros() as usize
+}

@@ -1,0 +1,171 @@
+//! Loading every shape at once.
+//!
+//! Shapes are counted into a raster of small cells, the trie is planned from the counts, and the slots are
+//! sorted by tile. A cell with too many shapes for a tile is loaded the same way in turn. Each tile then
+//! reads its shapes from the store.
+
+mod plan;
+mod raster;
+mod sort;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use plan::{Group, Plan};
+use raster::{Raster, SAMPLES};
+use sort::{Cursor, Slots, Sort};
+
+use super::TYPICAL_TILE;
+use super::kernel::Kernel;
+use super::lanes::LANES;
+use super::tile::Tile;
+use super::tiles::Tiles;
+use super::trie::{Branch, Trie};
+use crate::memory::{Alloc, Arena, Buf, NONE, Scratch};
+use crate::random::Random;
+use crate::store::Store;
+use crate::{parallel, work};
+
+/// How often a cell is counted again before its shapes go in one at a time.
+const ROUNDS: usize = 4;
+/// The tiles that a thread fills at a time.
+const TILES_PER_JOB: usize = 512;
+
+/// A tile that has its place in the trie, and no shapes yet.
+struct PlannedTile {
+    /// Where its slots are in the sorted order.
+    positions: Range<u32>,
+    scale: f64,
+}
+
+/// A cell with too many shapes for a tile.
+struct HeavyCell {
+    positions: Range<u32>,
+    branch: Branch,
+    round: usize,
+}
+
+struct Loader<'a, const D: usize> {
+    store: &'a Store<D>,
+    trie: &'a mut Trie<D>,
+    kernel: Kernel,
+    scratch: &'a Scratch,
+    random: Random,
+    /// The slots, sorted by tile.
+    order: &'a [AtomicU32],
+    planned: Buf<PlannedTile>,
+    heavy: Buf<HeavyCell>,
+    left_over: Buf<u32>,
+}
+
+/// Replaces the contents of the trie and the tiles. Returns the shapes that must still go in one at a time:
+/// those too large for the cells, or outside them.
+pub(super) fn in_bulk<const D: usize>(
+    store: &Store<D>,
+    trie: &mut Trie<D>,
+    tiles: &mut Tiles<D>,
+    threads: usize,
+) -> Alloc<Buf<u32>> {
+    trie.reset(store.len() / TYPICAL_TILE + store.len() / TYPICAL_TILE / 8)?;
+    let (kernel, scratch, mut order) = (tiles.kernel(), &Scratch::default(), Arena::default());
+    order.extend((0..store.slot_count()).map(|_| AtomicU32::new(0)))?;
+    let (planned, heavy, left_over) = (Buf::new(), Buf::new(), Buf::new());
+    let random = Random::new(0);
+    let mut loader =
+        Loader { store, trie, kernel, scratch, random, order: &order, planned, heavy, left_over };
+
+    let places = tiles.begin_load(store.slot_count())?;
+    let all = HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0 };
+    loader.sort(Slots::All(store.slot_count()), &all, places, threads)?;
+    while let Some(cell) = loader.heavy.pop() {
+        let slots = Buf::collect(read(&order, &cell.positions))?;
+        let own_places = scratch.filled(slots.len(), NONE)?;
+        loader.sort(Slots::Listed(&slots), &cell, own_places, 1)?;
+        slots.iter().zip(own_places).for_each(|(&slot, place)| places[slot as usize] = *place);
+    }
+    let Loader { planned, mut left_over, .. } = loader;
+    left_over.iter().for_each(|&slot| places[slot as usize] = NONE);
+    left_over.retain(|&mut slot| store.is_present(slot));
+
+    let more = planned.len() / 8 + left_over.len() / (LANES / 2);
+    let jobs =
+        tiles.overwrite(planned.len(), more)?.chunks_mut(TILES_PER_JOB).zip(planned.chunks(TILES_PER_JOB));
+    parallel::pooled(threads, jobs, &|(tiles, planned)| {
+        fill(store, kernel, &order, tiles, planned);
+        Ok(())
+    })?;
+    for tile in 0..planned.len() as u32 {
+        trie.note_tile_bounds(tile, *tiles[tile].bounds());
+    }
+    trie.refit()?;
+    Ok(left_over)
+}
+
+fn read(order: &[AtomicU32], positions: &Range<u32>) -> impl Iterator<Item = u32> {
+    order[positions.start as usize..positions.end as usize].iter().map(|slot| slot.load(Ordering::Relaxed))
+}
+
+fn fill<const D: usize>(
+    store: &Store<D>,
+    kernel: Kernel,
+    order: &[AtomicU32],
+    tiles: &mut [Tile<D>],
+    planned: &[PlannedTile],
+) {
+    let mut slots = [0; LANES];
+    for (index, PlannedTile { positions, scale }) in planned.iter().enumerate() {
+        if let Some(later) = planned.get(index + 1) {
+            read(order, &later.positions).for_each(|slot| store.prefetch(slot));
+            crate::memory::prefetch(&tiles[index + 1]);
+        }
+        slots.iter_mut().zip(read(order, positions)).for_each(|(entry, slot)| *entry = slot);
+        tiles[index].fill(kernel, store, &slots[..positions.len()], *scale);
+    }
+}
+
+impl<const D: usize> Loader<'_, D> {
+    /// Sorts the shapes of a cell, and plans their tiles. `places` gets the place of each that has one.
+    fn sort(&mut self, slots: Slots, cell: &HeavyCell, places: &mut [u32], threads: usize) -> Alloc {
+        let (store, len) = (self.store, slots.len());
+        work::count(len);
+        let sample = (0..(len / 8).min(SAMPLES)).map(|_| slots.get(self.random.below(len)));
+        let sample = sample.filter(|&slot| store.is_present(slot)).map(|slot| store.shape(slot));
+        let count = len.min(store.len());
+        let is_worthwhile = count > LANES && cell.round < ROUNDS;
+        let Some(raster) = is_worthwhile.then(|| Raster::fitting(sample, count, store.space.gap)).flatten()
+        else {
+            return self.left_over.extend((0..len).map(|index| slots.get(index)));
+        };
+
+        // Until a shape has its place, that holds its entry.
+        let sort = Sort { store, slots, raster: &raster, kernel: self.kernel, threads };
+        let counts = sort.count(self.scratch, places)?;
+        let (earlier, total) = counts.split_at_mut(counts.len() - raster.stride(D));
+        for counts in earlier.chunks(total.len()) {
+            total.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        }
+        let targets = self.scratch.filled(total.len(), 0)?;
+        let groups = Plan::make(&raster, (total, targets), self.trie, cell.branch)?;
+
+        let (mut cursors, mut position) = (Buf::with_capacity(groups.len())?, cell.positions.start);
+        self.planned.reserve(groups.len())?;
+        for (index, &Group { branch, len }) in groups.iter().enumerate() {
+            let (tile, positions) = (self.planned.len() as u32, position..position + len);
+            cursors.push(Cursor {
+                position,
+                to_place: tile.wrapping_mul(LANES as u32).wrapping_sub(position),
+            })?;
+            if index + 1 == groups.len() {
+                break;
+            } else if len as usize > LANES {
+                self.heavy.push(HeavyCell { positions, branch, round: cell.round + 1 })?;
+            } else {
+                self.trie.add_leaf(branch, tile)?;
+                self.planned.push(PlannedTile { positions, scale: raster.scale() })?;
+            }
+            position += len;
+        }
+        sort.scatter(places, (earlier, targets), &cursors, self.order)?;
+        self.left_over.extend(read(self.order, &(position..cell.positions.end)))
+    }
+}

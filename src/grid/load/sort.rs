@@ -1,0 +1,141 @@
+//! A counting sort of shapes by cell, and then by group. With several threads each takes a part, and the
+//! result is the same as with one.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::raster::Raster;
+use crate::grid::kernel::Kernel;
+use crate::memory::{Alloc, Buf, Scratch};
+use crate::parallel;
+use crate::store::Store;
+
+/// Shapes are taken this many at a time, and all their addresses found before any is used. A processor may
+/// hold every load until it knows where the stores before it go.
+const RUN: usize = 32;
+
+/// The slots to load: all of the store's, of which some may be empty, or a list.
+#[derive(Clone, Copy)]
+pub(super) enum Slots<'a> {
+    All(usize),
+    Listed(&'a [u32]),
+}
+
+impl Slots<'_> {
+    pub fn len(self) -> usize {
+        match self {
+            Self::All(len) => len,
+            Self::Listed(slots) => slots.len(),
+        }
+    }
+
+    #[inline]
+    pub fn get(self, index: usize) -> u32 {
+        match self {
+            Self::All(_) => index as u32,
+            Self::Listed(slots) => slots[index],
+        }
+    }
+}
+
+/// Where a group's next shape goes.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    /// Its position in the sorted order.
+    pub position: u32,
+    /// What to add to that, wrapping, to get its place.
+    pub to_place: u32,
+}
+
+pub(super) struct Sort<'a, const D: usize> {
+    pub store: &'a Store<D>,
+    pub slots: Slots<'a>,
+    pub raster: &'a Raster<D>,
+    pub kernel: Kernel,
+    pub threads: usize,
+}
+
+impl<const D: usize> Sort<'_, D> {
+    fn share(&self) -> usize {
+        parallel::share(self.slots.len(), self.threads)
+    }
+
+    /// Writes each shape's entry in the raster's tables, and returns each thread's table of counts.
+    pub fn count<'a>(&self, scratch: &'a Scratch, entries: &mut [u32]) -> Alloc<&'a mut [u32]> {
+        let (share, table_len) = (self.share(), self.raster.stride(D));
+        let counts = scratch.filled(table_len * self.threads, 0u32)?;
+        let parts = entries.chunks_mut(share).zip(counts.chunks_mut(table_len)).enumerate();
+        parallel::each(parts, &|(part, (entries, counts))| {
+            for (start, entries) in (part * share..).step_by(RUN).zip(entries.chunks_mut(RUN)) {
+                self.find_entries(start, entries);
+                entries.iter().for_each(|&entry| counts[entry as usize] += 1);
+            }
+            Ok(())
+        })?;
+        Ok(counts)
+    }
+
+    /// For one run. A slot that is empty, or whose shape is too large for the cells, gets entry 0.
+    #[inline]
+    fn find_entries(&self, start: usize, entries: &mut [u32]) {
+        let Self { store, slots, raster, .. } = *self;
+        let mut centres = [[0.0; D]; RUN];
+        match (slots, store.centres().get(start..).and_then(<[_]>::first_chunk)) {
+            (Slots::All(_), Some(run)) => centres = *run,
+            _ => (0..entries.len()).for_each(|i| centres[i] = store.centres()[slots.get(start + i) as usize]),
+        }
+        let mut found = [0; RUN];
+        self.kernel.widened(
+            #[inline(always)]
+            || {
+                if store.space.is_periodic() {
+                    store.space.fold_all(&mut centres);
+                }
+                for (entry, centre) in found.iter_mut().zip(&centres) {
+                    *entry = raster.entry_of(centre);
+                }
+            },
+        );
+        entries.copy_from_slice(&found[..entries.len()]);
+        if store.len() < store.slot_count()
+            || !store.common_shape().is_some_and(|shape| raster.admits(shape.r))
+        {
+            for (entry, slot) in entries.iter_mut().zip((start..).map(|index| slots.get(index))) {
+                if !(store.is_present(slot) && raster.admits(store.given(slot).r)) {
+                    *entry = 0;
+                }
+            }
+        }
+    }
+
+    /// Writes each slot where its group's cursor is, and turns its entry into its place. `counts` has those
+    /// of all threads but the last.
+    pub fn scatter(
+        &self,
+        entries: &mut [u32],
+        (counts, targets): (&[u32], &[u32]),
+        cursors: &[Cursor],
+        order: &[AtomicU32],
+    ) -> Alloc {
+        let share = self.share();
+        parallel::each(entries.chunks_mut(share).enumerate(), &|(part, entries)| {
+            let mut cursors = Buf::collect(cursors.iter().copied())?;
+            // Each part's shapes come after those of the parts before it.
+            for earlier in counts.chunks(targets.len()).take(part) {
+                earlier
+                    .iter()
+                    .zip(targets)
+                    .for_each(|(count, &group)| cursors[group as usize].position += count);
+            }
+            for (start, entries) in (part * share..).step_by(RUN).zip(entries.chunks_mut(RUN)) {
+                entries.iter_mut().for_each(|entry| *entry = targets[*entry as usize]);
+                for (index, entry) in (start..).zip(entries) {
+                    let cursor = &mut cursors[*entry as usize];
+                    order[cursor.position as usize].store(self.slots.get(index), Ordering::Relaxed);
+                    *entry = cursor.position.wrapping_add(cursor.to_place);
+                    cursor.position += 1;
+                }
+            }
+            Ok(())
+        })
+    }
+}

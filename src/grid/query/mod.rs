@@ -1,0 +1,46 @@
+//! Which shapes touch a folded probe: all of them, any one, or one at random.
+
+mod sample;
+
+use std::ops::ControlFlow::{Break, Continue};
+
+pub(crate) use sample::Sampler;
+
+use super::Grid;
+use crate::geometry::{Probe, Shape};
+use crate::memory::Alloc;
+
+/// Visits the slot of each shape that touches one image of a probe.
+pub(crate) fn each_touching<const D: usize>(
+    grid: &Grid<D>,
+    probe: &Probe<D>,
+    mut visit: impl FnMut(u32) -> Alloc,
+) -> Alloc {
+    let reach = grid.space().reach(probe);
+    let search = |number| {
+        let tile = &grid.tiles[number];
+        match grid.tiles.crowd(number) {
+            Some(crowd) => crowd.each_touching(grid.space(), probe, |member| visit(member.slot)),
+            None => tile.slots(tile.touching(&grid.store, probe, tile.used())).try_for_each(&mut visit),
+        }
+    };
+    grid.trie.try_walk(|bounds, _| bounds.meets(&reach), search)
+}
+
+/// The slot of some shape of one tile that touches one image of a probe.
+#[inline]
+pub(crate) fn any_in_tile<const D: usize>(grid: &Grid<D>, number: u32, probe: &Probe<D>) -> Option<u32> {
+    let tile = &grid.tiles[number];
+    match grid.tiles.crowd(number) {
+        Some(crowd) => crowd.any_touching(grid.space(), probe).map(|member| member.slot),
+        None => tile.slots(tile.touching(&grid.store, probe, tile.used())).next(),
+    }
+}
+
+/// The slot of some shape that touches a probe.
+pub(crate) fn any_touching<const D: usize>(grid: &Grid<D>, shape: Shape<D>) -> Option<u32> {
+    grid.images(shape).find_map(|(probe, reach)| {
+        let search = |tile| any_in_tile(grid, tile, &probe).map_or(Continue(()), Break);
+        grid.trie.walk(|bounds, _| bounds.meets(&reach), search).break_value()
+    })
+}

@@ -1,0 +1,408 @@
+//! A tile: up to 64 shapes, copied in single precision into local coordinates.
+//!
+//! Its answers are exact: the filters come first, and the store decides the lanes that they leave in doubt.
+//! Every rounding in a filter is at most 2^−24 of the sum of the magnitudes in play, and a distance gathers
+//! at most 10 of them. The slack is 16 of them, with a floor that outweighs underflow.
+
+mod components;
+mod local;
+mod pair;
+mod quantised;
+
+use std::array::from_fn;
+
+pub(crate) use components::number_components;
+use local::LocalAxes;
+pub(crate) use pair::TilePair;
+pub(crate) use quantised::Target;
+
+use super::kernel::{Columns, Kernel, LocalProbe, Span};
+use super::lanes::{LANES, first_lane, first_lanes, lanes, lanes_where};
+use crate::geometry::dimension::diagonal;
+use crate::geometry::{Probe, Rect, Shape, Shift, Space};
+use crate::memory::{Blank, NONE, prefetch};
+use crate::store::Store;
+use crate::work;
+
+const SLACK: f32 = 1.0 / (1u64 << 20) as f32;
+const SLACK_FLOOR: f32 = 1.0 / (1u64 << 40) as f32;
+/// Past this slack a probe's squares could overflow, and nothing could be decided anyway.
+const HOPELESS: f32 = 1e9;
+/// Local coordinates suit shapes whose magnitudes in them lie within this factor of 1,
+const LOCAL_RANGE: f32 = 65536.0;
+/// and whose distance from the origin is within this factor of their own spread.
+const MOST_OFF_CENTRE: f64 = 32.0;
+
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(crate) struct Tile<const D: usize> {
+    used: u64,
+    /// If not `NONE`, the shapes are in this crowd and no lane is used.
+    crowd: u32,
+    /// At least the sum of r and the coordinates' magnitudes, in every lane.
+    extent: f32,
+    /// At least the r of every lane.
+    largest: f32,
+    kernel: Kernel,
+    /// False only if no lane holds a square.
+    has_squares: bool,
+    /// True only if all lanes have one kind and one r.
+    is_uniform: bool,
+    axes: LocalAxes<D>,
+    /// Holds every shape whole.
+    bounds: Rect<D>,
+    columns: Columns<D>,
+    slots: [u32; LANES],
+}
+
+// SAFETY: every field is made of numbers and flags.
+#[allow(unsafe_code)]
+unsafe impl<const D: usize> Blank for Tile<D> {}
+
+impl<const D: usize> Tile<D> {
+    pub(super) fn new(kernel: Kernel) -> Self {
+        Self {
+            used: 0,
+            crowd: NONE,
+            extent: 0.0,
+            largest: 0.0,
+            kernel,
+            has_squares: false,
+            is_uniform: false,
+            axes: LocalAxes { origin: [0.0; D], scale: 1.0 },
+            bounds: Rect::EMPTY,
+            columns: Columns { centres: [[0.0; LANES]; D], sizes: [0.0; LANES] },
+            slots: [0; LANES],
+        }
+    }
+
+    /// The lanes that hold a shape; none in a crowd.
+    #[inline]
+    pub fn used(&self) -> u64 {
+        self.used
+    }
+
+    #[inline]
+    pub fn bounds(&self) -> &Rect<D> {
+        &self.bounds
+    }
+
+    #[inline]
+    pub fn slot(&self, lane: usize) -> u32 {
+        self.slots[lane % LANES]
+    }
+
+    /// The slots in some lanes.
+    #[inline]
+    pub fn slots(&self, among: u64) -> impl Iterator<Item = u32> + Clone {
+        lanes(among).map(|lane| self.slot(lane))
+    }
+
+    #[inline]
+    pub fn is_crowd(&self) -> bool {
+        self.crowd != NONE
+    }
+
+    /// Its crowd's number, or a number that no crowd has.
+    #[inline]
+    pub(super) fn crowd(&self) -> usize {
+        self.crowd as usize
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.used == u64::MAX
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.used == 0 && !self.is_crowd()
+    }
+
+    /// At least the r of every shape.
+    pub fn largest_r(&self) -> f64 {
+        if self.is_crowd() {
+            return self.bounds.room() * 1.002;
+        }
+        f64::from(self.largest + self.own_slack()) * self.axes.unit()
+    }
+
+    /// At least the diameter or diagonal of every shape.
+    pub fn greatest_width(&self) -> f64 {
+        2.0 * self.largest_r() * if self.has_squares { diagonal(D) } else { 1.0 }
+    }
+
+    /// The lane of about the largest shape among some.
+    pub fn largest_lane(&self, among: u64) -> Option<usize> {
+        lanes(among).max_by_key(|&lane| self.columns.sizes[lane].abs().to_bits())
+    }
+
+    /// Asks for all but the lanes.
+    #[inline]
+    pub fn prefetch_header(&self) {
+        prefetch(&self.used);
+        prefetch(&self.bounds.hi[D - 1]);
+    }
+
+    /// Asks for all that a filter reads.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.prefetch_header();
+        prefetch(&self.columns);
+    }
+
+    #[inline]
+    pub fn prefetch_slots(&self) {
+        prefetch(&self.used);
+        prefetch(&self.slots);
+    }
+
+    // Changes.
+
+    /// Drops every lane, and becomes a crowd's tile if one is given.
+    pub(super) fn reset(&mut self, crowd: Option<u32>) {
+        (self.used, self.crowd) = (0, crowd.unwrap_or(NONE));
+    }
+
+    pub(super) fn set_bounds(&mut self, bounds: Rect<D>) {
+        self.bounds = bounds;
+    }
+
+    /// Replaces the contents with 1 to 64 of the store's shapes. `scale` is a guess at what suits them.
+    #[inline]
+    pub(super) fn fill(&mut self, kernel: Kernel, store: &Store<D>, slots: &[u32], scale: f64) {
+        self.slots[..slots.len()].copy_from_slice(slots);
+        (self.used, self.crowd) = (first_lanes(slots.len()), NONE);
+        (self.kernel, self.axes.scale) = (kernel, scale);
+        self.read_lanes(store);
+    }
+
+    /// The scale of the local coordinates.
+    pub(super) fn scale(&self) -> f64 {
+        self.axes.scale
+    }
+
+    /// Copies every lane from the store again, and makes the bounds tight.
+    #[inline]
+    pub(super) fn read_lanes(&mut self, store: &Store<D>) {
+        // Shapes as given lie as far apart as their folded images do, unless that puts one outside the box.
+        let (first, centres) = (self.slot(self.used.trailing_zeros() as usize), store.centres());
+        let given = LocalAxes { origin: centres[first as usize], ..self.axes };
+        for lane in lanes(self.used) {
+            self.write_centre(lane, given.point(centres[self.slots[lane] as usize]));
+        }
+        match store.common_shape() {
+            Some(shape) => self.columns.sizes = [given.size(&shape); LANES],
+            None => {
+                for lane in lanes(self.used) {
+                    self.columns.sizes[lane] = given.size(&store.given(self.slots[lane]));
+                }
+            }
+        }
+        self.axes.origin = store.shape(first).centre;
+        self.measure();
+        if !(self.has_fitting_axes(store.space.gap) && store.space.is_folded(&self.bounds)) {
+            self.choose_axes(store);
+        }
+    }
+
+    /// Puts a shape in the lowest free lane. The caller extends the bounds.
+    #[inline]
+    pub(super) fn insert(&mut self, store: &Store<D>, slot: u32, shape: &Shape<D>) -> usize {
+        let (lane, was_empty) = (self.used.trailing_ones() as usize % LANES, self.used == 0);
+        let (centre, size) = (self.axes.point(shape.centre), self.axes.size(shape));
+        self.write_centre(lane, centre);
+        (self.columns.sizes[lane], self.slots[lane]) = (size, slot);
+        self.used |= 1 << lane;
+        self.extent = self.extent.max(magnitude(centre) + size.abs());
+        self.is_uniform &= (size.abs() == self.largest) & (size.is_sign_negative() == self.has_squares);
+        self.largest = self.largest.max(size.abs());
+        self.has_squares |= size.is_sign_negative();
+        if was_empty || self.extent > LOCAL_RANGE {
+            self.choose_axes(store);
+        }
+        lane
+    }
+
+    /// The lane keeps its numbers.
+    #[inline]
+    pub(super) fn remove(&mut self, lane: usize) {
+        self.used &= !(1 << lane);
+    }
+
+    /// Makes the bounds tight, if a shape that was in one of the lanes `removed` may have held them out.
+    #[inline]
+    pub(super) fn shrink(&mut self, store: &Store<D>, removed: u64) {
+        let [lo, hi] = self.axes.corners(&self.bounds);
+        let was_outermost = |lane: usize| {
+            let (centre, r) = (self.centre(lane), self.columns.sizes[lane].abs() + 4.0 * self.own_slack());
+            (0..D)
+                .fold(false, |is, axis| is | (centre[axis] - r <= lo[axis]) | (centre[axis] + r >= hi[axis]))
+        };
+        if lanes(removed).any(was_outermost) {
+            self.measure();
+            if !self.has_fitting_axes(store.space.gap) {
+                self.choose_axes(store);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_centre(&mut self, lane: usize, centre: [f32; D]) {
+        for (column, value) in self.columns.centres.iter_mut().zip(centre) {
+            column[lane] = value;
+        }
+    }
+
+    #[inline]
+    fn has_fitting_axes(&self, gap: f64) -> bool {
+        let spread = (self.bounds.sides().iter().sum::<f64>() + gap) * self.axes.scale;
+        (self.extent <= LOCAL_RANGE && self.largest <= LOCAL_RANGE)
+            && f64::from(self.extent) <= MOST_OFF_CENTRE * spread
+            && spread * f64::from(LOCAL_RANGE) >= 1.0
+    }
+
+    /// Copies every lane from the store into local coordinates that suit them.
+    #[cold]
+    fn choose_axes(&mut self, store: &Store<D>) {
+        self.axes = LocalAxes::suiting(self.slots(self.used).map(|slot| store.shape(slot)), store.space.gap);
+        for lane in lanes(self.used) {
+            let shape = store.shape(self.slots[lane]);
+            self.write_centre(lane, self.axes.point(shape.centre));
+            self.columns.sizes[lane] = self.axes.size(&shape);
+        }
+        self.measure();
+    }
+
+    /// Makes the bounds, the extent, the largest r and the flags tight.
+    #[inline]
+    fn measure(&mut self) {
+        let Span { below, above, largest, has_squares, is_uniform } =
+            self.kernel.span(&self.columns, self.used);
+        self.extent = (0..D).map(|axis| below[axis].max(above[axis])).sum();
+        (self.largest, self.has_squares, self.is_uniform) = (largest, has_squares, is_uniform);
+        self.bounds = self.axes.rect([below.map(|side| -side), above], self.own_slack());
+    }
+
+    // Questions.
+
+    #[inline]
+    fn centre(&self, lane: usize) -> [f32; D] {
+        from_fn(|axis| self.columns.centres[axis][lane % LANES])
+    }
+
+    /// Bounds the error of one lane.
+    #[inline]
+    fn own_slack(&self) -> f32 {
+        self.extent * SLACK + SLACK_FLOOR
+    }
+
+    /// A shifted point as a probe. `reach` bounds every other magnitude that will enter a distance.
+    #[inline]
+    fn local_point(&self, space: &Space<D>, point: [f64; D], shift: Shift<D>, reach: f32) -> LocalProbe<D> {
+        let (LocalAxes { origin, scale }, offset) = (self.axes, space.offset(shift));
+        let centre = from_fn(|axis| ((point[axis] - origin[axis] + offset[axis]) * scale) as f32);
+        let gap = (space.gap * scale) as f32;
+        // Adding a period rounds in double precision, which counts when the tile is tiny beside it.
+        let seam = offset.iter().map(|step| step.abs()).sum::<f64>() * scale * (4.0 * f64::EPSILON);
+        let slack = (self.extent + magnitude(centre) + reach + gap) * SLACK + seam as f32 + SLACK_FLOOR;
+        LocalProbe { centre, size: 0.0, gap, slack }
+    }
+
+    #[inline]
+    fn local_probe(&self, space: &Space<D>, Probe { shape, shift }: &Probe<D>) -> LocalProbe<D> {
+        let size = self.axes.size(shape);
+        LocalProbe { size, ..self.local_point(space, shape.centre, *shift, size.abs()) }
+    }
+
+    /// The shape that is, or last was, in a lane.
+    #[inline]
+    fn lane_probe(&self, space: &Space<D>, lane: usize) -> LocalProbe<D> {
+        let gap = (space.gap * self.axes.scale) as f32;
+        let slack = (2.0 * self.extent + gap) * SLACK + SLACK_FLOOR;
+        LocalProbe { centre: self.centre(lane), size: self.columns.sizes[lane % LANES], gap, slack }
+    }
+
+    /// Of the lanes `among`, those that surely touch the probe, and those that may.
+    #[inline]
+    fn filter(&self, probe: &LocalProbe<D>, among: u64) -> (u64, u64) {
+        work::count(1);
+        if probe.slack < HOPELESS {
+            self.kernel.hits(&self.columns, among, probe, self.has_squares | probe.size.is_sign_negative())
+        } else {
+            (0, among)
+        }
+    }
+
+    /// Of the lanes `among`, those that touch `probe`, which `local` approximates.
+    #[inline]
+    fn hits(
+        &self,
+        store: &Store<D>,
+        local: &LocalProbe<D>,
+        among: u64,
+        probe: impl FnOnce() -> Probe<D>,
+    ) -> u64 {
+        let (sure, maybe) = self.filter(local, among);
+        if maybe & !sure == 0 { sure } else { sure | self.decide(store, &probe(), maybe & !sure) }
+    }
+
+    #[inline(never)]
+    fn decide(&self, store: &Store<D>, probe: &Probe<D>, among: u64) -> u64 {
+        work::count(among.count_ones() as usize);
+        lanes_where(among, |lane| store.space.touches(probe, &store.shape(self.slot(lane))))
+    }
+
+    /// Of the lanes `among`, those that touch the probe.
+    #[inline]
+    pub fn touching(&self, store: &Store<D>, probe: &Probe<D>, among: u64) -> u64 {
+        self.hits(store, &self.local_probe(&store.space, probe), among, || *probe)
+    }
+
+    /// Of the lanes `among`, some that overlap the probe with no help from the gap: all that do so clearly.
+    #[inline]
+    pub fn overlapping(&self, space: &Space<D>, probe: &Probe<D>, among: u64) -> u64 {
+        self.filter(&self.local_probe(&space.without_gap(), probe), among).0
+    }
+
+    /// Of the lanes `among`, some whose shapes hold the whole probe: all that do so with room to spare.
+    #[inline]
+    pub fn holding(&self, space: &Space<D>, Probe { shape, shift }: &Probe<D>, among: u64) -> u64 {
+        let mut centre = self.local_point(&space.without_gap(), shape.centre, *shift, 0.0);
+        // Every point of the probe is its centre, to within this error.
+        centre.slack += (diagonal(D) * shape.r * self.axes.scale) as f32;
+        self.filter(&centre, among).0
+    }
+
+    /// Of the lanes `among`, those that touch the shape in another lane.
+    #[inline]
+    pub fn neighbours(&self, store: &Store<D>, lane: usize, among: u64) -> u64 {
+        self.hits(store, &self.lane_probe(&store.space, lane), among, || store.shape(self.slot(lane)).into())
+    }
+
+    /// Of the lanes `among`, at least those that touched the shape that has left a lane.
+    #[inline]
+    pub fn former_neighbours(&self, space: &Space<D>, lane: usize, among: u64) -> u64 {
+        self.filter(&self.lane_probe(space, lane), among).1
+    }
+
+    /// Of the lanes `among`, at least those whose shapes meet the rectangle.
+    #[inline]
+    pub fn near(&self, rect: &Rect<D>, among: u64) -> u64 {
+        work::count(1);
+        // A side that lies far off is rounded by more than the slack, but stays on the same side of every lane.
+        let ([lo, hi], slack) = (self.axes.corners(rect), self.own_slack());
+        self.kernel.near(&self.columns, among, &[lo.map(|side| side - slack), hi.map(|side| side + slack)])
+    }
+
+    /// The slot in its first lane.
+    #[inline]
+    pub fn first_slot(&self) -> Option<u32> {
+        first_lane(self.used).map(|lane| self.slot(lane))
+    }
+}
+
+#[inline(always)]
+fn magnitude<const D: usize>(point: [f32; D]) -> f32 {
+    point.into_iter().map(f32::abs).sum()
+}

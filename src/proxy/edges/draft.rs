@@ -1,0 +1,38 @@
+//! Making a whole graph from a list of contacts, while other threads may read the pieces to find more.
+
+use super::edge::Edge;
+use super::vertices::Vertices;
+use crate::graph::Graph;
+use crate::grid::Place;
+use crate::memory::{Alloc, Arena};
+use crate::proxy::contacts::Contact;
+use crate::proxy::pieces::Pieces;
+
+pub(crate) struct Draft<'a, const D: usize> {
+    pub(super) pieces: &'a Pieces,
+    pub(super) vertices: &'a mut Vertices,
+    pub(super) graph: &'a mut Graph,
+    pub(super) edges: &'a mut Arena<Edge<D>>,
+}
+
+impl<const D: usize> Draft<'_, D> {
+    /// Makes each contact an edge, and each piece that has one a vertex.
+    pub fn add(&mut self, contacts: &[Contact<D>]) -> Alloc {
+        for &Contact { places: [a, b], .. } in contacts {
+            let ends = [self.vertex(a)?, self.vertex(b)?];
+            self.graph.draft_edge(ends)?;
+        }
+        self.edges.extend(contacts.iter().map(|&contact| contact.into()))
+    }
+
+    #[inline(always)]
+    fn vertex(&mut self, witness: Place) -> Alloc<u32> {
+        let piece = self.pieces.at(witness);
+        self.vertices.add_witness(witness);
+        if let Some(vertex) = self.vertices.of(piece) {
+            return Ok(vertex);
+        }
+        let vertex = self.graph.draft_vertex()?;
+        self.vertices.insert(piece, vertex).map(|()| vertex)
+    }
+}

@@ -1,0 +1,78 @@
+//! What the store takes in: a list of updates that can be read in any order, by any thread.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::Shape;
+use crate::shape::{Kind, Update};
+
+/// What an update does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Op<const D: usize> {
+    Insert(Shape<D>),
+    Replace(Shape<D>),
+    /// Inserts an absent id and replaces a present one.
+    Put(Shape<D>),
+    Remove,
+}
+
+impl<const D: usize> Op<D> {
+    /// From the codes of a caller's update.
+    #[inline(always)]
+    fn decode(centre: [f64; D], r: f64, [kind, op]: [u32; 2]) -> Result<Self> {
+        let invalid = |cause| Err(Error::new(ErrorKind::InvalidArgument, cause));
+        let shape = Shape::new(centre, r, if kind == 0 { Kind::Disk } else { Kind::Square });
+        match (op, kind) {
+            (0, 0..2) => Ok(Self::Insert(shape)),
+            (1, 0..2) => Ok(Self::Replace(shape)),
+            (2, _) => Ok(Self::Remove),
+            (0 | 1, _) => invalid("the kind is neither DISK nor SQUARE"),
+            _ => invalid("the op is not INSERT, REPLACE or REMOVE"),
+        }
+    }
+}
+
+pub(crate) trait Batch<const D: usize>: Sync {
+    fn len(&self) -> usize;
+
+    fn id(&self, position: usize) -> u64;
+
+    /// An error if the update's codes mean nothing. Its shape is not checked.
+    fn op(&self, position: usize) -> Result<Op<D>>;
+
+    fn only_removes(&self) -> bool {
+        (0..self.len()).all(|position| self.op(position) == Ok(Op::Remove))
+    }
+}
+
+impl Batch<2> for [Update] {
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    fn id(&self, position: usize) -> u64 {
+        self[position].parts().0
+    }
+
+    #[inline(always)]
+    fn op(&self, position: usize) -> Result<Op<2>> {
+        let (_, centre, r, codes) = self[position].parts();
+        Op::decode(centre, r, codes)
+    }
+}
+
+/// Each shape is put under its id.
+impl<const D: usize> Batch<D> for [(u64, Shape<D>)] {
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    fn id(&self, position: usize) -> u64 {
+        self[position].0
+    }
+
+    #[inline(always)]
+    fn op(&self, position: usize) -> Result<Op<D>> {
+        Ok(Op::Put(self[position].1))
+    }
+}

@@ -1,0 +1,86 @@
+//! The thresholds that choose between methods. No answer depends on them.
+
+/// A structure takes these when it is made. Tests can set smaller ones, so that small scenes reach
+/// every method.
+#[derive(Debug)]
+pub struct Tuning {
+    /// Fewer shapes than this to a thread would not pay for starting it.
+    pub(crate) shapes_per_thread: usize,
+    /// The tiles that a thread takes at a time.
+    pub(crate) tiles_per_job: usize,
+    /// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
+    pub(crate) giant_tiles: usize,
+    /// So is one that holds a newcomer when its piece has this many edges.
+    pub(crate) giant_degree: usize,
+    /// A tile lists its edges by witness once a piece with this many loses a shape.
+    pub(crate) busy_degree: usize,
+    /// Up to this many giants and crowds of them are quicker to scan than to find in the grid.
+    pub(crate) few_giants: usize,
+    /// A node of a tether tree sorts its children into at most 2^this cells.
+    pub(crate) tether_halvings: usize,
+    /// Two crowds keep a matching if both have this many members.
+    pub(crate) large_crowd: usize,
+    /// A matching keeps one pair for every so many members that it has not ruled out.
+    pub(crate) members_per_pair: usize,
+    /// The steps of a crowd's search that take about as long as hiding a member.
+    pub(crate) steps_per_hiding: usize,
+    /// A search of the graph with fewer steps a side lowers no edge, so most of the forest stays flat.
+    pub(crate) short_search: usize,
+    /// The same where the forest has depth already, since searches there tend to come again.
+    pub(crate) short_search_among_clusters: usize,
+}
+
+impl Tuning {
+    /// What users get.
+    pub const SHIPPED: Self = Self {
+        shapes_per_thread: 1 << 15,
+        tiles_per_job: 256,
+        giant_tiles: 128,
+        giant_degree: 1024,
+        busy_degree: 256,
+        few_giants: 34,
+        tether_halvings: 4,
+        large_crowd: 160,
+        members_per_pair: 64,
+        steps_per_hiding: 400,
+        short_search: 16,
+        short_search_among_clusters: 4,
+    };
+
+    /// For scenes small enough to check against a slow oracle.
+    #[cfg(feature = "__testing")]
+    pub const SMALL: Self = Self {
+        shapes_per_thread: 128,
+        tiles_per_job: 4,
+        giant_tiles: 8,
+        giant_degree: 64,
+        busy_degree: 16,
+        few_giants: 4,
+        tether_halvings: 2,
+        large_crowd: 72,
+        members_per_pair: 16,
+        steps_per_hiding: 48,
+        short_search: 3,
+        short_search_among_clusters: 2,
+    };
+
+    /// For a structure that this thread is making.
+    pub(crate) fn current() -> &'static Self {
+        #[cfg(feature = "__testing")]
+        return CHOSEN.get();
+        #[cfg(not(feature = "__testing"))]
+        &Self::SHIPPED
+    }
+
+    /// How many of the allowed threads to use on this many shapes.
+    pub(crate) fn threads_for(&self, allowed: u32, shapes: usize) -> usize {
+        /// Each takes a frame of the caller's stack.
+        const MOST_THREADS: usize = 16;
+        (allowed as usize).min(shapes / self.shapes_per_thread).clamp(1, MOST_THREADS)
+    }
+}
+
+#[cfg(feature = "__testing")]
+thread_local! {
+    pub(crate) static CHOSEN: std::cell::Cell<&'static Tuning> = const { std::cell::Cell::new(&Tuning::SHIPPED) };
+}

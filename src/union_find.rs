@@ -1,0 +1,74 @@
+//! Disjoint sets of the numbers from 0.
+
+use crate::memory::{Alloc, Arena};
+use crate::work;
+
+#[derive(Default)]
+pub(crate) struct UnionFind {
+    /// A root is its own parent.
+    parents: Arena<u32>,
+}
+
+impl UnionFind {
+    /// The numbers below `len`, each alone.
+    pub fn new(len: usize) -> Alloc<Self> {
+        let mut sets = Self::default();
+        sets.grow(len)?;
+        Ok(sets)
+    }
+
+    /// Drops every number, and keeps or takes room for about `expected`.
+    pub fn restart(&mut self, expected: usize) -> Alloc {
+        self.parents.clear();
+        self.parents.reserve_towards(1, expected)
+    }
+
+    /// Gives memory back if over half is unused.
+    pub fn trim(&mut self) {
+        self.parents.trim();
+    }
+
+    /// Adds the missing numbers below `len`, each alone.
+    #[inline]
+    pub fn grow(&mut self, len: usize) -> Alloc {
+        self.parents.extend(self.parents.len() as u32..len as u32)
+    }
+
+    /// The root of an item's set. Halving the path keeps this O(log n) amortised. It takes two steps at a
+    /// time, since most paths are no longer, and so the branch is easy to predict.
+    #[inline]
+    pub fn find(&mut self, mut item: u32) -> u32 {
+        loop {
+            let above = self.parents[self.parents[item as usize] as usize];
+            self.parents[item as usize] = above;
+            if self.parents[above as usize] == above {
+                return above;
+            }
+            item = above;
+        }
+    }
+
+    /// [`Self::find`] for readers that share the sets. It shortens no path.
+    #[inline]
+    pub fn root(&self, mut item: u32) -> u32 {
+        while self.parents[item as usize] != item {
+            work::count(1);
+            item = self.parents[item as usize];
+        }
+        item
+    }
+
+    /// Puts one root under another.
+    #[inline]
+    pub fn link(&mut self, child: u32, root: u32) {
+        self.parents[child as usize] = root;
+    }
+
+    /// Joins the sets of two items under the lesser root. Returns whether they were apart.
+    #[inline]
+    pub fn union(&mut self, a: u32, b: u32) -> bool {
+        let (a, b) = (self.find(a), self.find(b));
+        self.link(a.max(b), a.min(b));
+        a != b
+    }
+}
