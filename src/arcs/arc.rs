@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::tree::Item;
+use super::tree::{Bound, Item};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{self, Exact, Rect, Space};
 use crate::shape::Shape;
@@ -99,7 +99,7 @@ impl Entry {
 pub(super) struct Band {
     extent: Rect<2>,
     centres: Rect<2>,
-    radii: [f64; 2],
+    radii: Rect<1>,
 }
 
 impl Band {
@@ -114,8 +114,18 @@ impl Band {
         let furthest = |rect: &Rect<2>| length([0, 1].map(|i| (at[i] - rect.lo[i]).max(rect.hi[i] - at[i])));
         let reach = probe.r + 1e-150;
         nearest(&self.extent) <= reach * SURE
-            && nearest(&self.centres) <= (self.radii[1] + reach) * SURE
-            && (furthest(&self.centres) + reach) * SURE >= self.radii[0]
+            && nearest(&self.centres) <= (self.radii.hi[0] + reach) * SURE
+            && (furthest(&self.centres) + reach) * SURE >= self.radii.lo[0]
+    }
+}
+
+impl Bound for Band {
+    fn merge(&self, other: &Self) -> Self {
+        Self {
+            extent: self.extent.union(&other.extent),
+            centres: self.centres.union(&other.centres),
+            radii: self.radii.union(&other.radii),
+        }
     }
 }
 
@@ -129,14 +139,7 @@ impl Item for Entry {
     }
 
     fn bound(&self, _index: u32) -> Band {
-        Band { extent: self.extent, centres: Rect::point([self.arc.x, self.arc.y]), radii: [self.arc.r; 2] }
-    }
-
-    fn merge(a: &Band, b: &Band) -> Band {
-        Band {
-            extent: a.extent.union(&b.extent),
-            centres: a.centres.union(&b.centres),
-            radii: [a.radii[0].min(b.radii[0]), a.radii[1].max(b.radii[1])],
-        }
+        let CircularArc { x, y, r, .. } = self.arc;
+        Band { extent: self.extent, centres: Rect::point([x, y]), radii: Rect::point([r]) }
     }
 }

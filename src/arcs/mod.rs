@@ -13,7 +13,7 @@ pub(crate) mod tree;
 pub use arc::CircularArc;
 
 use arc::Entry;
-use tree::{Item, Tree};
+use tree::Tree;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{self, Space};
@@ -139,8 +139,8 @@ impl State {
         self.indices.reserve(kept().count())?;
         if self.tree.len() == 0 {
             let entries = Buf::collect(kept().map(Entry::new))?;
-            self.tree = Tree::build(&entries, Entry::key, |entry, _| *entry)?;
-            for (entry, index) in self.tree.items().iter().zip(0..) {
+            self.tree = Tree::build(&entries, |entry, _| *entry)?;
+            for (index, entry) in self.tree.iter() {
                 self.indices.insert(entry.arc.id, index)?;
             }
             return Ok(());
@@ -212,7 +212,7 @@ impl ArcSet {
     pub fn arcs(&self) -> Result<Vec<CircularArc>> {
         self.0.read(|state| {
             let mut arcs = Buf::with_capacity(state.tree.len())?;
-            state.tree.search(&mut Buf::new(), |_| true, |_, entry| arcs.push(entry.arc))?;
+            arcs.extend(state.tree.iter().map(|(_, entry)| entry.arc))?;
             Ok(arcs.into_vec())
         })
     }
@@ -228,13 +228,9 @@ impl ArcSet {
     pub fn touching(&self, probe: Shape) -> Result<Vec<u64>> {
         self.0.read(|state| {
             check_disk(&probe)?;
-            let mut ids = Buf::new();
-            state.tree.search(
-                &mut Buf::new(),
-                |band| band.nears(&probe),
-                |_, entry| ids.extend(entry.meets(&probe).then_some(entry.arc.id)),
-            )?;
-            Ok(ids.into_vec())
+            let near = state.tree.search(|band| band.nears(&probe));
+            let ids = near.filter_map(|(_, entry)| entry.meets(&probe).then_some(entry.arc.id));
+            Ok(Buf::collect(ids)?.into_vec())
         })
     }
 
@@ -245,14 +241,8 @@ impl ArcSet {
         let check = |State { tree, indices }: &State| {
             tree.validate();
             assert_eq!(tree.len(), indices.len());
-            Ok(tree.search(
-                &mut Buf::new(),
-                |_| true,
-                |index, entry| {
-                    assert_eq!(indices.get(&entry.arc.id), Some(&index));
-                    Ok(())
-                },
-            )?)
+            assert!(tree.iter().all(|(index, entry)| indices.get(&entry.arc.id) == Some(&index)));
+            Ok(())
         };
         self.0.read(check).unwrap();
     }

@@ -20,15 +20,17 @@ use crate::work;
 pub(crate) trait Item: Copy {
     /// Up to eight finite lengths, none of them a negative zero.
     type Key: Copy + AsRef<[f64]> + AsMut<[f64]>;
-    type Bound: Copy + PartialEq;
+    type Bound: Bound;
 
     fn key(&self) -> Self::Key;
     fn bound(&self, index: u32) -> Self::Bound;
-    fn merge(a: &Self::Bound, b: &Self::Bound) -> Self::Bound;
 }
 
-/// The most keys that [`Tree::prefetch`] takes.
-pub(crate) const PREFETCH: usize = 16;
+/// What a subtree knows of its items.
+pub(crate) trait Bound: Copy + PartialEq {
+    fn merge(&self, other: &Self) -> Self;
+}
+
 const BUCKET: usize = 15;
 /// Marks a link to a bucket rather than to a node.
 const LEAF: u32 = TAG;
@@ -84,13 +86,13 @@ impl<T: Item> Default for Tree<T> {
 impl<T: Item> Tree<T> {
     /// Builds a tree at once. `place` makes the item that will have a given index from one of the
     /// sources; indices follow the order of the leaves, so near items lie near in memory.
-    pub fn build<S>(sources: &[S], key: impl Fn(&S) -> T::Key, place: impl Fn(&S, u32) -> T) -> Alloc<Self> {
+    pub fn build<S>(sources: &[S], place: impl Fn(&S, u32) -> T) -> Alloc<Self> {
         let mut tree = Self::default();
         let Some(first) = sources.first() else { return Ok(tree) };
         // A node has this bound until its children are known.
         let bound = place(first, 0).bound(0);
         tree.items.reserve(sources.len())?;
-        let mut order = Buf::collect(sources.iter().enumerate().map(|(i, source)| (key(source), i as u32)))?;
+        let mut order = Buf::collect(sources.iter().map(|source| place(source, 0).key()).zip(0u32..))?;
         let mut ranges = Buf::collect([(0, order.len() as u32, NONE, 0)])?;
         while let Some((from, to, parent, parent_side)) = ranges.pop() {
             let run = &mut order[from as usize..to as usize];
@@ -114,11 +116,6 @@ impl<T: Item> Tree<T> {
             tree.nodes[node].bound = tree.merged(tree.nodes[node].children);
         }
         Ok(tree)
-    }
-
-    /// All the buckets of a tree that is fresh from [`Self::build`].
-    pub fn buckets(&self) -> &[Bucket<T>] {
-        &self.buckets
     }
 
     pub fn len(&self) -> usize {
@@ -182,7 +179,7 @@ impl<T: Item> Tree<T> {
                 at -= 1;
             }
             (bucket.indices[at], bucket.len) = (index, bucket.len + 1);
-            bucket.bound = T::merge(&gained, &bucket.bound);
+            bucket.bound = gained.merge(&bucket.bound);
         } else {
             let members = bucket.indices;
             self.nodes.reserve(1)?;
@@ -210,7 +207,7 @@ impl<T: Item> Tree<T> {
             self.attach(node, 1 - own, link);
             self.replace_child(parent, link, node);
         }
-        self.refit(parent, |_, node| T::merge(&gained, &node.bound));
+        self.refit(parent, |_, node| gained.merge(&node.bound));
         Ok(())
     }
 
@@ -242,66 +239,46 @@ impl<T: Item> Tree<T> {
         self.refit(parent, |tree, node| tree.merged(node.children));
     }
 
-    /// Visits every item whose bound, like all those above it, is `near`. `stack` is scratch.
-    #[inline]
-    pub fn search(
-        &self,
-        stack: &mut Buf<u32>,
-        near: impl Fn(&T::Bound) -> bool,
-        mut visit: impl FnMut(u32, &T) -> Alloc,
-    ) -> Alloc {
-        self.any(stack, near, |index, item| visit(index, item).map(|()| false)).map(drop)
+    /// Every item, with its index.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
+        self.search(|_| true)
     }
 
-    /// Searches until an item passes the test.
+    /// The items whose bounds, like all those above them, are `near`.
     #[inline]
-    pub fn any(
-        &self,
-        stack: &mut Buf<u32>,
-        near: impl Fn(&T::Bound) -> bool,
-        mut test: impl FnMut(u32, &T) -> Alloc<bool>,
-    ) -> Alloc<bool> {
-        stack.clear();
-        let mut next = self.root();
-        while let Some(link) = next {
-            work::count(1);
-            match self.follow(link) {
-                Target::Node(node) if near(&node.bound) => {
-                    stack.push(node.children[1])?;
-                    next = Some(node.children[0]);
-                    continue;
-                }
-                Target::Bucket(bucket) if near(&bucket.bound) => {
-                    work::count(bucket.indices().len());
-                    for &index in bucket.indices() {
-                        let item = &self.items[index as usize];
-                        if near(&item.bound(index)) && test(index, item)? {
-                            return Ok(true);
-                        }
+    pub fn search(&self, near: impl Fn(&T::Bound) -> bool + Copy) -> impl Iterator<Item = (u32, &T)> {
+        let indices = self.buckets(near).flat_map(Bucket::indices).inspect(|_| work::count(1));
+        let items = indices.map(|&index| (index, &self.items[index as usize]));
+        items.filter(move |&(index, item)| near(&item.bound(index)))
+    }
+
+    /// The same for buckets. The way back up is by the parents, so it needs no memory.
+    #[inline]
+    pub fn buckets(&self, near: impl Fn(&T::Bound) -> bool) -> impl Iterator<Item = &Bucket<T>> {
+        let mut next = self.root().map(|root| (NONE, root));
+        std::iter::from_fn(move || {
+            loop {
+                let (parent, link) = next?;
+                work::count(1);
+                match self.follow(link) {
+                    Target::Node(node) if near(&node.bound) => next = Some((link, node.children[0])),
+                    Target::Bucket(bucket) if near(&bucket.bound) => {
+                        next = self.after(parent, link);
+                        return Some(bucket);
                     }
+                    _ => next = self.after(parent, link),
                 }
-                _ => {}
             }
-            next = stack.pop();
-        }
-        Ok(false)
+        })
     }
 
-    /// Goes down to a few keys side by side, so that their cache misses overlap instead of queueing.
-    pub fn prefetch(&self, keys: &[T::Key]) {
-        let Some(root) = self.root() else { return };
-        let (mut links, mut busy) = ([root; PREFETCH], true);
-        while std::mem::take(&mut busy) {
-            for (link, key) in links.iter_mut().zip(keys) {
-                if let Target::Node(node) = self.follow(*link) {
-                    (*link, busy) = (node.children[side(key.as_ref(), 0, node.rank)], true);
-                }
-            }
+    /// The parent and the link of the subtree that comes after this one.
+    #[inline]
+    fn after(&self, mut parent: u32, mut link: u32) -> Option<(u32, u32)> {
+        while self.nodes.get(parent as usize)?.children[1] == link {
+            (link, parent) = (parent, self.nodes[parent as usize].parent);
         }
-        for link in &links[..keys.len()] {
-            let bucket = &self.buckets[(link ^ LEAF) as usize];
-            std::hint::black_box((bucket.bound, bucket.sample, bucket.len, bucket.indices[BUCKET - 1]));
-        }
+        Some((parent, self.nodes[parent as usize].children[1]))
     }
 
     /// A bucket of one or more items.
@@ -313,7 +290,7 @@ impl<T: Item> Tree<T> {
         }
         indices[..len].sort_unstable();
         let bounds = indices[..len].iter().map(|&index| self.items[index as usize].bound(index));
-        let bound = bounds.reduce(|a, b| T::merge(&a, &b)).expect("a bucket is not empty");
+        let bound = bounds.reduce(|a, b| a.merge(&b)).expect("a bucket is not empty");
         Bucket { bound, sample: self.items[indices[0] as usize].key(), len: len as u32, indices }
     }
 
@@ -334,7 +311,7 @@ impl<T: Item> Tree<T> {
             Target::Node(node) => &node.bound,
             Target::Bucket(bucket) => &bucket.bound,
         });
-        T::merge(left, right)
+        left.merge(right)
     }
 
     fn attach(&mut self, parent: u32, side: usize, link: u32) {
@@ -367,33 +344,31 @@ impl<T: Item> Tree<T> {
     /// Panics unless the invariants hold.
     #[cfg(feature = "__testing")]
     pub fn validate(&self) {
-        fn below<T: Item>(tree: &Tree<T>, link: u32, parent: u32) -> Vec<u32> {
-            match tree.follow(link) {
-                Target::Bucket(bucket) => {
-                    let fresh = tree.bucket(bucket.indices().iter().copied());
-                    assert!(fresh.bound == bucket.bound && fresh.indices() == bucket.indices());
-                    bucket.indices().to_vec()
-                }
-                Target::Node(node) => {
-                    assert!(node.parent == parent && node.bound == tree.merged(node.children));
-                    let halves = node.children.map(|child| below(tree, child, link));
-                    for (half, expected) in halves.iter().zip(0..) {
-                        let (key, other) =
-                            (|index: u32| tree.items[index as usize].key(), halves[1 - expected][0]);
-                        for &index in half {
-                            assert_eq!(side(key(index).as_ref(), index, node.rank), expected);
-                            assert_eq!(
-                                rank_between(key(index).as_ref(), index, key(other).as_ref(), other),
-                                node.rank
-                            );
-                        }
-                    }
-                    assert!(halves[0].len() + halves[1].len() > BUCKET);
-                    halves.concat()
-                }
+        assert_eq!(self.root().map_or(0, |root| self.validate_under(root, NONE).len()), self.len());
+    }
+
+    /// Returns the indices under a link.
+    #[cfg(feature = "__testing")]
+    fn validate_under(&self, link: u32, parent: u32) -> Vec<u32> {
+        let node = match self.follow(link) {
+            Target::Node(node) => node,
+            Target::Bucket(bucket) => {
+                let fresh = self.bucket(bucket.indices().iter().copied());
+                assert!(fresh.bound == bucket.bound && fresh.indices() == bucket.indices());
+                return bucket.indices().to_vec();
+            }
+        };
+        assert!(node.parent == parent && node.bound == self.merged(node.children));
+        let key = |index: u32| self.items[index as usize].key();
+        let halves = node.children.map(|child| self.validate_under(child, link));
+        for (expected, half) in halves.iter().enumerate() {
+            let other = halves[1 - expected][0];
+            for &index in half {
+                assert_eq!(side(key(index).as_ref(), index, node.rank), expected);
+                assert_eq!(rank_between(key(index).as_ref(), index, key(other).as_ref(), other), node.rank);
             }
         }
-
-        assert_eq!(self.root().map_or(0, |root| below(self, root, NONE).len()), self.len());
+        assert!(halves[0].len() + halves[1].len() > BUCKET);
+        halves.concat()
     }
 }

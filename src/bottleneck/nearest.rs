@@ -6,7 +6,6 @@
 use super::boruvka::{Goal, Partition};
 use super::kd_tree::{Bounds, KdTree, Node};
 use super::length::{Length, clearly_above};
-use crate::geometry::Rect;
 use crate::work;
 
 pub(super) struct Search<'a> {
@@ -117,7 +116,7 @@ impl<'a> Search<'a> {
         }
         let time = usize::from((telling[1], near[1]) > (telling[0], near[0]));
         let widths = |bounds: &Bounds| {
-            let (now, other) = (width(&bounds[time]), width(&bounds[1 - time]));
+            let (now, other) = (bounds[time].longest_side(), bounds[1 - time].longest_side());
             (if near[time] > 0.0 { now } else { now.max(other) }, other)
         };
         Some(usize::from(widths(b) > widths(a)))
@@ -129,7 +128,7 @@ impl<'a> Search<'a> {
         let (a, b) = (&a[time], &b[time]);
         let (fewer, more) = (nodes[0].len().min(nodes[1].len()), nodes[0].len().max(nodes[1].len()));
         // The scan must be cheap beside the pairs that it may save. The floor keeps clear of underflow.
-        if more / 16 > fewer || near < width(a).max(width(b)).powi(2).max(1e-280) {
+        if more / 16 > fewer || near < a.longest_side().max(b.longest_side()).powi(2).max(1e-280) {
             return false;
         }
         work::count((fewer + more) as usize);
@@ -146,9 +145,4 @@ impl<'a> Search<'a> {
         let least = (gap - norm * (32.0 * f64::EPSILON)).max(0.0);
         least * least > clearly_above(self.limit.squared)
     }
-}
-
-#[inline]
-fn width(rect: &Rect<2>) -> f64 {
-    (rect.hi[0] - rect.lo[0]).max(rect.hi[1] - rect.lo[1])
 }

@@ -1,6 +1,6 @@
 //! Disks as the cover keeps them, and a bound on many.
 
-use crate::arcs::tree::{Item, Tree};
+use crate::arcs::tree::{Bound, Item, Tree};
 use crate::geometry::{self, Rect, Space, greater};
 use crate::memory::NONE;
 use crate::shape::Shape;
@@ -63,11 +63,6 @@ impl Item for Disk {
     fn bound(&self, index: u32) -> Hull {
         Hull::of(self.key(), index)
     }
-
-    #[inline]
-    fn merge(a: &Hull, b: &Hull) -> Hull {
-        a.merge(b)
-    }
 }
 
 /// Looks disks up by site.
@@ -103,18 +98,20 @@ impl Hull {
         Self { centres: Rect::point([x, y]), reach: r, largest: index }
     }
 
-    #[inline]
-    pub fn merge(&self, other: &Self) -> Self {
-        let leader = if (self.reach, other.largest) > (other.reach, self.largest) { self } else { other };
-        Self { centres: self.centres.union(&other.centres), ..*leader }
-    }
-
     /// False only if no disk in one hull touches a disk in the other.
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         let (a, b) = (&self.centres, &other.centres);
         let [dx, dy] = [0, 1].map(|i| greater(greater(a.lo[i] - b.hi[i], b.lo[i] - a.hi[i]), 0.0));
         may_reach(dx, dy, self.reach + other.reach)
+    }
+}
+
+impl Bound for Hull {
+    #[inline]
+    fn merge(&self, other: &Self) -> Self {
+        let leader = if (self.reach, other.largest) > (other.reach, self.largest) { self } else { other };
+        Self { centres: self.centres.union(&other.centres), ..*leader }
     }
 }
 

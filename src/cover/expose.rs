@@ -14,7 +14,6 @@ const ABREAST: usize = 8;
 #[derive(Default)]
 pub(super) struct Exposer {
     pub walk: Walk,
-    pub stack: Buf<u32>,
     waiting: Buf<Span>,
     /// The spans to add.
     pub fresh: Buf<Span>,
@@ -79,21 +78,17 @@ impl Exposer {
     pub fn hide(&mut self, disk: &Disk, edges: &Tree<Edge>, disks: Disks) -> Alloc {
         let extent = disk.bound(0);
         let ball = Ball::round(&extent);
-        edges.search(
-            &mut self.stack,
-            |hull| hull.meets(&extent),
-            |index, Edge { span, .. }| {
-                let circle = disks.get(span.site);
-                if span.nears(circle, &ball)
-                    && let Some(bite) = Span::inside(circle, disk, disks)
-                    && let Left::Pieces(pieces) = span.without(&bite, circle, disks)
-                {
-                    self.stale.push(index)?;
-                    self.fresh.extend(pieces.into_iter().flatten())?;
-                }
-                Ok(())
-            },
-        )
+        for (index, Edge { span, .. }) in edges.search(|hull| hull.meets(&extent)) {
+            let circle = disks.get(span.site);
+            if span.nears(circle, &ball)
+                && let Some(bite) = Span::inside(circle, disk, disks)
+                && let Left::Pieces(pieces) = span.without(&bite, circle, disks)
+            {
+                self.stale.push(index)?;
+                self.fresh.extend(pieces.into_iter().flatten())?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -106,12 +101,12 @@ pub(super) fn all_spans(tree: &Tree<Disk>) -> Alloc<Buf<Span>> {
     let (disks, mut exposer) = (Disks::of(tree), Exposer::default());
     let (mut neighbours, mut near) = (Buf::with_capacity(NEIGHBOURS)?, [0; NEIGHBOURS]);
     exposer.fresh.reserve(tree.len())?;
-    for bucket in tree.buckets() {
+    for bucket in tree.buckets(|_| true) {
         neighbours.clear();
-        let gather = |_, disk: &Disk| neighbours.push(*disk).map(|()| neighbours.len() == NEIGHBOURS);
-        let crowded = tree.any(&mut exposer.stack, |hull| hull.meets(&bucket.bound), gather)?;
+        neighbours
+            .extend(tree.search(|hull| hull.meets(&bucket.bound)).map(|(_, disk)| *disk).take(NEIGHBOURS))?;
         for circle in bucket.indices().iter().map(|&site| disks.get(site)).filter(|disk| disk.r > 0.0) {
-            if crowded {
+            if neighbours.len() == NEIGHBOURS {
                 exposer.expose(Span::whole(circle.site), tree, disks)?;
                 continue;
             }

@@ -38,27 +38,18 @@ impl Patch {
         }
         let is_loose = |span: &Span| span.start.by == gone.site || span.end.by == gone.site;
         let extent = gone.bound(0);
-        boundary.search(
-            &mut exposer.stack,
-            |hull| hull.meets(&extent),
-            |index, Edge { span, .. }| {
-                if is_loose(span) {
-                    self.loose.push(*span)?;
-                } else if span.site != gone.site {
-                    return Ok(());
-                }
-                exposer.stale.push(index)
-            },
-        )?;
-        self.edges.search(
-            &mut exposer.stack,
-            |_| true,
-            |_, Edge { span, .. }| match span.site == gone.site {
-                true => Ok(()),
-                false if is_loose(span) => self.loose.push(*span),
-                false => exposer.fresh.push(*span),
-            },
-        )?;
+        for (index, Edge { span, .. }) in boundary.search(|hull| hull.meets(&extent)) {
+            if is_loose(span) {
+                self.loose.push(*span)?;
+            }
+            if is_loose(span) || span.site == gone.site {
+                exposer.stale.push(index)?;
+            }
+        }
+        for (_, Edge { span, .. }) in self.edges.iter().filter(|(_, edge)| edge.span.site != gone.site) {
+            let list = if is_loose(span) { &mut self.loose } else { &mut exposer.fresh };
+            list.push(*span)?;
+        }
         self.loose.sort_unstable_by_key(|span| span.site);
         for spans in self.loose.chunk_by_mut(|a, b| a.site == b.site) {
             join(spans, gone.site);
@@ -78,7 +69,7 @@ impl Patch {
                 // A hull that the boundary misses is all bare or all covered: one point tells which.
                 let [x, y] = hull.centres.lo;
                 Ok(hull.reach > 0.0
-                    && (nears_any(edges, hull, disks, &mut exposer.stack)?
+                    && (nears_any(edges, hull, disks)
                         || gone.holds(x, y) && !exposer.walk.covers(laid, x, y)?))
             })?
         {
@@ -101,13 +92,9 @@ impl Patch {
 }
 
 /// False only if no edge has a point in the hull.
-fn nears_any(edges: &Tree<Edge>, hull: &Hull, disks: Disks, stack: &mut Buf<u32>) -> Alloc<bool> {
+fn nears_any(edges: &Tree<Edge>, hull: &Hull, disks: Disks) -> bool {
     let ball = Ball::round(hull);
-    edges.any(
-        stack,
-        |other| other.meets(hull),
-        |_, Edge { span, .. }| Ok(span.nears(disks.get(span.site), &ball)),
-    )
+    edges.search(|other| other.meets(hull)).any(|(_, edge)| edge.span.nears(disks.get(edge.span.site), &ball))
 }
 
 /// Joins the spans of one circle where it enters and leaves a disk. Those used up lose their site.

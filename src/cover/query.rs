@@ -24,10 +24,11 @@ pub(super) fn arcs(union: &Union, store: &Store<2>, probe: Option<&Disk>) -> All
     let (disks, extent) = (Disks::of(&union.disks), probe.map(|probe| probe.bound(0)));
     let mut arcs = Buf::with_capacity(if probe.is_some() { 0 } else { union.edges.len() })?;
     let near = |hull: &_| extent.is_none_or(|extent| extent.meets(hull));
-    union.edges.search(&mut Buf::new(), near, |_, Edge { span, .. }| {
-        let wanted = probe.is_none_or(|probe| span.meets(probe, disks)) && !span.is_point(disks);
-        arcs.extend(wanted.then(|| to_arc(span, disks, store)))
-    })?;
+    for (_, Edge { span, .. }) in union.edges.search(near) {
+        if probe.is_none_or(|probe| span.meets(probe, disks)) && !span.is_point(disks) {
+            arcs.push(to_arc(span, disks, store))?;
+        }
+    }
     Ok(arcs)
 }
 

@@ -8,6 +8,7 @@ use super::union::Union;
 use super::walk::Walk;
 use crate::memory::{Alloc, Buf, Map, NONE};
 use crate::shape::Shape;
+use crate::union_find::UnionFind;
 
 pub(super) struct Rings {
     /// Ring after ring, with the covered side on the left. None has length 0.
@@ -20,7 +21,7 @@ pub(super) struct Ring {
     pub is_hole: bool,
     /// Its number when it was traced.
     number: u32,
-    /// The number of a ring of the same region: its own for an outer ring, and in the end that one's.
+    /// The number of its region's outer ring, once that is found.
     outer: u32,
     /// The site of the disk on it that reaches furthest right.
     rightmost: u32,
@@ -37,7 +38,7 @@ impl Rings {
     pub fn of(union: &Union) -> Alloc<Self> {
         let disks = Disks::of(&union.disks);
         let mut all = Buf::with_capacity(union.edges.len())?;
-        union.each_span(|span| all.push(*span))?;
+        all.extend(union.edges.iter().map(|(_, edge)| edge.span))?;
         // A circle leaves a given disk at one point only, so two sites name the span that starts there.
         let mut starts = Map::new();
         starts.reserve(all.len())?;
@@ -83,7 +84,8 @@ impl Rings {
     /// until that point shows. It is on a ring of the same region that reaches further right.
     fn find_outer_rings(&mut self, union: &Union, regions: &mut [u32]) -> Alloc {
         let (disks, mut walk, mut path) = (Disks::of(&union.disks), Walk::default(), Buf::new());
-        for ring in self.rings.iter_mut().filter(|ring| ring.is_hole) {
+        let mut outer_rings = UnionFind::new(self.rings.len())?;
+        for ring in self.rings.iter().filter(|ring| ring.is_hole) {
             let mut disk = disks.get(ring.rightmost);
             while regions[disk.site as usize] == NONE {
                 path.push(disk.site)?;
@@ -94,22 +96,14 @@ impl Rings {
                 let hider = walk.find(&union.disks, Shape::disk(x, disk.y, remainder.abs()), hides)?;
                 disk = hider.expect("a point that does not show is hidden");
             }
-            ring.outer = regions[disk.site as usize];
+            let further = outer_rings.find(regions[disk.site as usize]);
+            assert_ne!(further, ring.number, "each step leads further right");
+            outer_rings.link(ring.number, further);
             while let Some(site) = path.pop() {
-                regions[site as usize] = ring.outer;
+                regions[site as usize] = further;
             }
         }
-        for first in 0..self.rings.len() {
-            let mut at = first;
-            while self.rings[at].is_hole {
-                assert!(path.len() < self.rings.len(), "each step leads further right");
-                path.push(at as u32)?;
-                at = self.rings[at].outer as usize;
-            }
-            while let Some(hole) = path.pop() {
-                self.rings[hole as usize].outer = at as u32;
-            }
-        }
+        self.rings.iter_mut().for_each(|ring| ring.outer = outer_rings.find(ring.number));
         Ok(())
     }
 

@@ -203,9 +203,4 @@ impl Item for Edge {
     fn bound(&self, _index: u32) -> Hull {
         Hull::of(self.around, 0)
     }
-
-    #[inline]
-    fn merge(a: &Hull, b: &Hull) -> Hull {
-        a.merge(b)
-    }
 }

@@ -14,13 +14,10 @@ use super::expose::{Exposer, all_spans};
 use super::measure::Measures;
 use super::patch::Patch;
 use super::span::{Edge, Span};
-use crate::arcs::tree::{Item, PREFETCH, Tree};
+use crate::arcs::tree::Tree;
 use crate::memory::{Alloc, Buf, NONE};
 use crate::shape::Shape;
 use crate::store::{Change, Store};
-
-/// A tree of up to this many disks is likely to stay in the cache.
-const CACHED: usize = 16_384;
 
 #[derive(Default)]
 pub(super) struct Union {
@@ -41,8 +38,6 @@ struct Scratch {
     patch: Patch,
     /// What the batch has done so far, to be undone if memory runs out.
     steps: Buf<Step>,
-    /// The edges of its `Step::EdgeRemoved`s.
-    removed: Buf<Edge>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +45,7 @@ enum Step {
     DiskAdded { site: u32, previous: u32 },
     DiskRemoved(Disk),
     EdgeAdded(u32),
-    EdgeRemoved,
+    EdgeRemoved(Edge),
 }
 
 impl Union {
@@ -58,65 +53,45 @@ impl Union {
     pub fn build(store: &Store<2>) -> Alloc<Self> {
         let mut sources = Buf::with_capacity(store.len())?;
         sources.extend(store.slots().map(|slot| Disk::new(store.given(slot).into(), NONE, slot)))?;
-        let tree = Tree::build(&sources, Disk::key, |disk, site| Disk { site, ..*disk })?;
+        let tree = Tree::build(&sources, |disk, site| Disk { site, ..*disk })?;
         drop(sources);
         let (disks, spans) = (Disks::of(&tree), all_spans(&tree)?);
-        let edge = |span: &Span| Edge::new(*span, disks.get(span.site));
-        let edges = Tree::build(&spans, |span| edge(span).key(), |span, _| edge(span))?;
+        let edges = Tree::build(&spans, |span, _| Edge::new(*span, disks.get(span.site)))?;
         let mut measures = Measures::default();
         spans.iter().for_each(|span| measures.count(span, disks, 1.0));
         let mut sites = Buf::filled(store.slots().last().map_or(0, |slot| slot as usize + 1), NONE)?;
         tree.items().iter().for_each(|disk| sites[disk.slot as usize] = disk.site);
-        Ok(Self {
-            disks: tree,
-            edges,
-            sites,
-            totals: measures.totals(),
-            measures,
-            scratch: Scratch::default(),
-        })
+        Ok(Self { disks: tree, edges, sites, totals: measures.totals(), measures, ..Self::default() })
     }
 
     /// Makes all the store's staged changes, or none.
     pub fn edit(&mut self, store: &Store<2>) -> Alloc {
-        let (mut measures, mut ahead) = (None, store.changes());
-        let result =
-            store.changes().enumerate().try_for_each(|(position, Change { slot, before, after })| {
-                if position % PREFETCH == 0 && store.change_count() > 2 && self.disks.len() > CACHED {
-                    self.prefetch(&mut ahead);
-                }
-                let old = before.map(|_| self.sites[slot as usize]);
-                // The new disk comes first, so that a short move uncovers only a crescent.
-                if let Some(shape) = after {
-                    self.add(Disk::new(shape.into(), self.disks.next_index(), slot))?;
-                    self.rewire(&mut measures)?;
-                }
-                if let Some(site) = old {
-                    self.remove(site)?;
-                    self.rewire(&mut measures)?;
-                }
-                Ok(())
-            });
+        let measures = self.measures.clone();
+        let result = store.changes().try_for_each(|change| self.change(change));
         if result.is_err() {
             self.undo();
-        } else if let Some(measures) = measures {
-            (self.totals, self.measures) = (measures.totals(), measures);
+            self.measures = measures;
         }
         if result.is_err() || self.scratch.steps.len() > 4096 {
             self.scratch = Scratch::default();
         }
         self.scratch.steps.clear();
-        self.scratch.removed.clear();
+        self.totals = self.measures.totals();
         result
     }
 
-    fn prefetch(&self, changes: impl Iterator<Item = Change<2>>) {
-        let (mut keys, mut len) = ([[0.0; 3]; PREFETCH], 0);
-        for shape in changes.take(PREFETCH).filter_map(|change| change.after.or(change.before)) {
-            keys[len] = Disk::probe(shape.into()).key();
-            len += 1;
+    fn change(&mut self, Change { slot, before, after }: Change<2>) -> Alloc {
+        let old = before.map(|_| self.sites[slot as usize]);
+        // The new disk comes first, so that a short move uncovers only a crescent.
+        if let Some(shape) = after {
+            self.add(Disk::new(shape.into(), self.disks.next_index(), slot))?;
+            self.rewire()?;
         }
-        self.disks.prefetch(&keys[..len]);
+        if let Some(site) = old {
+            self.remove(site)?;
+            self.rewire()?;
+        }
+        Ok(())
     }
 
     fn add(&mut self, disk: Disk) -> Alloc {
@@ -152,25 +127,19 @@ impl Union {
         if disk.r == 0.0 { Ok(()) } else { patch.mend(&disk, &self.disks, &self.edges, exposer) }
     }
 
-    /// Swaps the stale edges for the fresh ones. `measures` is the batch's own copy, made on demand.
-    fn rewire(&mut self, measures: &mut Option<Measures>) -> Alloc {
-        let Scratch { exposer: Exposer { stale, fresh, .. }, steps, removed, .. } = &mut self.scratch;
-        if stale.is_empty() && fresh.is_empty() {
-            return Ok(());
-        }
-        let (disks, measures) =
-            (Disks::of(&self.disks), measures.get_or_insert_with(|| self.measures.clone()));
+    /// Swaps the stale edges for the fresh ones.
+    fn rewire(&mut self) -> Alloc {
+        let Scratch { exposer: Exposer { stale, fresh, .. }, steps, .. } = &mut self.scratch;
+        let disks = Disks::of(&self.disks);
         steps.reserve(stale.len() + fresh.len())?;
-        removed.reserve(stale.len())?;
         for &index in stale.iter() {
             let edge = self.edges.items()[index as usize];
-            measures.count(&edge.span, disks, -1.0);
+            self.measures.count(&edge.span, disks, -1.0);
             self.edges.remove(index);
-            steps.push(Step::EdgeRemoved)?;
-            removed.push(edge)?;
+            steps.push(Step::EdgeRemoved(edge))?;
         }
         for span in fresh.iter() {
-            measures.count(span, disks, 1.0);
+            self.measures.count(span, disks, 1.0);
             steps.push(Step::EdgeAdded(self.edges.insert(Edge::new(*span, disks.get(span.site)))?))?;
         }
         Ok(())
@@ -186,16 +155,9 @@ impl Union {
                 }
                 Step::DiskRemoved(disk) => assert_eq!(self.disks.insert(disk), Ok(disk.site)),
                 Step::EdgeAdded(index) => self.edges.remove(index),
-                Step::EdgeRemoved => {
-                    let edge = self.scratch.removed.pop().expect("the step came with an edge");
-                    self.edges.insert(edge).expect("its place is still free");
-                }
+                Step::EdgeRemoved(edge) => _ = self.edges.insert(edge).expect("its place is still free"),
             }
         }
-    }
-
-    pub fn each_span(&self, mut visit: impl FnMut(&Span) -> Alloc) -> Alloc {
-        self.edges.search(&mut Buf::new(), |_| true, |_, edge| visit(&edge.span))
     }
 
     /// Panics unless the invariants hold. Quadratic.
@@ -213,7 +175,7 @@ impl Union {
             expected.extend((circle.r > 0.0).then_some(Span::whole(circle.site))).unwrap();
             all().for_each(|other| super::expose::shade(&mut expected, from, circle, other, disks).unwrap());
         }
-        self.each_span(|span| found.push(*span)).unwrap();
+        found.extend(self.edges.iter().map(|(_, edge)| edge.span)).unwrap();
         for spans in [&mut expected, &mut found] {
             spans.sort_unstable_by_key(|span| (span.site, span.start.by));
         }
