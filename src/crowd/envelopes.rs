@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::members::{Member, Members};
-use super::tree::Upright;
+use super::tree::{Change, Upright};
 use crate::envelope::{Arcs, Leaf, Tree};
 use crate::geometry::{Probe, Space};
 use crate::memory::{Alloc, Buf};
@@ -113,10 +113,21 @@ impl Envelope {
     }
 
     /// Returns whether the envelope is still worth keeping.
-    fn count_update(&mut self) -> bool {
+    fn update<const D: usize>(&mut self, &Member { lane, shape, .. }: &Member<D>, change: Change) -> bool {
         let limit = if self.next_lane.is_none() { self.arcs.len() } else { self.len_at_growth };
         *self.idle.get_mut() += 1;
-        *self.idle.get_mut() < limit as u64
+        if *self.idle.get_mut() >= limit as u64 || shape.r != self.r {
+            return false;
+        }
+        let centre = self.side.turned(&shape.centre);
+        match change {
+            _ if !self.has_reached(lane) => true,
+            Change::Insert => self.arcs.insert(centre, lane.into()).is_ok(),
+            Change::Remove => {
+                self.arcs.remove(self.arcs.find(&centre, lane.into()));
+                true
+            }
+        }
     }
 }
 
@@ -166,36 +177,11 @@ impl Envelopes {
         }
     }
 
+    /// Follows a member that enters or leaves the tree.
     #[inline]
-    pub fn insert<const D: usize>(&mut self, member: &Member<D>) {
-        self.update(member, |envelope, centre| {
-            envelope.r == member.shape.r
-                && (!envelope.has_reached(member.lane)
-                    || envelope.arcs.insert(centre, member.lane.into()).is_ok())
-        });
-    }
-
-    #[inline]
-    pub fn remove<const D: usize>(&mut self, member: &Member<D>) {
-        self.update(member, |envelope, centre| {
-            if envelope.has_reached(member.lane) {
-                envelope.arcs.remove(envelope.arcs.find(&centre, member.lane.into()));
-            }
-            true
-        });
-    }
-
-    /// Keeps the envelopes for which `change` succeeds.
-    #[inline]
-    fn update<const D: usize>(
-        &mut self,
-        member: &Member<D>,
-        change: impl Fn(&mut Envelope, [f64; 2]) -> bool,
-    ) {
+    pub fn update<const D: usize>(&mut self, member: &Member<D>, change: Change) {
         if !self.is_empty() && member.shape.kind == Kind::Disk {
-            let centre = &member.shape.centre;
-            self.list
-                .retain(|envelope| envelope.count_update() && change(envelope, envelope.side.turned(centre)));
+            self.list.retain(|envelope| envelope.update(member, change));
         }
     }
 

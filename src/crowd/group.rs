@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use super::envelopes::{Envelopes, Side};
 use super::members::{Member, Members};
 use super::slow_queries::SlowQueries;
-use super::tree::{Change, KINDS, Search, Tree};
+use super::tree::{Change, KINDS, Order, Search, Tree};
 use crate::geometry::{Probe, Rect, Shape, Space};
 use crate::memory::Alloc;
 use crate::shape::Kind;
@@ -70,18 +70,12 @@ impl<const D: usize> Group<D> {
     }
 
     pub fn index_pushed(&mut self) -> Alloc {
-        if self.indexed == self.members.end() { Ok(()) } else { self.index_rest() }
-    }
-
-    fn index_rest(&mut self) -> Alloc {
         let mut pushed = self.indexed..self.members.end();
         self.indexed = pushed.end;
         if INSERTION_COST * pushed.len() <= self.members.len() {
             return pushed.try_for_each(|position| self.update(position, Change::Insert));
         }
-        if !self.envelopes.is_empty() {
-            pushed.for_each(|position| self.envelopes.insert(&self.members.at(position)));
-        }
+        pushed.for_each(|position| self.envelopes.update(&self.members.at(position), Change::Insert));
         self.members.fit();
         self.tree.rebuild(&self.members)
     }
@@ -89,7 +83,6 @@ impl<const D: usize> Group<D> {
     pub fn remove(&mut self, lane: u32) -> Alloc {
         self.index_pushed()?;
         let position = self.members.position(lane).expect("the lane has a member");
-        self.members.prefetch_removal(position);
         if !self.members.is_excluded(position) {
             self.update(position, Change::Remove)?;
         }
@@ -116,10 +109,7 @@ impl<const D: usize> Group<D> {
     /// Changes the envelopes and the tree.
     #[inline(always)]
     fn update(&mut self, position: u32, change: Change) -> Alloc {
-        match change {
-            Change::Insert => self.envelopes.insert(&self.members.at(position)),
-            Change::Remove => self.envelopes.remove(&self.members.at(position)),
-        }
+        self.envelopes.update(&self.members.at(position), change);
         self.tree.update(&self.members, position, change)
     }
 
@@ -172,30 +162,22 @@ impl<const D: usize> Group<D> {
 
     /// Some member that touches the probe. Adds the query's excess to `excess`.
     pub fn any(&self, space: &Space<D>, probe: &Probe<D>, excess: &mut u64) -> Option<Member<D>> {
-        self.any_disk(space, probe, excess).or_else(|| {
-            let (member, steps) =
-                self.tree.search(&self.members, space, probe, Kind::Square)?.any(usize::MAX);
-            if steps > FAIR_STEPS {
-                *excess += self.record_excess(None, probe, steps);
+        KINDS.into_iter().find_map(|kind| {
+            let search = self.tree.search(&self.members, space, probe, kind)?;
+            let side = || Side::of(space, probe, self.tree.extent(kind)).filter(|_| kind == Kind::Disk);
+            let envelope = self.envelopes.get(side, space.gap);
+            let limit = if envelope.is_some() { STEPS_BEFORE_ENVELOPE } else { usize::MAX };
+            let mut left = limit;
+            let member = search.any(search.root, Order::Likeliest, &mut left, &|_| true);
+            if member.is_none() && left == 0 {
+                let best = self.members.get(envelope?.best_lane(space, probe)?)?;
+                return space.touches(probe, &best.shape).then_some(best);
+            }
+            if limit - left > FAIR_STEPS {
+                *excess += self.record_excess(side(), probe, limit - left);
             }
             member
         })
-    }
-
-    #[inline]
-    fn any_disk(&self, space: &Space<D>, probe: &Probe<D>, excess: &mut u64) -> Option<Member<D>> {
-        let side = || Side::of(space, probe, self.tree.extent(Kind::Disk));
-        let envelope = self.envelopes.get(side, space.gap);
-        let limit = if envelope.is_some() { STEPS_BEFORE_ENVELOPE } else { usize::MAX };
-        let (member, steps) = self.tree.search(&self.members, space, probe, Kind::Disk)?.any(limit);
-        if member.is_none() && steps > limit {
-            let best = self.members.get(envelope?.best_lane(space, probe)?)?;
-            return space.touches(probe, &best.shape).then_some(best);
-        }
-        if steps > FAIR_STEPS {
-            *excess += self.record_excess(side(), probe, steps);
-        }
-        member
     }
 
     /// Returns the excess. `side` is where an envelope would have served, if anywhere.

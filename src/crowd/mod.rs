@@ -26,7 +26,7 @@ use group::Group;
 use hidden::Hidden;
 pub(crate) use hidden::Key;
 pub(crate) use members::Member;
-use tree::Found;
+use tree::{Found, Order};
 
 /// How [`Crowd::any_free`] is to look.
 #[derive(Clone, Copy, Debug)]
@@ -148,7 +148,7 @@ impl<const D: usize> Crowd<D> {
             let lane_of = |member| self.original(group, member).lane;
             let accepts = |member| is_free(lane_of(member));
             for search in group.searches(space, probe) {
-                if let Some(member) = search.any_accepted(turns, &mut steps, &accepts) {
+                if let Some(member) = search.any(search.root, Order::Turns(turns), &mut steps, &accepts) {
                     return Free::Lane(lane_of(member));
                 }
             }
@@ -245,10 +245,7 @@ impl<const D: usize> Crowd<D> {
         key: Option<Key>,
         excess: &mut u64,
     ) -> Option<Member<D>> {
-        self.all.any(space, probe, excess).or_else(|| {
-            let copy = self.hidden.visible_to(key).find_map(|group| group.any(space, probe, excess))?;
-            self.member(copy.slot)
-        })
+        self.groups(key).find_map(|group| Some(self.original(group, group.any(space, probe, excess)?)))
     }
 
     /// Reports what touches the probe, and the group that it is in, until `visit` breaks.
@@ -261,7 +258,9 @@ impl<const D: usize> Crowd<D> {
         // A miss goes no further than the search for any, which has the envelopes and records slow queries.
         self.groups(None).filter(|group| group.any(space, probe, &mut 0).is_some()).find_map(|group| {
             let mut visit = |found: Found<D>| visit(group, found);
-            group.searches(space, probe).find_map(|search| search.report(&mut visit).break_value())
+            group
+                .searches(space, probe)
+                .find_map(|search| search.report(search.root, &mut visit).break_value())
         })
     }
 

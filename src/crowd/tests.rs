@@ -141,6 +141,15 @@ impl<const D: usize> Pair<D> {
         assert_eq!(self.crowd.member(lane), None);
     }
 
+    /// Adds a shape that is drawn, or else removes a random member.
+    fn step(&mut self, grows: bool, random: &mut Random, draw: impl Fn(&mut Random) -> Shape<D>) {
+        if grows {
+            self.add(random.below(1 << 20) as u32, draw(random), false);
+        } else {
+            self.remove(random.below(self.list.len()));
+        }
+    }
+
     /// Hides a member from a key, or shows it.
     fn toggle(&mut self, space: &Space<D>, index: usize, key: Key) {
         let (lane, before) = (self.list[index].lane, self.hidden.len());
@@ -273,6 +282,16 @@ fn steps_of(call: impl FnOnce()) -> u64 {
     work() - start
 }
 
+/// The steps that it takes to find that a probe touches nothing.
+fn miss<const D: usize>(crowd: &Crowd<D>, probe: Shape<D>) -> u64 {
+    steps_of(|| assert_eq!(crowd.any_touching(&Space::OPEN, &probe.into()), None))
+}
+
+/// The steps that it takes to replace a member.
+fn replace<const D: usize>(crowd: &mut Crowd<D>, lane: u32, shape: Shape<D>) -> u64 {
+    steps_of(|| _ = crowd.remove(lane).and_then(|()| crowd.insert(lane, shape)).unwrap())
+}
+
 /// Disks on an arc around the origin that all miss a disk there by less than floats can tell.
 fn around_origin(random: &mut Random, quarter: usize, r: f64) -> Shape<2> {
     polar(quarter as f64 * std::f64::consts::FRAC_PI_2 + 0.4 * (random.unit() - 0.5), 1.0 + 4e-15, r).into()
@@ -280,21 +299,18 @@ fn around_origin(random: &mut Random, quarter: usize, r: f64) -> Shape<2> {
 
 #[test]
 fn an_envelope_takes_over_where_the_tree_is_defeated() {
-    let (random, space, probe) = (&mut Random::new(2), Space::OPEN, disk(0.0, 0.0, 0.5).into());
+    let (random, probe) = (&mut Random::new(2), disk(0.0, 0.0, 0.5));
     for n in [2_000, 20_000] {
         let mut crowd = crowd_of(n, || around_origin(random, 1, 0.5));
-        let ask = |crowd: &Crowd<2>| steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
-        assert!(ask(&crowd) > u64::from(n));
+        assert!(miss(&crowd, probe) > u64::from(n));
         for _ in 0..20 {
-            ask(&crowd);
-            crowd.adapt(&space).unwrap();
+            miss(&crowd, probe);
+            crowd.adapt(&Space::OPEN).unwrap();
         }
         for lane in 0..100 {
-            let moved = steps_of(|| {
-                crowd.remove(lane).unwrap();
-                crowd.insert(lane, around_origin(random, 1, 0.5)).unwrap();
-            });
-            assert!(moved < 2_000 && ask(&crowd) < 400, "{moved} and {} steps at {n}", ask(&crowd));
+            let (moved, asked) =
+                (replace(&mut crowd, lane, around_origin(random, 1, 0.5)), miss(&crowd, probe));
+            assert!(moved < 2_000 && asked < 400, "{moved} and {asked} steps at {n}");
         }
     }
 }
@@ -302,13 +318,12 @@ fn an_envelope_takes_over_where_the_tree_is_defeated() {
 #[test]
 fn an_envelope_grows_by_degrees_where_the_tree_only_limps() {
     let (random, space, n) = (&mut Random::new(12), Space::OPEN, 40_000);
-    let (mut crowd, probe) = (crowd_of(n, || around_origin(random, 1, 0.5)), disk(0.0, -5e-7, 0.5).into());
+    let (mut crowd, probe) = (crowd_of(n, || around_origin(random, 1, 0.5)), disk(0.0, -5e-7, 0.5));
     let (mut queries, mut worst, mut growing) = (Vec::new(), 0, 0);
     for turn in 0..5_000 {
-        queries.push(steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None)));
+        queries.push(miss(&crowd, probe));
         worst = worst.max(steps_of(|| crowd.adapt(&space).unwrap()));
-        crowd.remove(turn * 7).unwrap();
-        crowd.insert(turn, around_origin(random, 1, 0.5)).unwrap();
+        replace(&mut crowd, turn * 7, around_origin(random, 1, 0.5));
         if crowd.all.has_envelope() && queries[turn as usize] > 256 {
             growing += 1;
             if growing % 500 == 0 {
@@ -359,21 +374,15 @@ fn envelopes_agree_with_a_scan_and_go_when_of_no_use() {
 
 #[test]
 fn near_misses_cost_little_more_in_a_crowd_ten_times_as_large() {
-    let (random, space) = (&mut Random::new(5), Space::OPEN);
+    let random = &mut Random::new(5);
     for (name, family) in NEAR_MISSES {
         let [small, large] = [5_000, 50_000].map(|n| {
             let mut crowd = crowd_of(n, || family(random, None).into());
-            steps_of(|| {
-                for _ in 0..500 {
-                    let lane = random.below(n as usize) as u32;
-                    crowd.remove(lane).unwrap();
-                    crowd.insert(lane, family(random, None).into()).unwrap();
-                    assert_eq!(
-                        crowd.any_touching(&space, &Shape::from(family(random, Some(1e-9))).into()),
-                        None
-                    );
-                }
-            }) / 500
+            let turn = |_| {
+                let moved = replace(&mut crowd, random.below(n as usize) as u32, family(random, None).into());
+                moved + miss(&crowd, family(random, Some(1e-9)).into())
+            };
+            (0..500).map(turn).sum::<u64>() / 500
         });
         assert!(large < 2 * small && large < 350, "{name}: {small} steps, then {large}");
     }
@@ -381,16 +390,14 @@ fn near_misses_cost_little_more_in_a_crowd_ten_times_as_large() {
 
 #[test]
 fn strays_leave_no_slack_behind() {
-    let (random, space, lines) = (&mut Random::new(6), Space::OPEN, NEAR_MISSES[0].1);
+    let (random, lines) = (&mut Random::new(6), NEAR_MISSES[0].1);
     let mut crowd = Crowd::default();
     for slot in 0..5_000 {
         let stray = crowd.insert(0, slanted(0.3 * random.unit(), 1e-2, 0.5, Kind::Disk).into()).unwrap();
         crowd.insert(slot, lines(random, None).into()).unwrap();
         crowd.remove(stray).unwrap();
     }
-    let ask =
-        |_| assert_eq!(crowd.any_touching(&space, &Shape::from(lines(random, Some(1e-9))).into()), None);
-    let steps = steps_of(|| (0..100).for_each(ask));
+    let steps: u64 = (0..100).map(|_| miss(&crowd, lines(random, Some(1e-9)).into())).sum();
     assert!(steps < 500, "{steps} steps");
 }
 
@@ -433,9 +440,7 @@ fn a_member_takes_few_bytes_when_loaded_and_under_churn() {
         let (fresh, mut peak) = (meter.used(), 0);
         for _ in 0..10 * n {
             let lane = random.below(n as usize) as u32;
-            meter
-                .run(|| crowd.remove(lane).and_then(|()| crowd.insert(lane, family(random, None).into())))
-                .unwrap();
+            meter.run(|| replace(&mut crowd, lane, family(random, None).into()));
             peak = peak.max(meter.used());
         }
         let bytes = [fresh, peak].map(|bytes| bytes as f64 / f64::from(n));
@@ -464,15 +469,9 @@ fn survivors_keep_their_lanes_as_the_crowd_shrinks_and_grows<const D: usize>() {
     for target in [3_000, 100, 400, 150, 3_500, 0, 50] {
         while pair.list.len() != target {
             // One step in four goes the other way.
-            if pair.list.is_empty() || (pair.list.len() < target) == (random.below(4) > 0) {
-                pair.add(
-                    random.below(1 << 20) as u32,
-                    lift(CLOUDS[0](random, None), 0, depth::<D>(random)),
-                    false,
-                );
-            } else {
-                pair.remove(random.below(pair.list.len()));
-            }
+            let grows = pair.list.is_empty() || (pair.list.len() < target) == (random.below(4) > 0);
+            let draw = |random: &mut Random| lift(CLOUDS[0](random, None), 0, depth::<D>(random));
+            pair.step(grows, random, draw);
             if random.below(200) == 0 {
                 pair.check_members(random);
             }
@@ -488,11 +487,7 @@ fn hidden_members_escape_only_their_keys<const D: usize>() {
         let mut pair = Pair::default();
         for target in [300, 40, 400, 1, 100] {
             while pair.list.len() != target {
-                if pair.list.len() < target {
-                    pair.add(random.below(1 << 20) as u32, draw(random, None), false);
-                } else {
-                    pair.remove(random.below(pair.list.len()));
-                }
+                pair.step(pair.list.len() < target, random, |random| draw(random, None));
                 for key in 0..KEYS {
                     pair.toggle(&space, random.below(pair.list.len()), key);
                 }
@@ -535,8 +530,8 @@ fn a_surrounded_probe_costs_no_more_in_a_crowd_ten_times_as_large<const D: usize
         for n in [3_000, 30_000] {
             let mut crowd = crowd_of(n, || nearly_touching(random, &target, members, 1e-9));
             let ask = |crowd: &mut Crowd<D>, random: &mut Random| {
-                let probe = Shape { centre: from_fn(|_| 1e-10 * random.unit()), ..target }.into();
-                let steps = steps_of(|| assert_eq!(crowd.any_touching(&space, &probe), None));
+                let probe = Shape { centre: from_fn(|_| 1e-10 * random.unit()), ..target };
+                let steps = miss(crowd, probe);
                 crowd.adapt(&space).unwrap();
                 steps
             };
@@ -545,8 +540,7 @@ fn a_surrounded_probe_costs_no_more_in_a_crowd_ten_times_as_large<const D: usize
             assert!(first > u64::from(n) / 4 && learning < 8 * u64::from(n), "{first}, {learning} at {n}");
             let moves = steps_of(|| {
                 for lane in 0..500 {
-                    crowd.remove(lane).unwrap();
-                    crowd.insert(lane, nearly_touching(random, &target, members, 1e-9)).unwrap();
+                    replace(&mut crowd, lane, nearly_touching(random, &target, members, 1e-9));
                     assert_eq!(ask(&mut crowd, random), 1);
                 }
             });
@@ -585,12 +579,10 @@ fn clearances_agree_with_a_scan_at_every_scale<const D: usize>() {
                     [target, shaken].map(|shape| pair.crowd.all.add_clearances(&space, &probe(shape), 2));
                 measured += usize::from(counts != [0, 0]);
                 while pair.list.len() != size {
-                    if pair.list.len() < size {
+                    pair.step(pair.list.len() < size, random, |random| {
                         let kind = KINDS[random.below(2)];
-                        pair.add(0, placed(nearly_touching(random, &target, kind, gap + away)), false);
-                    } else {
-                        pair.remove(random.below(pair.list.len()));
-                    }
+                        placed(nearly_touching(random, &target, kind, gap + away))
+                    });
                 }
                 pair.check_members(random);
                 for step in [0.0, 1e-16, 8e-10, 1.2e-9, 0.03] {

@@ -48,11 +48,6 @@ impl LeastSlots {
     }
 
     #[inline]
-    pub fn prefetch(&self, position: u32) {
-        std::hint::black_box(self.0[self.leaf(position)]);
-    }
-
-    #[inline]
     pub fn remove(&mut self, position: u32, slot: u32, least_in_block: impl Fn(usize) -> u32) {
         let mut node = self.leaf(position);
         if self.0[node] == slot {

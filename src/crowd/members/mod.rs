@@ -153,11 +153,6 @@ impl<const D: usize> Members<D> {
         Ok(lane)
     }
 
-    /// Starts to bring into cache what `remove` will read.
-    pub fn prefetch_removal(&self, position: u32) {
-        self.least_slots.prefetch(position);
-    }
-
     pub fn remove(&mut self, position: u32) {
         let Member { lane, slot, .. } = self.at(position);
         let entry = &mut self.entries[position as usize];

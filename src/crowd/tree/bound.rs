@@ -93,14 +93,6 @@ impl<const D: usize> Bound<D> {
         (D == 2).then_some(&self.slab)
     }
 
-    #[inline]
-    pub fn prefetch(&self) {
-        std::hint::black_box((
-            self.upright.centres.lo[0],
-            self.slab().map_or(0.0, |slab| slab.ranges().hi[2]),
-        ));
-    }
-
     /// Makes room for one more point, and returns whether that changed anything.
     #[inline(always)]
     pub fn admit(&mut self, point: Point<D>, origin: [f64; D]) -> bool {

@@ -17,7 +17,7 @@
 
 use std::array::from_fn;
 
-use super::nodes::{Change, Nodes, Path, Under};
+use super::nodes::{Change, Nodes, Under, Update};
 use super::slab::slack;
 use crate::crowd::members::Members;
 use crate::geometry::{Probe, Rect, Shape, Space, dimension};
@@ -30,9 +30,16 @@ const FLOOR: f64 = 1e-140;
 const CORES: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
-struct Core<const D: usize> {
+pub(super) struct Core<const D: usize> {
     centre: [f64; D],
     half: f64,
+}
+
+impl<const D: usize> Core<D> {
+    pub fn of(space: &Space<D>, Probe { shape, shift }: &Probe<D>) -> Self {
+        let offset = space.offset(*shift);
+        Self { centre: from_fn(|axis| shape.centre[axis] + offset[axis]), half: shape.half_and_radius().0 }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -116,49 +123,29 @@ impl<const D: usize> Clearances<D> {
         self.0.get(at).is_some_and(|own| own.iter().any(|clearance| clearance.rules_out(space, probe)))
     }
 
-    /// Measures these subtrees around the probe's core.
-    pub fn add(
-        &mut self,
-        nodes: &Nodes<D>,
-        members: &Members<D>,
-        space: &Space<D>,
-        probe: &Probe<D>,
-        roots: &[usize],
-    ) {
-        let (shape, offset) = (&probe.shape, space.offset(probe.shift));
-        let core = Core {
-            centre: from_fn(|axis| shape.centre[axis] + offset[axis]),
-            half: shape.half_and_radius().0,
-        };
+    /// Measures these subtrees around a core.
+    pub fn add(&mut self, nodes: &Nodes<D>, members: &Members<D>, core: Core<D>, roots: &[usize]) {
         self.change(nodes, |all| {
             roots.iter().try_for_each(|&at| all.measure(nodes, members, at, core).map(drop))
         });
     }
 
     /// Follows an update of the nodes.
-    pub fn update(
-        &mut self,
-        nodes: &Nodes<D>,
-        members: &Members<D>,
-        shape: &Shape<D>,
-        change: Change,
-        path: &Path,
-    ) {
+    pub fn update(&mut self, nodes: &Nodes<D>, members: &Members<D>, update: &Update) {
+        let &Update { position, change, end, is_rebuilt, .. } = update;
+        let shape = &members.at(position).shape;
         self.change(nodes, |all| {
-            let end = path.end;
-            if path.is_rebuilt {
+            if is_rebuilt {
                 all.clear_below(nodes, end);
             }
-            if path.is_rebuilt
-                || (change == Change::Remove && all.0[end].iter().any(|own| own.rests_on(shape)))
-            {
+            if is_rebuilt || (change == Change::Remove && all.0[end].iter().any(|own| own.rests_on(shape))) {
                 for index in 0..all.0[end].len() {
                     all.measure(nodes, members, end, all.0[end][index].core)?;
                 }
             }
             match change {
-                Change::Insert => path.upwards().chain([end]).for_each(|at| all.admit(at, shape)),
-                Change::Remove => path.upwards().for_each(|at| all.tighten(at, nodes.children(at))),
+                Change::Insert => update.upwards().chain([end]).for_each(|at| all.admit(at, shape)),
+                Change::Remove => update.upwards().for_each(|at| all.tighten(at, nodes.children(at))),
             }
             Ok(())
         });
@@ -234,11 +221,8 @@ impl<const D: usize> Clearances<D> {
     pub fn validate(&self, nodes: &Nodes<D>, members: &Members<D>, at: usize, positions: &[u32]) {
         assert!(self.is_empty() || self.0.len() == nodes.len());
         for &own in self.0.get(at).into_iter().flat_map(|own| own.iter()) {
-            assert!(
-                members
-                    .all_at(positions)
-                    .all(|member| own.union(Clearance::of(own.core, &member.shape)) == own)
-            );
+            let mut each = members.all_at(positions).map(|member| Clearance::of(own.core, &member.shape));
+            assert!(each.all(|clearance| own.union(clearance) == own));
         }
     }
 }

@@ -129,13 +129,9 @@ impl<const D: usize> Sample<D> {
     /// A cut whose threshold is still to be found. Without a slab it goes across the widest range.
     fn direction(&self, kind: Kind) -> Cut<D> {
         if let Some((scatter, slab)) = &self.planar {
-            let normal =
-                slab.cut_normal(&self.items.map(|item| item.point.planar(self.origin)), scatter, kind);
-            return Cut {
-                normal: from_fn(|axis| normal[axis] as f32),
-                normal_r: normal[2] as f32,
-                ..Cut::NONE
-            };
+            let points = self.items.map(|item| item.point.planar(self.origin));
+            let normal = slab.cut_normal(&points, scatter, kind).map(|part| part as f32);
+            return Cut { normal: from_fn(|axis| normal[axis]), normal_r: normal[2], ..Cut::NONE };
         }
         let ranges = self.items.iter().fold(Upright::EMPTY, |all, item| all.union(&Upright::of(item.point)));
         let widest = ranges.centres.longest_side().max(ranges.radii.longest_side());

@@ -18,11 +18,11 @@ use crate::geometry::{Probe, Rect, Space};
 use crate::memory::{Alloc, Buf};
 use crate::shape::Kind;
 pub(super) use bound::Upright;
-use clearance::Clearances;
+use clearance::{Clearances, Core};
 pub(super) use nodes::{Change, KINDS};
-use nodes::{Nodes, Path};
+use nodes::{Nodes, Update};
 use query::Query;
-pub(super) use search::{Found, Search};
+pub(super) use search::{Found, Order, Search};
 
 /// It keeps only positions, so each call is given the members.
 #[derive(Default)]
@@ -53,10 +53,10 @@ impl<const D: usize> Tree<D> {
     #[inline(always)]
     pub fn update(&mut self, members: &Members<D>, position: u32, change: Change) -> Alloc {
         self.updates += 1;
-        let mut path = Path::EMPTY;
-        self.nodes.update(members, position, change, &mut path)?;
+        let mut update = Update::new(position, change);
+        self.nodes.update(members, &mut update)?;
         if !self.clearances.is_empty() {
-            self.clearances.update(&self.nodes, members, &members.at(position).shape, change, &path);
+            self.clearances.update(&self.nodes, members, &update);
         }
         Ok(())
     }
@@ -86,7 +86,7 @@ impl<const D: usize> Tree<D> {
     ) -> Option<Search<'a, D>> {
         let root = self.nodes.root(kind)?;
         let query = Query::new(space, probe, kind, self.nodes.origin());
-        Some(Search::new(&self.nodes, &self.clearances, members, root, query))
+        Some(Search { nodes: &self.nodes, clearances: &self.clearances, members, root, query })
     }
 
     /// Some member that `holds` accepts, which must imply that it holds the rectangle.
@@ -96,7 +96,10 @@ impl<const D: usize> Tree<D> {
         rect: &Rect<D>,
         holds: &impl Fn(&Member<D>) -> bool,
     ) -> Option<Member<D>> {
-        KINDS.into_iter().find_map(|kind| holder::find(&self.nodes, members, kind, rect, holds))
+        let corner = holder::far_corner(rect, self.nodes.origin());
+        let mut searches =
+            KINDS.into_iter().filter_map(|kind| self.search(members, &Space::OPEN, &corner, kind));
+        searches.find_map(|search| holder::find(&search, search.root, rect, holds))
     }
 
     /// Measures the clearance around the probe in each subtree that has under `members_per_step` for each
@@ -111,11 +114,11 @@ impl<const D: usize> Tree<D> {
         let mut slow = Buf::new();
         for search in KINDS.into_iter().filter_map(|kind| self.search(members, space, probe, kind)) {
             // A query ends at the first member that touches. Without memory, a shorter list serves.
-            if search.list_slow_nodes(members_per_step, &mut slow) != Ok(false) {
+            if !matches!(search.list_slow(search.root, members_per_step, &mut slow), Ok((_, false))) {
                 break;
             }
         }
-        self.clearances.add(&self.nodes, members, space, probe, &slow);
+        self.clearances.add(&self.nodes, members, Core::of(space, probe), &slow);
         slow.iter().map(|&node| self.nodes.count(node)).sum()
     }
 

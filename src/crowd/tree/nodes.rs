@@ -26,8 +26,10 @@ pub(crate) enum Change {
     Remove,
 }
 
-/// The way that an update took.
-pub(super) struct Path {
+/// One member's coming or going, and the path that it took.
+pub(super) struct Update {
+    pub position: u32,
+    pub change: Change,
     inner: [u32; DEPTH],
     depth: usize,
     /// A leaf, or else a node whose subtree was rebuilt.
@@ -35,8 +37,10 @@ pub(super) struct Path {
     pub is_rebuilt: bool,
 }
 
-impl Path {
-    pub const EMPTY: Self = Self { inner: [0; DEPTH], depth: 0, end: 0, is_rebuilt: false };
+impl Update {
+    pub fn new(position: u32, change: Change) -> Self {
+        Self { position, change, inner: [0; DEPTH], depth: 0, end: 0, is_rebuilt: false }
+    }
 
     /// The nodes above the end, from the lowest.
     pub fn upwards(&self) -> impl Iterator<Item = usize> {
@@ -93,13 +97,9 @@ impl<const D: usize> Nodes<D> {
         tree.new_pair()?;
         let mut items = Buf::with_capacity(members.len())?;
         for kind in KINDS {
-            let all_were_disks = items.len() == members.len();
+            let own = members.included().filter(|&position| members.at(position).shape.kind == kind);
             items.clear();
-            for position in members.included().take_while(|_| !all_were_disks) {
-                if members.at(position).shape.kind == kind {
-                    items.push(Item::new(members, position))?;
-                }
-            }
+            items.extend(own.map(|position| Item::new(members, position)))?;
             tree.build(kind as usize, &mut items, kind)?;
         }
         tree.nodes.shrink_to(tree.nodes.len(), leaves / 32);
@@ -240,13 +240,14 @@ impl<const D: usize> Nodes<D> {
         self.build(at, &mut items, members.at(position).shape.kind)
     }
 
-    /// Adds or takes out the member at `position`, and fills in an empty path.
+    /// Makes the change, and fills in its path.
     #[inline(always)]
-    pub fn update(&mut self, members: &Members<D>, position: u32, change: Change, path: &mut Path) -> Alloc {
+    pub fn update(&mut self, members: &Members<D>, update: &mut Update) -> Alloc {
+        let Update { position, change, .. } = *update;
         let member = members.at(position);
-        let bucket = self.descend(&member, change, path);
-        path.is_rebuilt = bucket.is_none();
-        let (at, origin) = (path.end, self.origin());
+        let bucket = self.descend(&member, update);
+        update.is_rebuilt = bucket.is_none();
+        let (at, origin) = (update.end, self.origin());
         let has_new_bound = match (bucket, change) {
             (None, _) => self.rebuild(at, members, position, change).map(|()| true)?,
             (Some(bucket), Change::Insert) => {
@@ -256,7 +257,7 @@ impl<const D: usize> Nodes<D> {
             (Some(bucket), Change::Remove) => self.remove_from_leaf(at, bucket, members, position),
         };
         if has_new_bound {
-            self.refit(path, members);
+            self.refit(update, members);
         }
         Ok(())
     }
@@ -264,14 +265,14 @@ impl<const D: usize> Nodes<D> {
     /// Changes the counts on a member's way down, and returns its leaf's bucket. If a node would lose its
     /// balance or overflow, it stops before counting that one, and returns None.
     #[inline(always)]
-    fn descend(&mut self, member: &Member<D>, change: Change, path: &mut Path) -> Option<usize> {
+    fn descend(&mut self, member: &Member<D>, update: &mut Update) -> Option<usize> {
         let point = Point::of(&member.shape).relative_to(self.origin());
         let (mut at, mut depth) = (member.shape.kind as usize, 0);
         loop {
             work::count(1);
-            (path.end, path.depth) = (at, depth);
+            (update.end, update.depth) = (at, depth);
             let node = self.nodes[at];
-            let count = if change == Change::Insert { node.count + 1 } else { node.count - 1 };
+            let count = if update.change == Change::Insert { node.count + 1 } else { node.count - 1 };
             if let Some(bucket) = node.bucket() {
                 if count as usize > BUCKET {
                     return None;
@@ -280,7 +281,7 @@ impl<const D: usize> Nodes<D> {
                 return Some(bucket);
             }
             let child = node.link as usize + node.cut.side(point, member.lane);
-            let gaining = match change {
+            let gaining = match update.change {
                 Change::Insert => self.nodes[child].count + 1,
                 Change::Remove => self.nodes[child ^ 1].count,
             };
@@ -288,7 +289,7 @@ impl<const D: usize> Nodes<D> {
                 return None;
             }
             self.nodes[at].count = count;
-            path.inner[depth] = at as u32;
+            update.inner[depth] = at as u32;
             (at, depth) = (child, depth + 1);
         }
     }
@@ -296,9 +297,6 @@ impl<const D: usize> Nodes<D> {
     /// The leaf's count has already fallen. Returns whether its bound changed.
     fn remove_from_leaf(&mut self, at: usize, bucket: usize, members: &Members<D>, position: u32) -> bool {
         let (count, point) = (self.count(at), Point::of(&members.at(position).shape));
-        // One read of each cache line up front lets the misses overlap.
-        self.bounds[at].prefetch();
-        std::hint::black_box([0, 16, 32, 48, 64].map(|index| self.buckets[bucket][index]));
         let may_shrink = count == 0 || self.bounds[at].rests_on(point, self.origin());
         let positions = &mut self.buckets[bucket][..=count];
         let index =
@@ -322,9 +320,9 @@ impl<const D: usize> Nodes<D> {
         self.bounds[at].fit(points, self.origin.centre);
     }
 
-    /// Renews the bounds on a path, from its lower end up to where nothing changes.
-    fn refit(&mut self, path: &Path, members: &Members<D>) {
-        for at in path.upwards() {
+    /// Renews the bounds on an update's path, from its lower end up to where nothing changes.
+    fn refit(&mut self, update: &Update, members: &Members<D>) {
+        for at in update.upwards() {
             let (old, children) = (self.bounds[at], self.child_bounds(at));
             let mut new = old.around(children);
             if new == old {

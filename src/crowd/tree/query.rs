@@ -16,7 +16,7 @@ use crate::shape::Kind;
 pub(super) struct Query<'a, const D: usize> {
     pub space: &'a Space<D>,
     pub probe: &'a Probe<D>,
-    kind: Kind,
+    pub kind: Kind,
     /// The probe's centre, relative to the tree's origin.
     pub centre: [f64; D],
     half: f64,

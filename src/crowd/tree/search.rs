@@ -41,26 +41,25 @@ impl<const D: usize> Found<'_, D> {
     }
 }
 
-pub(crate) struct Search<'a, const D: usize> {
-    nodes: &'a Nodes<D>,
-    clearances: &'a Clearances<D>,
-    members: &'a Members<D>,
-    root: usize,
-    query: Query<'a, D>,
+/// Which child of each node a search tries first.
+#[derive(Clone, Copy)]
+pub(crate) enum Order {
+    /// The one more likely to touch.
+    Likeliest,
+    /// The one that the next bit names, from the lowest on.
+    Turns(u64),
 }
 
-impl<'a, const D: usize> Search<'a, D> {
-    #[inline]
-    pub(super) fn new(
-        nodes: &'a Nodes<D>,
-        clearances: &'a Clearances<D>,
-        members: &'a Members<D>,
-        root: usize,
-        query: Query<'a, D>,
-    ) -> Self {
-        Self { nodes, clearances, members, root, query }
-    }
+pub(crate) struct Search<'a, const D: usize> {
+    pub(super) nodes: &'a Nodes<D>,
+    pub(super) clearances: &'a Clearances<D>,
+    pub(super) members: &'a Members<D>,
+    /// Where each walk starts.
+    pub root: usize,
+    pub(super) query: Query<'a, D>,
+}
 
+impl<const D: usize> Search<'_, D> {
     /// True only if the probe touches nothing under the node.
     #[inline]
     fn rules_out(&self, at: usize) -> bool {
@@ -75,49 +74,11 @@ impl<'a, const D: usize> Search<'a, D> {
         [first, first ^ 1]
     }
 
-    /// A member that touches, and the steps taken. Past `limit` steps it gives up.
-    #[inline]
-    pub fn any(&self, limit: usize) -> (Option<Member<D>>, usize) {
-        let mut steps = 0;
-        let member = self.any_under(self.root, &mut steps, limit);
-        work::count(steps);
-        (member, steps)
-    }
-
-    fn any_under(&self, at: usize, steps: &mut usize, limit: usize) -> Option<Member<D>> {
-        *steps += 1;
-        if *steps > limit || self.rules_out(at) {
-            return None;
-        }
-        let Under::Positions(positions) = self.nodes.under(at) else {
-            let [first, second] = self.likelier_first(at);
-            self.nodes.bound(second).prefetch();
-            return self.any_under(first, steps, limit).or_else(|| self.any_under(second, steps, limit));
-        };
-        let mut touches = |member: &Member<D>| {
-            *steps += 1;
-            self.query.touches(&member.shape)
-        };
-        // Where crowds overlap the first member serves, and the rest need not be fetched.
-        let first = self.members.at(*positions.first()?);
-        if touches(&first) { Some(first) } else { self.members.all_at(&positions[1..]).find(touches) }
-    }
-
-    /// A member that touches and that `accepts` takes, unless `steps` run out. The bits of `turns` choose
-    /// which child comes first at each depth.
-    pub fn any_accepted(
-        &self,
-        turns: u64,
-        steps: &mut usize,
-        accepts: &impl Fn(Member<D>) -> bool,
-    ) -> Option<Member<D>> {
-        self.accepted_under(self.root, turns, steps, accepts)
-    }
-
-    fn accepted_under(
+    /// A member under a node that touches and that `accepts` takes, unless `steps` run out.
+    pub fn any(
         &self,
         at: usize,
-        turns: u64,
+        order: Order,
         steps: &mut usize,
         accepts: &impl Fn(Member<D>) -> bool,
     ) -> Option<Member<D>> {
@@ -127,9 +88,13 @@ impl<'a, const D: usize> Search<'a, D> {
             return None;
         }
         let Under::Positions(positions) = self.nodes.under(at) else {
-            let first = self.nodes.children(at)[turns as usize & 1];
-            let under = |child| self.accepted_under(child, turns.rotate_right(1), steps, accepts);
-            return [first, first ^ 1].into_iter().find_map(under);
+            let (first, order) = match order {
+                Order::Likeliest => (self.likelier_first(at)[0], order),
+                Order::Turns(bits) => {
+                    (self.nodes.children(at)[bits as usize & 1], Order::Turns(bits.rotate_right(1)))
+                }
+            };
+            return [first, first ^ 1].into_iter().find_map(|child| self.any(child, order, steps, accepts));
         };
         positions.iter().map(|&position| self.members.at(position)).find(|&member| {
             work::count(1);
@@ -138,16 +103,8 @@ impl<'a, const D: usize> Search<'a, D> {
         })
     }
 
-    /// Reports the members that touch, by whole nodes where it can, until `visit` breaks.
-    pub fn report<B>(&self, visit: &mut impl FnMut(Found<D>) -> ControlFlow<B>) -> ControlFlow<B> {
-        self.report_under(self.root, visit)
-    }
-
-    fn report_under<B>(
-        &self,
-        at: usize,
-        visit: &mut impl FnMut(Found<D>) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+    /// Reports the members under a node that touch, by whole nodes where it can, until `visit` breaks.
+    pub fn report<B>(&self, at: usize, visit: &mut impl FnMut(Found<D>) -> ControlFlow<B>) -> ControlFlow<B> {
         work::count(1);
         if self.rules_out(at) {
             return ControlFlow::Continue(());
@@ -155,7 +112,7 @@ impl<'a, const D: usize> Search<'a, D> {
             return visit(Found::AllUnder(self, at));
         }
         let Under::Positions(positions) = self.nodes.under(at) else {
-            return self.nodes.children(at).into_iter().try_for_each(|child| self.report_under(child, visit));
+            return self.nodes.children(at).into_iter().try_for_each(|child| self.report(child, visit));
         };
         work::count(positions.len());
         let mut touching = self.members.all_at(positions).filter(|member| self.query.touches(&member.shape));
@@ -163,13 +120,13 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     /// Searches as `any` does, and lists the highest nodes that have under `members_per_step` for each step
-    /// taken in them. Returns whether a member touched.
-    pub(super) fn list_slow_nodes(&self, members_per_step: usize, slow: &mut Buf<usize>) -> Alloc<bool> {
-        self.slow_under(self.root, members_per_step, slow).map(|(_, is_found)| is_found)
-    }
-
-    /// Also returns the steps, but for those in a leaf where a member touched.
-    fn slow_under(&self, at: usize, members_per_step: usize, slow: &mut Buf<usize>) -> Alloc<(usize, bool)> {
+    /// taken in them. Returns the steps, but for those in a leaf where a member touched, and whether one did.
+    pub fn list_slow(
+        &self,
+        at: usize,
+        members_per_step: usize,
+        slow: &mut Buf<usize>,
+    ) -> Alloc<(usize, bool)> {
         work::count(1);
         if self.rules_out(at) {
             return Ok((1, false));
@@ -182,7 +139,7 @@ impl<'a, const D: usize> Search<'a, D> {
         } else {
             for child in self.likelier_first(at) {
                 if !is_found {
-                    let (more, has_touched) = self.slow_under(child, members_per_step, slow)?;
+                    let (more, has_touched) = self.list_slow(child, members_per_step, slow)?;
                     (steps, is_found) = (steps + more, has_touched);
                 }
             }

@@ -10,7 +10,9 @@
 //! relative centre, and `along` is within 6 more of unit length. So the sum errs by under 9 ε times
 //! the sum of its terms' magnitudes, and [`slack`] allows 16 ε.
 
-use crate::geometry::Rect;
+use std::array::from_fn;
+
+use crate::geometry::{Rect, greater};
 use crate::shape::Kind;
 
 /// A shape's centre, relative to the tree's origin, and its `r`.
@@ -27,16 +29,6 @@ const SLENDEREST: f64 = 4096.0;
 #[inline(always)]
 pub(super) fn slack(size: f64) -> f64 {
     size * (16.0 * f64::EPSILON) + f64::MIN_POSITIVE
-}
-
-#[inline(always)]
-fn lesser(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    std::array::from_fn(|i| if a[i] < b[i] { a[i] } else { b[i] })
-}
-
-#[inline(always)]
-fn greater(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    std::array::from_fn(|i| if a[i] > b[i] { a[i] } else { b[i] })
 }
 
 /// Whether `value` is within `margin` of an end of a range that is wider than a few margins.
@@ -161,7 +153,7 @@ impl Slab {
     /// Bounds the terms of `coordinates` and of `point` for anything within `ranges`.
     #[inline(always)]
     fn size_of(&self, ranges: &Rect<3>) -> f64 {
-        let [s, t, e] = greater(ranges.hi, ranges.lo.map(|lo| -lo));
+        let [s, t, e] = from_fn(|i| greater(ranges.hi[i], -ranges.lo[i]));
         2.0 * (s + t) * (1.0 + self.slope[0].abs() + self.slope[1].abs()) + e
     }
 
@@ -201,9 +193,9 @@ impl Slab {
     pub fn extent(&self, w: [f64; 2], weight: f64) -> [f64; 2] {
         let [s, t] = self.turned(w);
         let factors = [s + weight * self.slope[0], t + weight * self.slope[1], weight];
-        let lo: [f64; 3] = std::array::from_fn(|i| factors[i] * self.ranges.lo[i]);
-        let hi: [f64; 3] = std::array::from_fn(|i| factors[i] * self.ranges.hi[i]);
-        [lesser(lo, hi), greater(lo, hi)].map(|terms| terms[0] + terms[1] + terms[2])
+        let terms = |corner: [f64; 3]| Rect::<3>::point(from_fn(|i| factors[i] * corner[i]));
+        let Rect { lo, hi } = terms(self.ranges.lo).union(&terms(self.ranges.hi));
+        [lo, hi].map(|terms| terms[0] + terms[1] + terms[2])
     }
 
     /// The slab on the same axes that holds two others.
@@ -229,7 +221,7 @@ fn widened(ranges: Rect<3>, margin: f64) -> Rect<3> {
 /// The vector, lengthened if its square would underflow. None for zero.
 #[inline(always)]
 pub(super) fn rescaled([x, y]: [f64; 2]) -> Option<[f64; 2]> {
-    let larger = if x.abs() > y.abs() { x.abs() } else { y.abs() };
+    let larger = greater(x.abs(), y.abs());
     if larger > 1e-100 { Some([x, y]) } else { (larger > 0.0).then(|| [x / larger, y / larger]) }
 }
 
@@ -253,15 +245,15 @@ pub(super) struct Scatter {
 impl Scatter {
     pub fn of(points: &[Point]) -> Self {
         let (mut sum, mut reach) = ([0.0; 3], [f64::MIN_POSITIVE; 3]);
-        let from_first = |point: &Point| -> Point { std::array::from_fn(|i| point[i] - points[0][i]) };
+        let from_first = |point: &Point| -> Point { from_fn(|i| point[i] - points[0][i]) };
         for offset in points.iter().map(from_first) {
-            sum = std::array::from_fn(|i| sum[i] + offset[i]);
-            reach = greater(reach, offset.map(f64::abs));
+            sum = from_fn(|i| sum[i] + offset[i]);
+            reach = from_fn(|i| greater(reach[i], offset[i].abs()));
         }
         let (mean, scale) =
             (sum.map(|sum| sum / points.len() as f64), 1.0 / (reach[0] + reach[1] + reach[2]));
         points.iter().map(from_first).fold(Self::default(), |m, offset| {
-            let [x, y, r] = std::array::from_fn(|i| (offset[i] - mean[i]) * scale);
+            let [x, y, r] = from_fn(|i| (offset[i] - mean[i]) * scale);
             let (xx, xy, yy) = (m.xx + x * x, m.xy + x * y, m.yy + y * y);
             Self { xx, xy, yy, xr: m.xr + x * r, yr: m.yr + y * r, rr: m.rr + r * r }
         })
