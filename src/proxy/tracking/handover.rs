@@ -3,14 +3,11 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::Scene;
-use super::journal::Journal;
-use super::trees::{Child, Trees};
+use super::trees::{Child, Editor, Trees};
 use crate::geometry::Rect;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Buf};
 use crate::proxy::giants::{Giant, Giants, Image};
-use crate::proxy::pieces::Pieces;
 
 /// Besides the giants that stay, this many of a batch's largest newcomers may take subtrees.
 const NEWCOMERS: usize = 32;
@@ -39,17 +36,17 @@ struct Heirs<'a, const D: usize> {
 
 impl<const D: usize> Heirs<'_, D> {
     /// A shape that holds the rectangle, or failing that its middle.
-    fn over(&self, grid: &Grid<D>, pieces: &Pieces, rect: &Rect<D>) -> Option<u32> {
+    fn over(&self, Editor { grid, graph, .. }: &Editor<D>, rect: &Rect<D>) -> Option<u32> {
         [rect, &Rect::point(rect.middle())].into_iter().find_map(|rect| {
             let newcomer = || self.newcomers.iter().find(|image| image.holds(rect)).map(|image| image.slot);
-            self.giants.any_holder(grid, pieces, rect).or_else(newcomer)
+            self.giants.any_holder(grid, &graph.pieces, rect).or_else(newcomer)
         })
     }
 
-    fn any_near(&self, grid: &Grid<D>, pieces: &Pieces, rect: &Rect<D>) -> bool {
+    fn any_near(&self, Editor { grid, graph, .. }: &Editor<D>, rect: &Rect<D>) -> bool {
         let ask = |giant: &Giant<D>| if giant.nears(grid, rect) { Break(()) } else { Continue(()) };
         self.newcomers.iter().any(|image| image.nears(rect))
-            || self.giants.each_near((grid, pieces), (rect, 0.0), ask).is_break()
+            || self.giants.each_near((grid, &graph.pieces), (rect, 0.0), ask).is_break()
     }
 }
 
@@ -67,20 +64,20 @@ impl Handover {
     /// Cuts the released trees into subtrees that some shape of the new scene holds.
     pub fn divide<const D: usize>(
         &mut self,
-        (grid, graph): Scene<D>,
-        (trees, journal): (&mut Trees<D>, &mut Journal),
+        editor: &mut Editor<D>,
         giants: &Giants<D>,
         coming: &[u32],
     ) -> Alloc {
         if self.released.is_empty() {
             return Ok(());
         }
+        let store = &editor.grid.store;
         let mut largest = Buf::collect(coming.iter().copied())?;
-        largest.sort_unstable_by(|&a, &b| grid.store.given(b).r.total_cmp(&grid.store.given(a).r));
+        largest.sort_unstable_by(|&a, &b| store.given(b).r.total_cmp(&store.given(a).r));
         largest.truncate(NEWCOMERS);
-        let heirs = Heirs { giants, newcomers: images(grid, &largest)? };
+        let heirs = Heirs { giants, newcomers: images(editor.grid, &largest)? };
         while let Some(tree) = self.released.pop() {
-            self.divide_tree((grid, graph), (trees, journal), &heirs, tree)?;
+            self.divide_tree(editor, &heirs, tree)?;
         }
         Ok(())
     }
@@ -89,69 +86,57 @@ impl Handover {
     /// heir over its middle. Any other is opened.
     fn divide_tree<const D: usize>(
         &mut self,
-        (grid, graph): Scene<D>,
-        (trees, journal): (&mut Trees<D>, &mut Journal),
+        editor: &mut Editor<D>,
         heirs: &Heirs<D>,
         tree: Released,
     ) -> Alloc {
-        let (owner, root) = (images(grid, &[tree.owner])?, tree.root);
+        let (owner, root) = (images(editor.grid, &[tree.owner])?, tree.root);
         let is_near_owner = |rect: &Rect<D>| owner.iter().any(|image| image.nears(rect));
-        let heir = |pieces: &Pieces, rect: &Rect<D>| {
-            (!is_near_owner(rect)).then(|| heirs.over(grid, pieces, rect))?
-        };
+        let heir =
+            |editor: &Editor<D>, rect: &Rect<D>| (!is_near_owner(rect)).then(|| heirs.over(editor, rect))?;
         let is_kept = |rect: &Rect<D>| owner.iter().any(|image| image.holds(rect));
-        if is_kept(&trees.rect(root)) {
+        if is_kept(&editor.trees.rect(root)) {
             return self.waiting.push(tree);
-        } else if let Some(owner) = heir(&graph.pieces, &trees.rect(root)) {
+        } else if let Some(owner) = heir(editor, &editor.trees.rect(root)) {
             return self.released.push(Released { owner, ..tree });
         }
 
         let (mut to_open, mut opened) = (Buf::collect([root])?, Buf::new());
         while let Some(node) = to_open.pop() {
-            let rect = trees.rect(node);
-            if trees.is_wide(graph, node)
-                && (is_near_owner(&rect) || heirs.any_near(grid, &graph.pieces, &rect))
-            {
-                trees.sort_out((grid, graph), node)?;
+            let rect = editor.trees.rect(node);
+            if editor.is_wide(node) && (is_near_owner(&rect) || heirs.any_near(editor, &rect)) {
+                editor.sort_out(node)?;
             }
-            let children =
-                Buf::collect(trees.children(grid, graph, node).filter(|child| !is_kept(&child.rect)))?;
+            let children = Buf::collect(editor.children(node).filter(|child| !is_kept(&child.rect)))?;
             for &child @ Child { vertex, edge, rect, is_node } in children.iter() {
                 if is_node {
-                    let Some(owner) = heir(&graph.pieces, &rect) else {
+                    let Some(owner) = heir(editor, &rect) else {
                         to_open.push(vertex)?;
                         opened.push(child)?;
                         continue;
                     };
                     self.released.push(Released { root: vertex, owner, ..tree })?;
                 }
-                journal.cut(grid, graph, edge, tree.origin)?;
+                editor.journal.cut(editor.grid, editor.graph, edge, tree.origin)?;
             }
         }
 
         // Children first, each opened node shrinks to what it has kept.
         while let Some(child) = opened.pop() {
-            if trees.shrink(grid, graph, child.vertex)? < 2 {
-                trees.lift_children((grid, graph), child, &mut Buf::new())?;
+            if editor.shrink(child.vertex)? < 2 {
+                editor.lift_children(child, &mut Buf::new())?;
             }
         }
-        if trees.shrink(grid, graph, root)? == 0 {
-            trees.remove_node((grid, graph), root)
-        } else {
-            self.waiting.push(tree)
-        }
+        if editor.shrink(root)? == 0 { editor.remove_node(root) } else { self.waiting.push(tree) }
     }
 
     /// Hangs each waiting tree from its new owner. It comes after the insertions.
-    pub fn finish<const D: usize>(
-        &mut self,
-        (grid, graph): Scene<D>,
-        (trees, journal): (&mut Trees<D>, &mut Journal),
-    ) -> Alloc {
+    pub fn finish<const D: usize>(&mut self, editor: &mut Editor<D>) -> Alloc {
         while let Some(Released { root, owner, .. }) = self.waiting.pop() {
+            let Editor { grid, graph, journal, .. } = editor;
             journal.meet(graph.summary(grid, graph.pieces.of(grid, owner)))?;
             journal.meet(graph.plain().summary(root))?;
-            trees.graft((grid, graph), root, owner)?;
+            editor.graft(root, owner)?;
         }
         Ok(())
     }

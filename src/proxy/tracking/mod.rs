@@ -11,7 +11,7 @@ mod trees;
 use handover::Handover;
 pub(crate) use journal::Flow;
 use journal::Journal;
-use trees::Trees;
+use trees::{Editor, Trees};
 
 use super::edges::{Edge, PieceGraph, representative};
 use super::giants::{Giant, Giants, Image, held};
@@ -45,8 +45,9 @@ impl<const D: usize> Tracker<D> {
     /// Makes the tethers of a graph that has just been rebuilt.
     pub fn restart(&mut self, (grid, graph): Scene<D>, (giants, sums): (&Giants<D>, &mut Sums<D>)) -> Alloc {
         self.trees.clear();
+        let editor = &mut Editor { grid, graph, trees: &mut self.trees, journal: &mut self.journal };
         for giant in giants.images(grid.space()) {
-            self.tether_under((grid, graph), (giants, sums), &giant)?;
+            tether_under(editor, giants, sums, &giant)?;
         }
         self.journal = Journal::default();
         Ok(())
@@ -72,7 +73,8 @@ impl<const D: usize> Tracker<D> {
 
     /// Comes after all other cuts, and before any link.
     pub fn end_removals(&mut self, (grid, graph): Scene<D>, giants: &Giants<D>, coming: &[u32]) -> Alloc {
-        self.handover.divide((grid, graph), (&mut self.trees, &mut self.journal), giants, coming)?;
+        let editor = &mut Editor { grid, graph, trees: &mut self.trees, journal: &mut self.journal };
+        self.handover.divide(editor, giants, coming)?;
         self.journal.end_removals(grid, graph, coming)
     }
 
@@ -81,77 +83,20 @@ impl<const D: usize> Tracker<D> {
         (grid, graph): Scene<D>,
         (giants, sums): (&Giants<D>, &mut Sums<D>),
     ) -> Alloc<Buf<Flow>> {
-        self.handover.finish((grid, graph), (&mut self.trees, &mut self.journal))?;
+        let editor = &mut Editor { grid, graph, trees: &mut self.trees, journal: &mut self.journal };
+        self.handover.finish(editor)?;
         let arrived = std::mem::take(&mut self.arrived);
         if !giants.is_empty() {
-            for &slot in Buf::collect(self.journal.changed())?.iter().chain(arrived.iter()) {
-                self.tether((grid, graph), giants, &[slot])?;
+            for &slot in Buf::collect(editor.journal.changed())?.iter().chain(arrived.iter()) {
+                tether(editor, giants, &[slot])?;
             }
-            for image in
-                arrived.iter().flat_map(|&slot| Image::all(grid.space(), slot, grid.store.shape(slot)))
-            {
-                self.tether_under((grid, graph), (giants, sums), &Giant::One(image))?;
+            for &slot in arrived.iter() {
+                for image in Image::all(grid.space(), slot, grid.store.shape(slot)) {
+                    tether_under(editor, giants, sums, &Giant::One(image))?;
+                }
             }
         }
         std::mem::take(&mut self.journal).into_flows(grid, graph)
-    }
-
-    /// Joins the parts of some shapes of one tile to the main parts of their components.
-    fn tether(&mut self, (grid, graph): Scene<D>, giants: &Giants<D>, slots: &[u32]) -> Alloc {
-        // The last giant to take one of the shapes, and its node for them.
-        let mut group = None;
-        for &first in slots {
-            let mut slot = first;
-            while let Some(giant) = giants.above(grid, &graph.pieces, slot) {
-                let [piece, over] = [slot, giant].map(|slot| graph.pieces.of(grid, slot));
-                if !graph.are_connected(piece, over) {
-                    self.journal.meet(graph.summary(grid, piece))?;
-                    self.journal.meet(graph.summary(grid, over))?;
-                    let centre = Rect::point(grid.store.shape(slot).centre);
-                    let mut node = self.trees.root_for((grid, graph), giant, &centre)?;
-                    if slot == first && slots.len() >= GROUPED_FROM {
-                        node = match group {
-                            Some((last, node)) if last == giant => node,
-                            _ => self.trees.add_node_under((grid, graph), node)?,
-                        };
-                        group = Some((giant, node));
-                        self.trees.widen(node, &centre);
-                    }
-                    let vertex = graph.make_vertex(grid, piece)?;
-                    graph.link(grid, [vertex, node], Edge::Tether(grid.tiles.place(slot)))?;
-                }
-                slot = giant;
-            }
-        }
-        Ok(())
-    }
-
-    /// Tethers the parts whose representatives are under a giant, at the cost of its rim and of their number.
-    fn tether_under(
-        &mut self,
-        (grid, graph): Scene<D>,
-        (giants, sums): (&Giants<D>, &mut Sums<D>),
-        giant: &Giant<D>,
-    ) -> Alloc {
-        sums.update(grid, graph, giants, Wanted::Parts)?;
-        let (mut tiles, mut slots) = (Buf::new(), Buf::new());
-        grid.trie.list(
-            |bounds, child| giant.nears(grid, bounds) && sums.of(child).parts > 0,
-            usize::MAX,
-            &mut tiles,
-        )?;
-        for (index, &tile) in tiles.iter().enumerate() {
-            tiles.get(index + 1).inspect(|&&later| graph.prefetch_tile(grid, later));
-            let under = Piece::each(tile, held::by(giant, grid, graph, (tile, sums.representing(tile))));
-            slots.clear();
-            slots.extend(under.filter_map(|piece| graph.pieces.slots(grid, piece).next()))?;
-            for &slot in slots.iter() {
-                grid.store.prefetch(slot);
-                grid.tiles.prefetch_place(slot);
-            }
-            self.tether((grid, graph), giants, &slots)?;
-        }
-        Ok(())
     }
 
     #[cfg(feature = "__testing")]
@@ -163,4 +108,55 @@ impl<const D: usize> Tracker<D> {
             assert!(graph.are_connected(own, top), "slot {slot} lacks a tether");
         }
     }
+}
+
+/// Joins the parts of some shapes of one tile to the main parts of their components.
+fn tether<const D: usize>(editor: &mut Editor<D>, giants: &Giants<D>, slots: &[u32]) -> Alloc {
+    let grid = editor.grid;
+    // The last giant to take one of the shapes, and its node for them.
+    let mut group = None;
+    for &first in slots {
+        let mut slot = first;
+        while let Some(giant) = giants.above(grid, &editor.graph.pieces, slot) {
+            let [piece, over] = [slot, giant].map(|slot| editor.graph.pieces.of(grid, slot));
+            if !editor.graph.are_connected(piece, over) {
+                editor.journal.meet(editor.graph.summary(grid, piece))?;
+                editor.journal.meet(editor.graph.summary(grid, over))?;
+                let centre = Rect::point(grid.store.shape(slot).centre);
+                let mut node = editor.root_for(giant, &centre)?;
+                if slot == first && slots.len() >= GROUPED_FROM {
+                    node = match group {
+                        Some((last, node)) if last == giant => node,
+                        _ => editor.add_node_under(node)?,
+                    };
+                    group = Some((giant, node));
+                    editor.trees.widen(node, &centre);
+                }
+                let vertex = editor.graph.make_vertex(grid, piece)?;
+                editor.graph.link(grid, [vertex, node], Edge::Tether(grid.tiles.place(slot)))?;
+            }
+            slot = giant;
+        }
+    }
+    Ok(())
+}
+
+/// Tethers the parts whose representatives are under a giant, at the cost of its rim and of their number.
+fn tether_under<const D: usize>(
+    editor: &mut Editor<D>,
+    giants: &Giants<D>,
+    sums: &mut Sums<D>,
+    giant: &Giant<D>,
+) -> Alloc {
+    let (grid, mut tiles, mut slots) = (editor.grid, Buf::new(), Buf::new());
+    sums.update(grid, editor.graph, giants, Wanted::Parts)?;
+    let has_parts_near = |bounds: &Rect<D>, child| giant.nears(grid, bounds) && sums.of(child).parts > 0;
+    grid.trie.list(has_parts_near, usize::MAX, &mut tiles)?;
+    for &tile in tiles.iter() {
+        let under = Piece::each(tile, held::by(giant, grid, editor.graph, (tile, sums.representing(tile))));
+        slots.clear();
+        slots.extend(under.filter_map(|piece| editor.graph.pieces.slots(grid, piece).next()))?;
+        tether(editor, giants, &slots)?;
+    }
+    Ok(())
 }

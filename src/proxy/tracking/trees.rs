@@ -6,7 +6,7 @@
 //!   the root to the owner. Each shape under the root touches the owner.
 //! - A node's rectangle holds the centre of each shape under it.
 
-use super::Scene;
+use super::journal::Journal;
 use crate::geometry::Rect;
 use crate::grid::{Grid, halving};
 use crate::memory::{Alloc, Buf, Map};
@@ -35,12 +35,6 @@ fn around<const D: usize>(children: impl Iterator<Item = Child<D>>) -> Rect<D> {
     children.fold(Rect::EMPTY, |rect, child| rect.union(&child.rect))
 }
 
-/// Moves a child within its tree. Linking first keeps the tree in one part.
-fn rehang<const D: usize>((grid, graph): Scene<D>, child: Child<D>, parent: u32) -> Alloc<Child<D>> {
-    let edge = graph.link(grid, [child.vertex, parent], graph.edge(child.edge))?;
-    graph.cut(grid, child.edge).map(|_| Child { edge, ..child })
-}
-
 impl<const D: usize> Trees<D> {
     pub fn new(tuning: &Tuning) -> Self {
         Self { rects: Map::new(), roots: Map::new(), halvings: tuning.tether_halvings }
@@ -59,12 +53,7 @@ impl<const D: usize> Trees<D> {
         *own = own.union(rect);
     }
 
-    pub fn children(
-        &self,
-        grid: &Grid<D>,
-        graph: &PieceGraph<D>,
-        node: u32,
-    ) -> impl Iterator<Item = Child<D>> {
+    fn children(&self, grid: &Grid<D>, graph: &PieceGraph<D>, node: u32) -> impl Iterator<Item = Child<D>> {
         let below =
             graph.plain().edges_of(node).filter(move |&(edge, _)| graph.plain().ends(edge)[1] == node);
         below.map(|(edge, vertex)| {
@@ -75,117 +64,10 @@ impl<const D: usize> Trees<D> {
         })
     }
 
-    /// The root of a shape's tree, widened for a new child.
-    pub fn root_for(&mut self, (grid, graph): Scene<D>, owner: u32, child: &Rect<D>) -> Alloc<u32> {
-        let root = match self.roots.get(&owner) {
-            Some(&root) => root,
-            None => {
-                self.add_node(graph).and_then(|root| self.graft((grid, graph), root, owner).map(|()| root))?
-            }
-        };
-        self.widen(root, child);
-        Ok(root)
-    }
-
-    /// Hangs a node that has no parent in a shape's tree, or makes it the root.
-    pub fn graft(&mut self, (grid, graph): Scene<D>, node: u32, owner: u32) -> Alloc {
-        if let Some(&root) = self.roots.get(&owner) {
-            self.widen(root, &self.rect(node));
-            return graph.link(grid, [node, root], Edge::Bare).map(drop);
-        }
-        self.roots.insert(owner, node)?;
-        let vertex = graph.make_vertex(grid, graph.pieces.of(grid, owner))?;
-        graph.link(grid, [node, vertex], Edge::Tether(grid.tiles.place(owner))).map(drop)
-    }
-
     /// Takes a shape's tree from it, if it has one. The caller cuts the root's edge.
     #[inline]
     pub fn take_root(&mut self, owner: u32) -> Option<u32> {
         if self.roots.len() == 0 { None } else { self.roots.remove(&owner) }
-    }
-
-    fn add_node(&mut self, graph: &mut PieceGraph<D>) -> Alloc<u32> {
-        let node = graph.add_bare_vertex()?;
-        self.rects.insert(node, Rect::EMPTY).map(|_| node)
-    }
-
-    pub fn add_node_under(&mut self, (grid, graph): Scene<D>, parent: u32) -> Alloc<u32> {
-        let node = self.add_node(graph)?;
-        graph.link(grid, [node, parent], Edge::Bare).map(|_| node)
-    }
-
-    /// For a node that has no children.
-    pub fn remove_node(&mut self, (grid, graph): Scene<D>, node: u32) -> Alloc {
-        self.rects.remove(&node);
-        graph.remove_vertex(grid, node)
-    }
-
-    /// Replaces a node by its children, and adds them to `children`.
-    pub fn lift_children(
-        &mut self,
-        (grid, graph): Scene<D>,
-        node: Child<D>,
-        children: &mut Buf<Child<D>>,
-    ) -> Alloc {
-        let (parent, start) = (graph.plain().ends(node.edge)[1], children.len());
-        children.extend(self.children(grid, graph, node.vertex))?;
-        for child in &mut children[start..] {
-            *child = rehang((grid, graph), *child, parent)?;
-        }
-        self.remove_node((grid, graph), node.vertex)
-    }
-
-    /// Makes a node's rectangle tight, and returns how many children it has.
-    pub fn shrink(&mut self, grid: &Grid<D>, graph: &PieceGraph<D>, node: u32) -> Alloc<usize> {
-        self.rects.insert(node, around(self.children(grid, graph, node)))?;
-        Ok(self.children(grid, graph, node).count())
-    }
-
-    /// Whether a node has so many children, in so many places, that it should be sorted out before it is opened.
-    pub fn is_wide(&self, graph: &PieceGraph<D>, node: u32) -> bool {
-        graph.plain().degree(node) > 2 << self.halvings && halving(&self.rect(node)).is_some()
-    }
-
-    /// Divides the children of a node among cells, and leaves it one child for each.
-    pub fn sort_out(&mut self, (grid, graph): Scene<D>, node: u32) -> Alloc {
-        let children = Buf::collect(self.children(grid, graph, node))?;
-        self.sort_group((grid, graph), node, children, self.halvings)
-    }
-
-    fn sort_group(
-        &mut self,
-        (grid, graph): Scene<D>,
-        node: u32,
-        mut group: Buf<Child<D>>,
-        halvings: usize,
-    ) -> Alloc {
-        work::count(group.len());
-        if group.len() < 2 {
-            return Ok(());
-        }
-        let rect = around(group.iter().copied());
-        let is_small = group.len() <= 1 << self.halvings && group.iter().all(|child| !child.is_node);
-        if let Some(half) = halving(&rect).filter(|_| halvings > 0 && !is_small) {
-            let mut halves = [Buf::new(), Buf::new()];
-            while let Some(child) = group.pop() {
-                match [child.rect.lo, child.rect.hi].map(&half) {
-                    [lo, hi] if lo == hi => halves[lo].push(child)?,
-                    _ => self.lift_children((grid, graph), child, &mut group)?,
-                }
-            }
-            return halves
-                .into_iter()
-                .try_for_each(|group| self.sort_group((grid, graph), node, group, halvings - 1));
-        }
-        let width = |child: &Child<D>| child.rect.sides().iter().sum::<f64>();
-        let parent =
-            match group.iter().filter(|child| child.is_node).max_by(|a, b| width(a).total_cmp(&width(b))) {
-                Some(widest) => widest.vertex,
-                None => self.add_node_under((grid, graph), node)?,
-            };
-        self.widen(parent, &rect);
-        let mut others = group.iter().filter(|child| child.vertex != parent);
-        others.try_for_each(|&child| rehang((grid, graph), child, parent).map(drop))
     }
 
     #[cfg(feature = "__testing")]
@@ -209,5 +91,118 @@ impl<const D: usize> Trees<D> {
             }
         }
         assert_eq!(nodes, self.rects.len());
+    }
+}
+
+/// The trees, with all that a change to them reads or writes.
+pub(super) struct Editor<'a, const D: usize> {
+    pub grid: &'a Grid<D>,
+    pub graph: &'a mut PieceGraph<D>,
+    pub trees: &'a mut Trees<D>,
+    pub journal: &'a mut Journal,
+}
+
+impl<const D: usize> Editor<'_, D> {
+    pub fn children(&self, node: u32) -> impl Iterator<Item = Child<D>> {
+        self.trees.children(self.grid, self.graph, node)
+    }
+
+    /// Moves a child within its tree. Linking first keeps the tree in one part.
+    fn rehang(&mut self, child: Child<D>, parent: u32) -> Alloc<Child<D>> {
+        let edge = self.graph.link(self.grid, [child.vertex, parent], self.graph.edge(child.edge))?;
+        self.graph.cut(self.grid, child.edge).map(|_| Child { edge, ..child })
+    }
+
+    /// The root of a shape's tree, widened for a new child.
+    pub fn root_for(&mut self, owner: u32, child: &Rect<D>) -> Alloc<u32> {
+        let root = match self.trees.roots.get(&owner) {
+            Some(&root) => root,
+            None => self.add_node().and_then(|root| self.graft(root, owner).map(|()| root))?,
+        };
+        self.trees.widen(root, child);
+        Ok(root)
+    }
+
+    /// Hangs a node that has no parent in a shape's tree, or makes it the root.
+    pub fn graft(&mut self, node: u32, owner: u32) -> Alloc {
+        if let Some(&root) = self.trees.roots.get(&owner) {
+            self.trees.widen(root, &self.trees.rect(node));
+            return self.graph.link(self.grid, [node, root], Edge::Bare).map(drop);
+        }
+        self.trees.roots.insert(owner, node)?;
+        let vertex = self.graph.make_vertex(self.grid, self.graph.pieces.of(self.grid, owner))?;
+        self.graph.link(self.grid, [node, vertex], Edge::Tether(self.grid.tiles.place(owner))).map(drop)
+    }
+
+    fn add_node(&mut self) -> Alloc<u32> {
+        let node = self.graph.add_bare_vertex()?;
+        self.trees.rects.insert(node, Rect::EMPTY).map(|_| node)
+    }
+
+    pub fn add_node_under(&mut self, parent: u32) -> Alloc<u32> {
+        let node = self.add_node()?;
+        self.graph.link(self.grid, [node, parent], Edge::Bare).map(|_| node)
+    }
+
+    /// For a node that has no children.
+    pub fn remove_node(&mut self, node: u32) -> Alloc {
+        self.trees.rects.remove(&node);
+        self.graph.remove_vertex(self.grid, node)
+    }
+
+    /// Replaces a node by its children, and adds them to `children`.
+    pub fn lift_children(&mut self, node: Child<D>, children: &mut Buf<Child<D>>) -> Alloc {
+        let (parent, start) = (self.graph.plain().ends(node.edge)[1], children.len());
+        children.extend(self.children(node.vertex))?;
+        for child in &mut children[start..] {
+            *child = self.rehang(*child, parent)?;
+        }
+        self.remove_node(node.vertex)
+    }
+
+    /// Makes a node's rectangle tight, and returns how many children it has.
+    pub fn shrink(&mut self, node: u32) -> Alloc<usize> {
+        self.trees.rects.insert(node, around(self.children(node)))?;
+        Ok(self.children(node).count())
+    }
+
+    /// Whether a node has so many children, in so many places, that it should be sorted out before it is opened.
+    pub fn is_wide(&self, node: u32) -> bool {
+        self.graph.plain().degree(node) > 2 << self.trees.halvings
+            && halving(&self.trees.rect(node)).is_some()
+    }
+
+    /// Divides the children of a node among cells, and leaves it one child for each.
+    pub fn sort_out(&mut self, node: u32) -> Alloc {
+        let children = Buf::collect(self.children(node))?;
+        self.sort_group(node, children, self.trees.halvings)
+    }
+
+    fn sort_group(&mut self, node: u32, mut group: Buf<Child<D>>, halvings: usize) -> Alloc {
+        work::count(group.len());
+        if group.len() < 2 {
+            return Ok(());
+        }
+        let rect = around(group.iter().copied());
+        let is_small = group.len() <= 1 << self.trees.halvings && group.iter().all(|child| !child.is_node);
+        if let Some(half) = halving(&rect).filter(|_| halvings > 0 && !is_small) {
+            let mut halves = [Buf::new(), Buf::new()];
+            while let Some(child) = group.pop() {
+                match [child.rect.lo, child.rect.hi].map(&half) {
+                    [lo, hi] if lo == hi => halves[lo].push(child)?,
+                    _ => self.lift_children(child, &mut group)?,
+                }
+            }
+            return halves.into_iter().try_for_each(|group| self.sort_group(node, group, halvings - 1));
+        }
+        let width = |child: &Child<D>| child.rect.sides().iter().sum::<f64>();
+        let nodes = group.iter().filter(|child| child.is_node);
+        let parent = match nodes.max_by(|a, b| width(a).total_cmp(&width(b))) {
+            Some(widest) => widest.vertex,
+            None => self.add_node_under(node)?,
+        };
+        self.trees.widen(parent, &rect);
+        let mut others = group.iter().filter(|child| child.vertex != parent);
+        others.try_for_each(|&child| self.rehang(child, parent).map(drop))
     }
 }
