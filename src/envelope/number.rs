@@ -25,9 +25,8 @@ pub(super) trait Number:
 /// Evaluates a predicate that is generic over [`Number`] and of at most the given degree.
 macro_rules! decide {
     ($degree:literal, $predicate:ident($($argument:expr),*)) => {{
-        use $crate::envelope::number::{Rough, Short, rarely};
+        use $crate::envelope::number::{Rough, rarely};
         $predicate::<Rough>($($argument),*)
-            .or_else(|| rarely(|| $predicate::<Short>($($argument),*)))
             .or_else(|| rarely(|| $predicate::<$crate::geometry::Exact<{ 23 * $degree + 2 }>>($($argument),*)))
             .expect("an exact sign is known")
     }};
@@ -44,46 +43,6 @@ pub(super) fn rarely(exact: impl FnOnce() -> Option<bool>) -> Option<bool> {
 impl<const N: usize> Number for Exact<N> {
     fn known_sign(self) -> Option<Ordering> {
         Some(self.sign())
-    }
-}
-
-/// An exact number that is quick to copy, or None once it has outgrown that. Inputs of like magnitudes fit.
-#[derive(Clone, Copy)]
-pub(super) struct Short(Option<Exact<12>>);
-
-impl Number for Short {
-    fn known_sign(self) -> Option<Ordering> {
-        self.0.map(|exact| exact.sign())
-    }
-}
-
-impl From<f64> for Short {
-    fn from(value: f64) -> Self {
-        Self(Some(value.into()))
-    }
-}
-
-impl Add for Short {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self(self.0.and_then(|exact| exact.checked_add(other.0?)))
-    }
-}
-
-impl Sub for Short {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(self.0.and_then(|exact| exact.checked_add(-other.0?)))
-    }
-}
-
-impl Mul for Short {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Self(self.0.and_then(|exact| exact.checked_mul(other.0?)))
     }
 }
 
