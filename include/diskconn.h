@@ -64,6 +64,36 @@
 #define DISKCONN_MERGED 3
 
 /**
+ * double.
+ */
+#define DISKCONN_F64 0
+
+/**
+ * float.
+ */
+#define DISKCONN_F32 1
+
+/**
+ * uint64_t.
+ */
+#define DISKCONN_U64 2
+
+/**
+ * int64_t. A negative id is INVALID_ARGUMENT.
+ */
+#define DISKCONN_I64 3
+
+/**
+ * uint32_t.
+ */
+#define DISKCONN_U32 4
+
+/**
+ * int32_t. A negative id is INVALID_ARGUMENT.
+ */
+#define DISKCONN_I32 5
+
+/**
  * A kind for diskconn_index_spanning alone: the line of all points with this x. y and r are ignored.
  */
 #define DISKCONN_WALL_X 256
@@ -72,6 +102,11 @@
  * A kind for diskconn_index_spanning alone: the line of all points with this y. x and r are ignored.
  */
 #define DISKCONN_WALL_Y 257
+
+/**
+ * Two dimensions.
+ */
+#define DISKCONN_PLANE 0
 
 /**
  * r is the radius; 0 makes a point.
@@ -148,6 +183,26 @@ typedef struct diskconn_reveal diskconn_reveal;
 typedef int32_t diskconn_status;
 
 /**
+ * A periodic box, as LAMMPS gives it: space repeats along (period_x, 0) and (tilt_xy, period_y). A vector
+ * whose period is 0 is left out, and must be all zeros. In the plane, so must every field that names z.
+ * Touching stays exact, and the limit on r + gap / 2 is a quarter of each period whatever the tilt.
+ * A tilted box refuses a tilt or a position beyond a million periods, as LIMIT_EXCEEDED.
+ * The origin is the box's low corner. It says in which image a component's extent is given, and at which
+ * height a tilted wall passes through its x.
+ */
+typedef struct diskconn_box {
+  double period_x;
+  double period_y;
+  double period_z;
+  double tilt_xy;
+  double tilt_xz;
+  double tilt_yz;
+  double origin_x;
+  double origin_y;
+  double origin_z;
+} diskconn_box;
+
+/**
  * Zero it and set struct_size: zero is every field's default, as is a NULL options pointer.
  * Fields are only ever added at the end. A shorter struct is read as if padded with zeros, and a
  * longer one is UNSUPPORTED unless the fields that this library does not know are zero.
@@ -189,6 +244,18 @@ typedef struct diskconn_options {
    * Must be 0.
    */
   uint32_t reserved;
+  /**
+   * DISKCONN_PLANE; any other value is UNSUPPORTED.
+   */
+  uint32_t space;
+  /**
+   * Must be 0.
+   */
+  uint32_t reserved2;
+  /**
+   * In place of period_x and period_y; setting both is INVALID_ARGUMENT. It is read during the call alone.
+   */
+  const struct diskconn_box *box;
 } diskconn_options;
 
 /**
@@ -368,6 +435,61 @@ typedef struct diskconn_event {
    */
   uint32_t kind;
 } diskconn_event;
+
+/**
+ * A view into one of the caller's arrays, which need not be aligned.
+ */
+typedef struct diskconn_column {
+  const void *data;
+  /**
+   * In bytes; 0 repeats the first value.
+   */
+  size_t stride;
+  /**
+   * DISKCONN_F64 or DISKCONN_F32 for lengths, and one of the four integer types for ids.
+   */
+  uint32_t type;
+} diskconn_column;
+
+/**
+ * A whole step, read in place. Zero it and set struct_size. Fields are only ever added at the end.
+ */
+typedef struct diskconn_frame {
+  /**
+   * sizeof(diskconn_frame).
+   */
+  uint32_t struct_size;
+  /**
+   * DISKCONN_DISK or DISKCONN_SQUARE, for every row.
+   */
+  uint32_t kind;
+  /**
+   * The number of rows.
+   */
+  size_t count;
+  /**
+   * NULL data: 0, 1, 2, ... An id that occurs twice is DUPLICATE_ID.
+   */
+  struct diskconn_column id;
+  struct diskconn_column x;
+  struct diskconn_column y;
+  /**
+   * Its data must be NULL in the plane.
+   */
+  struct diskconn_column z;
+  /**
+   * NULL data: points.
+   */
+  struct diskconn_column r;
+  /**
+   * NULL: the box stays. Otherwise it changes in the same batch.
+   */
+  const struct diskconn_box *box;
+  /**
+   * 0: the shapes that the frame does not name are removed.
+   */
+  uint32_t keep_others;
+} diskconn_frame;
 
 #define DISKCONN_OK 0
 
@@ -804,6 +926,30 @@ diskconn_status diskconn_index_poll_events(struct diskconn_index *index,
                                            struct diskconn_event *out,
                                            size_t capacity,
                                            size_t *count);
+
+/**
+ * Labels the rows of one frame from 0, in order of first appearance, and keeps nothing. O(n) for shapes
+ * spread evenly. The frame's box, if it has one, takes the place of that in the options. options and
+ * component_count may be NULL. labels must not overlap the frame's columns.
+ */
+diskconn_status diskconn_cluster(const struct diskconn_options *options,
+                                 const struct diskconn_frame *frame,
+                                 uint32_t *labels,
+                                 size_t *component_count);
+
+/**
+ * One batch, after which the index holds the frame's rows. labels may be NULL; otherwise it receives what
+ * diskconn_index_labels would give for the frame's ids, and must not overlap the frame's columns.
+ * It is quickest when the ids are the last frame's, in the same order, and shapes have moved little.
+ */
+diskconn_status diskconn_index_put_frame(struct diskconn_index *index,
+                                         const struct diskconn_frame *frame,
+                                         uint32_t *labels);
+
+/**
+ * The box as the options or the last frame gave it. O(1).
+ */
+diskconn_status diskconn_index_box(const struct diskconn_index *index, struct diskconn_box *out);
 
 /**
  * Lists every stored shape that touches the probe, in no promised order. The cost follows the output.

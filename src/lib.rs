@@ -3,6 +3,7 @@
 //! | To ask | Use |
 //! |---|---|
 //! | Which shapes are connected? | [`Index`] |
+//! | Which rows of one frame are? | [`cluster`] |
 //! | How much ground do the disks cover, and what is its boundary? | [`Cover`] |
 //! | Which targets have lost their last guard? | [`Reveal`] |
 //! | What range keeps moving points connected by fixed links? | [`bottleneck_tree`] |
@@ -19,6 +20,7 @@ mod cover;
 mod crowd;
 pub mod envelope;
 mod error;
+mod frame;
 mod geometry;
 mod graph;
 mod grid;
@@ -44,7 +46,8 @@ pub use arcs::{ArcSet, ArcUpdate, CircularArc};
 pub use bottleneck::{BottleneckForest, BottleneckTree, Motion, bottleneck_forest, bottleneck_tree};
 pub use cover::{Cover, Format, RingArc};
 pub use error::{Error, ErrorKind, Result};
-pub use index::{Component, Event, EventKind, Extent, Index, Side};
-pub use options::Options;
+pub use frame::{Column, Frame, Number};
+pub use index::{Component, Event, EventKind, Extent, Index, Side, cluster};
+pub use options::{Options, PeriodicBox};
 pub use reveal::Reveal;
 pub use shape::{Kind, MAX_BATCH, MAX_MAGNITUDE, MAX_SHAPES, Shape, Update};

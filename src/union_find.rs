@@ -17,6 +17,15 @@ impl UnionFind {
         Ok(sets)
     }
 
+    /// [`Self::new`] in the memory of some old numbers.
+    pub fn in_place_of(parents: Arena<u32>, len: usize) -> Alloc<Self> {
+        let mut sets = Self { parents };
+        sets.restart(len + len / 8)?;
+        sets.grow(len)?;
+        sets.trim();
+        Ok(sets)
+    }
+
     /// Drops every number, and keeps or takes room for about `expected`.
     pub fn restart(&mut self, expected: usize) -> Alloc {
         self.parents.clear();
@@ -31,12 +40,15 @@ impl UnionFind {
     /// Adds the missing numbers below `len`, each alone.
     #[inline]
     pub fn grow(&mut self, len: usize) -> Alloc {
-        self.parents.extend(self.parents.len() as u32..len as u32)
+        let start = self.parents.len();
+        self.parents.resize(len.max(start), 0)?;
+        self.parents[start..].iter_mut().zip(start as u32..).for_each(|(parent, item)| *parent = item);
+        Ok(())
     }
 
     /// The root of an item's set. Halving the path keeps this O(log n) amortised. It takes two steps at a
     /// time, since most paths are no longer, and so the branch is easy to predict.
-    #[inline]
+    #[inline(always)]
     pub fn find(&mut self, mut item: u32) -> u32 {
         loop {
             let above = self.parents[self.parents[item as usize] as usize];
@@ -65,10 +77,30 @@ impl UnionFind {
     }
 
     /// Joins the sets of two items under the lesser root. Returns whether they were apart.
-    #[inline]
+    #[inline(always)]
     pub fn union(&mut self, a: u32, b: u32) -> bool {
         let (a, b) = (self.find(a), self.find(b));
         self.link(a.max(b), a.min(b));
         a != b
+    }
+
+    // In these two, only `union` may have joined the sets, so that a parent comes before its child.
+
+    /// Puts every item straight under its root.
+    pub fn flatten(&mut self) {
+        for item in 0..self.parents.len() {
+            self.parents[item] = self.parents[self.parents[item] as usize];
+        }
+    }
+
+    /// By item, its set's number, counting from 0; and how many sets there are.
+    pub fn into_numbers(mut self) -> (Arena<u32>, usize) {
+        let mut count = 0;
+        for item in 0..self.parents.len() {
+            let parent = self.parents[item] as usize;
+            self.parents[item] = std::hint::select_unpredictable(parent == item, count, self.parents[parent]);
+            count += u32::from(parent == item);
+        }
+        (self.parents, count as usize)
     }
 }

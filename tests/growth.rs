@@ -92,6 +92,20 @@ fn one_way_histories() {
     });
 }
 
+/// The run of insertions has just dropped the graph, and must not do so again at each one.
+#[test]
+fn a_blink_after_a_run_of_insertions_is_cheap() {
+    let (loaded, dice) = (9_000, &mut Dice::new());
+    let (shapes, switch) = (scatter(13_000, SPARSE, dice), (loaded + 64) * 4 / 3);
+    for len in switch - 3..switch + 6 {
+        let mut scene = Scene::new(shapes[..loaded].to_vec());
+        scene.shapes.clone_from(&shapes);
+        (loaded..len).for_each(|id| _ = scene.restore(id));
+        scene.remove(0);
+        assert!(mean_work(20, |turn| _ = scene.blink(0, turn + 1)) < 500.0, "after {len} shapes");
+    }
+}
+
 #[test]
 fn chain_and_ring_cuts() {
     assert_growth("chain cut", POLYLOG, |n, dice| {

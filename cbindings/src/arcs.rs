@@ -3,8 +3,9 @@
 use diskconn_core::{ArcSet, ArcUpdate, CircularArc};
 
 use crate::boundary::{self, Out, OutArray, OutList, Outcome, call};
+use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
-use crate::types::{self, diskconn_options, diskconn_shape};
+use crate::types::diskconn_shape;
 
 /// A changing set of circular arcs of any radii, which reports those that meet a probe disk.
 pub struct diskconn_arc_set(ArcSet);
@@ -49,7 +50,7 @@ pub unsafe extern "C" fn diskconn_arc_set_new(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        Out::new(out, "out")?.set_handle(diskconn_arc_set(ArcSet::new(&types::options(options)?)?))
+        Out::new(out, "out")?.set_handle(diskconn_arc_set(ArcSet::new(&options::options(options)?)?))
     })
 }
 

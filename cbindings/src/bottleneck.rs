@@ -3,8 +3,8 @@
 use diskconn_core::{Motion, bottleneck_forest, bottleneck_tree};
 
 use crate::boundary::{self, Out, OutArray, Outcome, call};
+use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
-use crate::types::{self, diskconn_options};
 
 /// A point that moves steadily along a straight line, from (x0, y0) to (x1, y1).
 #[repr(C)]
@@ -50,7 +50,7 @@ pub unsafe extern "C" fn diskconn_bottleneck_tree(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        let (options, points) = (types::options(options)?, motions(points, count)?);
+        let (options, points) = (options::options(options)?, motions(points, count)?);
         let edges = OutArray::new(edges, count.saturating_sub(1), "edges")?;
         let bottleneck = Out::new(bottleneck, "bottleneck")?;
         let tree = bottleneck_tree(&options, points)?;
@@ -77,7 +77,7 @@ pub unsafe extern "C" fn diskconn_bottleneck_forest(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        let (options, points) = (types::options(options)?, motions(points, count)?);
+        let (options, points) = (options::options(options)?, motions(points, count)?);
         let edges = OutArray::new(edges, count.saturating_sub(1), "edges")?;
         let labels = OutArray::new(labels, count, "labels")?;
         let component_count = Out::new(component_count, "component_count")?;

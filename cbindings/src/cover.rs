@@ -5,8 +5,9 @@ use libc::c_char;
 
 use crate::arcs::diskconn_arc;
 use crate::boundary::{self, Out, OutArray, OutList, Outcome, call};
+use crate::options::{self, diskconn_options};
 use crate::status::{Failure, diskconn_status};
-use crate::types::{self, diskconn_options, diskconn_shape, diskconn_update};
+use crate::types::{self, diskconn_shape, diskconn_update};
 
 /// The union of a changing set of disks, with true arcs. Costs are for n disks and b boundary arcs.
 /// A search is O(log n) for disks that are spread with any regularity, and O(n) at worst.
@@ -59,7 +60,7 @@ pub unsafe extern "C" fn diskconn_cover_new(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        Out::new(out, "out")?.set_handle(diskconn_cover(Cover::new(&types::options(options)?)?))
+        Out::new(out, "out")?.set_handle(diskconn_cover(Cover::new(&options::options(options)?)?))
     })
 }
 

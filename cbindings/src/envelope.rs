@@ -3,8 +3,8 @@
 use diskconn_core::envelope::{Arcs, Envelope, Lines};
 
 use crate::boundary::{self, Out, OutList, call};
+use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
-use crate::types::{self, diskconn_options};
 
 /// A changing set of curves, under the caller's ids, that knows which is lowest at every x. It takes
 /// linear space, and compares curves exactly.
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn diskconn_envelope_new_lines(
 ) -> diskconn_status {
     call(|| {
         // SAFETY: the crate's contract.
-        let (options, out) = unsafe { (types::options(options)?, Out::new(out, "out")?) };
+        let (options, out) = unsafe { (options::options(options)?, Out::new(out, "out")?) };
         out.set_handle(diskconn_envelope(Family::Lines(Envelope::with_options(Lines, &options)?)))
     })
 }
@@ -49,7 +49,7 @@ pub unsafe extern "C" fn diskconn_envelope_new_arcs(
 ) -> diskconn_status {
     call(|| {
         // SAFETY: the crate's contract.
-        let (options, out) = unsafe { (types::options(options)?, Out::new(out, "out")?) };
+        let (options, out) = unsafe { (options::options(options)?, Out::new(out, "out")?) };
         out.set_handle(diskconn_envelope(Family::Arcs(Envelope::with_options(Arcs::new(r)?, &options)?)))
     })
 }

@@ -11,6 +11,7 @@ mod cover;
 mod envelope;
 mod float_mode;
 mod index;
+mod options;
 mod panics;
 mod reveal;
 mod status;

@@ -3,8 +3,9 @@
 use diskconn_core::Reveal;
 
 use crate::boundary::{self, Found, Out, OutList, Outcome, call};
+use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
-use crate::types::{self, diskconn_options, diskconn_update};
+use crate::types::{self, diskconn_update};
 
 /// Changing sets of guards and targets, which reports the targets that no guard touches any more. Both
 /// are disks or squares, and each set has its own ids. In the costs below a search is one look into a
@@ -27,7 +28,7 @@ pub unsafe extern "C" fn diskconn_reveal_new(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        Out::new(out, "out")?.set_handle(diskconn_reveal(Reveal::new(&types::options(options)?)?))
+        Out::new(out, "out")?.set_handle(diskconn_reveal(Reveal::new(&options::options(options)?)?))
     })
 }
 

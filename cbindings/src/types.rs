@@ -1,11 +1,9 @@
 //! The structs that every handle shares, and their way into the Rust API.
 
-use std::mem::offset_of;
-
-use diskconn_core::{Kind, Options, Shape, Update};
+use diskconn_core::{Kind, Shape, Update};
 
 use crate::boundary::{self, Outcome};
-use crate::status::{DISKCONN_UNSUPPORTED, Failure};
+use crate::status::Failure;
 
 /// r is the radius; 0 makes a point.
 pub const DISKCONN_DISK: u32 = 0;
@@ -42,32 +40,6 @@ pub struct diskconn_update {
     pub kind: u32,
     /// DISKCONN_INSERT, DISKCONN_REPLACE or DISKCONN_REMOVE.
     pub op: u32,
-}
-
-/// Zero it and set struct_size: zero is every field's default, as is a NULL options pointer.
-/// Fields are only ever added at the end. A shorter struct is read as if padded with zeros, and a
-/// longer one is UNSUPPORTED unless the fields that this library does not know are zero.
-#[repr(C)]
-#[derive(Default)]
-pub struct diskconn_options {
-    /// sizeof(diskconn_options).
-    pub struct_size: u32,
-    /// The most threads that a large batch may use; 0 or 1: the calling thread only.
-    pub threads: u32,
-    /// Seeds every random choice.
-    pub seed: u64,
-    /// The most bytes that the handle may hold; 0: no limit.
-    pub memory_limit: u64,
-    /// The width of a periodic box; 0: the axis is open.
-    pub period_x: f64,
-    /// The height of a periodic box; 0: the axis is open.
-    pub period_y: f64,
-    /// Shapes at most this far apart count as touching.
-    pub gap: f64,
-    /// Nonzero: lasting component ids, and events.
-    pub track_components: u32,
-    /// Must be 0.
-    pub reserved: u32,
 }
 
 impl diskconn_shape {
@@ -114,39 +86,4 @@ const _: () = {
 pub(crate) unsafe fn batch<'a>(updates: *const diskconn_update, count: usize) -> Outcome<&'a [Update]> {
     // SAFETY: `Update` is documented to have this layout and to allow any bit pattern.
     unsafe { boundary::array(updates.cast(), count, "updates") }
-}
-
-/// `options` must be NULL or readable for its own `struct_size` bytes.
-pub(crate) unsafe fn options(options: *const diskconn_options) -> Outcome<Options> {
-    let mut known = diskconn_options::default();
-    if !options.is_null() {
-        // SAFETY: every version of the struct starts with its size.
-        let size = *unsafe { boundary::one(options.cast::<u32>(), "options") }? as usize;
-        let ends_on_a_field =
-            size.is_multiple_of(8) || size == 4 || size > offset_of!(diskconn_options, gap) + 8;
-        if !(4..=4096).contains(&size) || !size.is_multiple_of(4) || !ends_on_a_field {
-            return Err(Failure::invalid(format_args!(
-                "struct_size is {size}; set it to sizeof(diskconn_options)"
-            )));
-        }
-        // SAFETY: the caller promises `size` bytes.
-        let bytes = unsafe { boundary::array(options.cast::<u8>(), size, "options") }?;
-        let (head, tail) = bytes.split_at(size.min(size_of_val(&known)));
-        if tail.iter().any(|&byte| byte != 0) {
-            return Err(Failure::new(
-                DISKCONN_UNSUPPORTED,
-                "options sets a field that this version does not know",
-            ));
-        }
-        // SAFETY: `head` is no longer than `known`, whose fields allow any bit pattern.
-        unsafe { head.as_ptr().copy_to_nonoverlapping((&raw mut known).cast(), head.len()) };
-    }
-    if known.reserved != 0 {
-        return Err(Failure::invalid("options.reserved must be 0"));
-    }
-    let mut out = Options::default();
-    (out.threads, out.seed, out.memory_limit) = (known.threads, known.seed, known.memory_limit);
-    (out.period_x, out.period_y, out.gap) = (known.period_x, known.period_y, known.gap);
-    out.track_components = known.track_components != 0;
-    Ok(out)
 }

@@ -115,7 +115,7 @@ pub fn bottleneck_forest(options: &Options, points: &[Motion], range: f64) -> Re
 fn check(options: &Options, points: &[Motion]) -> Result<()> {
     for (set, cause) in [
         (options.gap != 0.0, "moving points take no gap"),
-        (options.period_x != 0.0 || options.period_y != 0.0, "moving points take no period"),
+        (options.has_box(), "moving points take no period"),
         (options.track_components, "moving points take no track_components"),
     ] {
         if set {

@@ -215,7 +215,7 @@ impl<const D: usize> Pair<D> {
     }
 
     fn check_holder(&self, rect: &Rect<D>) {
-        let holds = |&Member { shape: Shape { centre, r, kind }, .. }: &Member<D>| {
+        let holds = |&Member { shape: Shape { centre, r, kind, .. }, .. }: &Member<D>| {
             let reach = (0..D).map(|axis| (rect.hi[axis] - centre[axis]).max(centre[axis] - rect.lo[axis]));
             reach.fold(0.0, if kind == Kind::Disk { f64::hypot } else { f64::max }) < 0.999 * r
         };
@@ -241,7 +241,7 @@ fn agrees_with_a_scan_at_every_scale<const D: usize>() {
     for family in NEAR_MISSES.map(|named| named.1).into_iter().chain(CLOUDS) {
         for (first, (scale, far, lent, period)) in settings.into_iter().enumerate() {
             let along_x = |value| lift::<D>(Flat::disk(value, 0.0, 0.0), first, 0.0).centre;
-            let space = Space { gap: 2.0 * lent, period: along_x(period) };
+            let space = Space::upright(2.0 * lent, along_x(period));
             let draw = |random: &mut Random, gap| {
                 let (Flat { x, y, r, kind }, depth) = (family(random, gap), depth::<D>(random));
                 let flat = Flat { x: x * scale + far, y: y * scale, r: (r - lent).max(0.0) * scale, kind };
@@ -341,7 +341,7 @@ fn envelopes_agree_with_a_scan_and_go_when_of_no_use() {
     let random = &mut Random::new(4);
     for quarter in 0..4 {
         // 2r + gap rounds, and so would adding the period.
-        let (r, space) = (0.45, Space { gap: 0.1, period: [4.1, 4.1] });
+        let (r, space) = (0.45, Space::upright(0.1, [4.1, 4.1]));
         let mut pair = Pair::default();
         let draw = |random: &mut Random| {
             let shape = around_origin(random, quarter, r);
@@ -566,8 +566,8 @@ fn clearances_agree_with_a_scan_at_every_scale<const D: usize>() {
     ];
     for ((scale, far, gap, period), kind) in settings.into_iter().flat_map(|s| KINDS.map(|kind| (s, kind))) {
         let along_x = |value| disk::<D>(value, 0.0, 0.0).centre;
-        let (space, target) = (Space { gap, period: along_x(period) }, Shape::new([0.0; D], 0.1, kind));
-        let placed = |Shape { centre, r, kind }: Shape<D>| {
+        let (space, target) = (Space::upright(gap, along_x(period)), Shape::new([0.0; D], 0.1, kind));
+        let placed = |Shape { centre, r, kind, .. }: Shape<D>| {
             Shape::new(from_fn(|axis| centre[axis] * scale + along_x(far)[axis]), r * scale, kind)
         };
         let probe = |shape| a_period_back(&space, placed(shape));

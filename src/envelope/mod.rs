@@ -56,7 +56,7 @@ impl<F: PseudoLines> Envelope<F> {
 
     /// An empty envelope that keeps to [`Options::memory_limit`]. A gap or a period is unsupported.
     pub fn with_options(family: F, options: &Options) -> Result<Self> {
-        if [options.gap, options.period_x, options.period_y] != [0.0; 3] {
+        if options.gap != 0.0 || options.has_box() {
             return Err(Error::new(ErrorKind::Unsupported, "an envelope takes no gap and no period"));
         }
         let state = State { tree: Tree::new(family), links: Map::new(), peak: 0 };

@@ -47,17 +47,6 @@ impl<const N: usize> Exact<N> {
         (0..places.abs()).fold(head(self) / head(divisor), |quotient, _| quotient * step)
     }
 
-    /// The sum, if it fits `N` limbs.
-    pub fn checked_add(self, other: Self) -> Option<Self> {
-        let span = self.end().max(other.end()) - self.scale.min(other.scale);
-        (self.len == 0 || other.len == 0 || span < N as i32).then(|| self + other)
-    }
-
-    /// The product, if it fits `N` limbs.
-    pub fn checked_mul(self, other: Self) -> Option<Self> {
-        (self.len + other.len <= N).then(|| self * other)
-    }
-
     fn limb(&self, place: i32) -> u64 {
         self.limbs[..self.len].get((place - self.scale) as usize).copied().unwrap_or(0)
     }

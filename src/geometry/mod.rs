@@ -12,9 +12,11 @@ mod shift;
 mod space;
 #[cfg(test)]
 mod tests;
+mod tilt;
 
 pub(crate) use exact::Exact;
 pub(crate) use rect::{Rect, greater};
 pub(crate) use shape::Shape;
 pub(crate) use shift::Shift;
 pub(crate) use space::{Probe, Space};
+pub(crate) use tilt::{Lattice, TiltedWall};

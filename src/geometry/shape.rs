@@ -9,12 +9,14 @@ pub(crate) struct Shape<const D: usize> {
     pub centre: [f64; D],
     pub r: f64,
     pub kind: Kind,
+    /// The centre before it was folded. Only a tilted box needs it.
+    pub given: [f64; D],
 }
 
 impl<const D: usize> Shape<D> {
     #[inline]
     pub fn new(centre: [f64; D], r: f64, kind: Kind) -> Self {
-        Self { centre, r, kind }
+        Self { centre, r, kind, given: centre }
     }
 
     #[inline]
@@ -31,17 +33,12 @@ impl<const D: usize> Shape<D> {
         }
     }
 
-    /// Whether the centre is within the limit, and r is from 0 to `largest`. It takes no branch.
-    #[inline(always)]
-    pub fn is_within(&self, largest: f64) -> bool {
-        let is_sized = (self.r >= 0.0) & (self.r <= largest);
-        self.centre.iter().fold(is_sized, |fine, value| fine & (value.abs() <= MAX_MAGNITUDE))
-    }
-
     /// Refuses NaN, infinity, a negative `r` and magnitudes past the limit.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        if self.is_within(MAX_MAGNITUDE) { Ok(()) } else { Err(self.fault()) }
+        let is_sized = (self.r >= 0.0) & (self.r <= MAX_MAGNITUDE);
+        let is_fine = self.centre.iter().fold(is_sized, |fine, value| fine & (value.abs() <= MAX_MAGNITUDE));
+        if is_fine { Ok(()) } else { Err(self.fault()) }
     }
 
     #[cold]

@@ -6,10 +6,11 @@
 
 use std::array::from_fn;
 
-use super::{Exact, Rect, Shape, Shift, greater};
+use super::tilt::MOST_PERIODS;
+use super::{Exact, Lattice, Rect, Shape, Shift, greater};
 use crate::error::{Error, ErrorKind, Result};
-use crate::options::Options;
-use crate::shape::MAX_MAGNITUDE;
+use crate::options::{Options, PeriodicBox};
+use crate::shape::{Kind, MAX_MAGNITUDE};
 
 /// One periodic image of a folded shape. The shift stays apart because adding it would round.
 #[derive(Clone, Copy, Debug)]
@@ -25,22 +26,52 @@ impl<const D: usize> From<Shape<D>> for Probe<D> {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Space<const D: usize> {
     pub gap: f64,
     /// 0 on an open axis.
     pub period: [f64; D],
+    /// The most that folding and shifting can change a distance. It is 0 unless the box is tilted.
+    pub rounding: f64,
+    /// Shifts count these vectors, whose tilts are reduced.
+    pub lattice: Lattice<D>,
+    /// The box as the caller gave it.
+    pub sides: Lattice<D>,
+    pub origin: [f64; D],
 }
 
 impl<const D: usize> Space<D> {
     /// No gap and no periods.
-    pub const OPEN: Self = Self { gap: 0.0, period: [0.0; D] };
+    pub const OPEN: Self = Self {
+        gap: 0.0,
+        period: [0.0; D],
+        rounding: 0.0,
+        lattice: Lattice([[0.0; D]; D]),
+        sides: Lattice([[0.0; D]; D]),
+        origin: [0.0; D],
+    };
 
     pub fn new(options: &Options) -> Result<Self> {
+        if options.periodic_box.is_some() && (options.period_x != 0.0 || options.period_y != 0.0) {
+            return Err(Error::new(
+                ErrorKind::InvalidArgument,
+                "set either the box, or period_x and period_y",
+            ));
+        }
+        Self::in_box(&options.resolved_box(), options.gap)
+    }
+
+    pub fn in_box(
+        &PeriodicBox { period_x, period_y, tilt_xy, origin_x, origin_y }: &PeriodicBox,
+        gap: f64,
+    ) -> Result<Self> {
         for (value, invalid, large) in [
-            (options.gap, "gap is negative, NaN or infinite", "gap is above 1e100"),
-            (options.period_x, "period_x is negative, NaN or infinite", "period_x is above 1e100"),
-            (options.period_y, "period_y is negative, NaN or infinite", "period_y is above 1e100"),
+            (gap, "gap is negative, NaN or infinite", "gap is above 1e100"),
+            (period_x, "period_x is negative, NaN or infinite", "period_x is above 1e100"),
+            (period_y, "period_y is negative, NaN or infinite", "period_y is above 1e100"),
+            (tilt_xy.abs(), "tilt_xy is NaN or infinite", "|tilt_xy| is above 1e100"),
+            (origin_x.abs(), "origin_x is NaN or infinite", "|origin_x| is above 1e100"),
+            (origin_y.abs(), "origin_y is NaN or infinite", "|origin_y| is above 1e100"),
         ] {
             if !value.is_finite() || value < 0.0 {
                 return Err(Error::new(ErrorKind::InvalidArgument, invalid));
@@ -48,10 +79,51 @@ impl<const D: usize> Space<D> {
                 return Err(Error::new(ErrorKind::LimitExceeded, large));
             }
         }
-        let mut space = Self { gap: options.gap.abs(), ..Self::OPEN };
-        space.period[..2].copy_from_slice(&[options.period_x.abs(), options.period_y.abs()]);
-        space.check(&Shape::point([0.0; D]))?;
-        Ok(space)
+        let mut space = Self { gap: gap.abs(), ..Self::OPEN };
+        space.origin[..2].copy_from_slice(&[origin_x, origin_y]);
+        space.sides.0[0][0] = period_x.abs();
+        space.sides.0[1][..2].copy_from_slice(&[tilt_xy, period_y.abs()]);
+        (space.period, space.lattice) = (from_fn(|axis| space.sides.0[axis][axis]), space.sides.reduced());
+        if space.lattice.is_tilted() {
+            space.rounding = space.lattice.rounding();
+        }
+        if tilt_xy != 0.0 && period_y == 0.0 {
+            return Err(Error::new(ErrorKind::InvalidArgument, "tilt_xy must be 0 where period_y is 0"));
+        } else if tilt_xy.abs() > space.sides.farthest(0) {
+            return Err(Error::new(ErrorKind::LimitExceeded, "tilt_xy is over a million periods"));
+        } else if space.rounding > MAX_MAGNITUDE * f64::EPSILON * 16.0 {
+            return Err(Error::new(ErrorKind::LimitExceeded, "this tilt could fold x to beyond 1e100"));
+        }
+        space.check(&Shape::point(space.origin)).map(|()| space)
+    }
+
+    #[cfg(test)]
+    pub fn upright(gap: f64, period: [f64; D]) -> Self {
+        let sides = Lattice(from_fn(|k| from_fn(|axis| if axis == k { period[k] } else { 0.0 })));
+        Self { gap, period, lattice: sides, sides, ..Self::OPEN }
+    }
+
+    /// The box as the caller gave it.
+    pub fn periodic_box(&self) -> PeriodicBox {
+        let (period_x, period_y, tilt_xy) = (self.period[0], self.period[1], self.sides.0[1][0]);
+        PeriodicBox { period_x, period_y, tilt_xy, origin_x: self.origin[0], origin_y: self.origin[1] }
+    }
+
+    /// Whether folding rounds.
+    #[inline]
+    pub fn is_tilted(&self) -> bool {
+        self.rounding > 0.0
+    }
+
+    /// A space and a probe in which a folded shape, taken as exact, touches if it does here. Nothing more
+    /// does, unless the box is tilted.
+    pub fn loosened(&self, probe: &Probe<D>) -> (Self, Probe<D>) {
+        if !self.is_tilted() {
+            return (*self, *probe);
+        }
+        let (Shape { centre, r, kind, .. }, offset) = (probe.shape, self.offset(probe.shift));
+        let shape = Shape::new(from_fn(|axis| centre[axis] + offset[axis]), r, kind);
+        (Self { gap: (self.gap + 2.0 * self.rounding).next_up(), ..Self::OPEN }, shape.into())
     }
 
     pub fn without_gap(self) -> Self {
@@ -76,15 +148,33 @@ impl<const D: usize> Space<D> {
                 return Err(TOO_LARGE);
             }
         }
+        if self.sides.is_tilted() && (0..D).any(|axis| shape.centre[axis].abs() > self.sides.farthest(axis)) {
+            return Err(Error::new(
+                ErrorKind::LimitExceeded,
+                "a position in a tilted box is over a million periods out",
+            ));
+        }
         Ok(())
     }
 
-    /// Any r up to this passes [`Self::check`].
-    pub fn surely_fits(&self) -> f64 {
+    /// [`Self::check`] for many shapes, in loops that vectorise while none is near a limit. One radius
+    /// may stand for all.
+    #[inline]
+    pub fn accepts(&self, centres: &[[f64; D]], radii: &[f64]) -> bool {
         let periods = self.period.into_iter().filter(|&period| period > 0.0);
-        periods
-            .map(|period| ((0.24 * period).next_down() - self.gap).next_down())
-            .fold(MAX_MAGNITUDE, f64::min)
+        let largest = periods
+            .clone()
+            .map(|period| (0.24 * period).next_down() - self.gap)
+            .fold(MAX_MAGNITUDE, f64::min);
+        let farthest = periods.filter(|_| self.sides.is_tilted()).map(|period| MOST_PERIODS * period);
+        // The top bit stays clear while the bits of each number are at most those of the limit. NaN's are more.
+        let excess = |bits: u64, limit: f64| limit.to_bits().wrapping_sub(bits) | bits;
+        let farthest = farthest.fold(MAX_MAGNITUDE, f64::min);
+        let far =
+            centres.as_flattened().iter().fold(0, |any, value| any | excess(value.abs().to_bits(), farthest));
+        let large = radii.iter().fold(0, |any, r| any | excess(r.to_bits(), largest));
+        let passes = |(&centre, &r)| self.check(&Shape::new(centre, r, Kind::Disk)).is_ok();
+        (largest >= 0.0 && (far | large) >> 63 == 0) || centres.iter().zip(radii.iter().cycle()).all(passes)
     }
 
     #[cold]
@@ -92,32 +182,72 @@ impl<const D: usize> Space<D> {
         (<Exact>::from(4.0 * r) + Exact::from(2.0 * self.gap) - Exact::from(period)).sign().is_lt()
     }
 
-    /// The image of a shape within half a period of zero. Unlike one in `[0, period)`, it is exact.
-    #[inline]
+    /// The image of a shape within half a period of zero. Unlike one in `[0, period)`, it is exact,
+    /// unless the box is tilted.
+    #[inline(always)]
     pub fn fold(&self, mut shape: Shape<D>) -> Shape<D> {
-        if self.is_periodic() {
+        if self.is_tilted() {
+            shape.centre = self.lattice.fold(shape.centre);
+        } else if self.is_periodic() {
             shape.centre = from_fn(|axis| fold(shape.centre[axis], self.period[axis]));
         }
         shape
     }
 
-    /// [`Self::fold`] for many centres, in a loop that vectorises when none is far out.
+    /// [`Self::fold`] for a column of values along each axis, in loops that vectorise when none is far out.
     #[inline(always)]
-    pub fn fold_all(&self, centres: &mut [[f64; D]]) {
-        let limit = self.period.map(|period| if period > 0.0 { period } else { f64::INFINITY });
-        let is_near = |centre: &[f64; D]| (0..D).fold(true, |near, i| near & (centre[i].abs() <= limit[i]));
-        if centres.iter().fold(true, |near, centre| near & is_near(centre)) {
-            centres.iter_mut().for_each(|centre| *centre = from_fn(|i| fold_near(centre[i], self.period[i])));
+    pub fn fold_all<const N: usize>(&self, columns: &mut [[f64; N]; D]) {
+        if !self.is_periodic() {
+            return;
+        }
+        let mut is_near = !self.is_tilted();
+        for (column, period) in columns.iter().zip(self.period) {
+            let limit = if period > 0.0 { period } else { f64::INFINITY };
+            is_near &= column.iter().fold(true, |is_near, value| is_near & (value.abs() <= limit));
+        }
+        if is_near {
+            for (column, period) in columns.iter_mut().zip(self.period) {
+                column.iter_mut().for_each(|value| *value = fold_near(*value, period));
+            }
         } else {
-            centres.iter_mut().for_each(|centre| *centre = from_fn(|i| fold(centre[i], self.period[i])));
+            *columns = self.fold_singly(*columns);
         }
     }
 
-    /// Whether folding leaves every centre in a rectangle where it is.
+    #[inline(never)]
+    fn fold_singly<const N: usize>(&self, columns: [[f64; N]; D]) -> [[f64; N]; D] {
+        let centres: [_; N] =
+            from_fn(|i| self.fold(Shape::point(columns.each_ref().map(|column| column[i]))).centre);
+        from_fn(|axis| centres.map(|centre| centre[axis]))
+    }
+
+    /// Moves a point by whole periods into the box as the caller gave it. Returns how far.
+    pub fn move_into_box(&self, point: &mut [f64; D]) -> [f64; D] {
+        let (mut counts, mut corner) = ([0.0; D], self.origin);
+        for axis in (0..D).rev().filter(|&axis| self.period[axis] > 0.0) {
+            let (period, vector) = (self.period[axis], self.sides.0[axis]);
+            // The remainder of a tiny negative number rounds to the period itself.
+            let inside = Some((point[axis] - corner[axis]).rem_euclid(period))
+                .filter(|&inside| inside < period)
+                .unwrap_or(0.0);
+            counts[axis] = ((corner[axis] + inside - point[axis]) / period).round();
+            point[axis] = corner[axis] + inside;
+            for other in 0..axis {
+                point[other] += counts[axis] * vector[other];
+                corner[other] += inside / period * vector[other];
+            }
+        }
+        self.sides.at(counts)
+    }
+
+    /// The part of a rectangle in which folding surely leaves a point where it is.
     #[inline]
-    pub fn is_folded(&self, rect: &Rect<D>) -> bool {
-        let is_inside = |axis: usize| 2.0 * greater(rect.hi[axis], -rect.lo[axis]) < self.period[axis];
-        (0..D).all(|axis| self.period[axis] == 0.0 || is_inside(axis))
+    pub fn well_inside(&self, rect: &Rect<D>) -> Rect<D> {
+        let half = self.period.map(|period| if period > 0.0 { period / 2.0 } else { f64::MAX });
+        Rect {
+            lo: from_fn(|axis| greater(rect.lo[axis], -half[axis]) + self.rounding),
+            hi: from_fn(|axis| -greater(-rect.hi[axis], -half[axis]) - self.rounding),
+        }
     }
 
     /// Holds every folded shape.
@@ -129,34 +259,51 @@ impl<const D: usize> Space<D> {
     /// How far a shift moves a shape.
     #[inline]
     pub fn offset(&self, shift: Shift<D>) -> [f64; D] {
-        from_fn(|axis| f64::from(shift.0[axis]) * self.period[axis])
+        self.lattice.offset(shift)
     }
 
     /// Every shift under which two folded shapes could touch, zero first.
     #[inline]
     pub fn shifts(&self) -> impl Iterator<Item = Shift<D>> + Clone + use<D> {
-        Shift::up_to(self.period.map(|period| i8::from(period > 0.0)))
+        self.shifts_along(self.period.map(|period| period > 0.0))
     }
 
     /// Zero, and at least the other shifts that make one rectangle in the box meet another.
     #[inline]
     pub fn shifts_between(&self, a: &Rect<D>, b: &Rect<D>) -> impl Iterator<Item = Shift<D>> + use<D> {
-        Shift::up_to(from_fn(|axis| {
+        self.shifts_along(from_fn(|axis| {
             let widest = greater(a.hi[axis] - b.lo[axis], b.hi[axis] - a.lo[axis]);
-            i8::from((self.period[axis] > 0.0) & (widest >= 0.999_999 * self.period[axis]))
+            (self.period[axis] > 0.0) & (widest >= 0.999_999 * self.period[axis])
         }))
+    }
+
+    /// The shifts across some seams. A tilted seam displaces its neighbours along x too.
+    #[inline]
+    fn shifts_along(&self, seams: [bool; D]) -> impl Iterator<Item = Shift<D>> + Clone + use<D> {
+        let mut most = seams.map(i8::from);
+        if self.is_tilted() && self.period[0] > 0.0 && seams[1..].contains(&true) {
+            most[0] = 2;
+        }
+        Shift::up_to(most)
+    }
+
+    /// The box's own vectors that a sum of the reduced ones winds along.
+    pub fn windings(&self, counts: [i32; D]) -> [bool; D] {
+        self.sides.counts(self.lattice.at(counts.map(f64::from))).map(|count| count != 0.0)
     }
 
     /// Holds every point that is within the gap of the probe.
     #[inline]
     pub fn reach(&self, probe: &Probe<D>) -> Rect<D> {
-        Rect::point(probe.shape.centre).swept(self.offset(probe.shift), probe.shape.r + self.gap)
+        Rect::point(probe.shape.centre)
+            .swept(self.offset(probe.shift), probe.shape.r + self.gap + self.rounding)
     }
 
     /// Holds every point that is within the gap of a shifted rectangle.
     #[inline]
     pub fn around(&self, rect: &Rect<D>, shift: Shift<D>) -> Rect<D> {
-        if shift.is_zero() && self.gap == 0.0 { *rect } else { rect.swept(self.offset(shift), self.gap) }
+        let margin = self.gap + self.rounding;
+        if shift.is_zero() && margin == 0.0 { *rect } else { rect.swept(self.offset(shift), margin) }
     }
 
     /// Whether two folded shapes touch under any shift. Exact.
@@ -181,7 +328,7 @@ impl<const D: usize> Space<D> {
         }
         // Each excess and the radius are off by under 3 half-ulps of `scale`, and squaring adds 4 more
         // in all, so 32 is ample. The floor keeps squares that matter clear of underflow.
-        let slack = scale * (16.0 * f64::EPSILON) + 1e-150;
+        let slack = scale * (16.0 * f64::EPSILON) + self.rounding + 1e-150;
         let (outer, inner) = (radius + slack, greater(radius - slack, 0.0));
         if squared > outer * outer {
             return false;
@@ -198,16 +345,20 @@ impl<const D: usize> Space<D> {
         let (half, radius) = ([half_a, half_b], [radius_a, radius_b, self.gap]);
 
         // Lattices and copies are all ties, and nearly always fit machine integers.
-        if let Some(scale) = integer_scale(steps.as_flattened().iter().chain(&half).chain(&radius)) {
+        if !self.is_tilted()
+            && let Some(scale) = integer_scale(steps.as_flattened().iter().chain(&half).chain(&radius))
+        {
             let sum =
                 |terms: &[f64]| terms.iter().map(|term| i128::from((term * scale) as i64)).sum::<i128>();
             let squares = steps.iter().map(|step| (sum(step).abs() - sum(&half)).max(0).pow(2));
             return squares.sum::<i128>() <= sum(&radius).pow(2);
         }
-        let sum = |terms: &[f64]| terms.iter().fold(<Exact>::ZERO, |sum, &term| sum + term.into());
+        let sum = |terms: &[f64]| terms.iter().fold(Exact::<56>::ZERO, |sum, &term| sum + term.into());
         let mut room = sum(&radius).square();
-        for step in &steps {
-            let excess = sum(step).abs() - sum(&half);
+        for step in
+            if self.is_tilted() { self.lattice.steps(probe, shape) } else { steps.map(|step| sum(&step)) }
+        {
+            let excess = step.abs() - sum(&half);
             if excess.sign().is_gt() {
                 room = room - excess.square();
             }
@@ -216,10 +367,15 @@ impl<const D: usize> Space<D> {
     }
 }
 
-#[inline]
-fn fold(value: f64, period: f64) -> f64 {
-    let near = if value.abs() <= period || period == 0.0 { value } else { value % period };
-    fold_near(near, period)
+#[inline(always)]
+pub(super) fn fold(value: f64, period: f64) -> f64 {
+    /// Out of line, or the compiler would work it out before it looks whether it is wanted.
+    #[cold]
+    #[inline(never)]
+    fn remainder(value: f64, period: f64) -> f64 {
+        std::hint::black_box(value) % period
+    }
+    fold_near(if value.abs() <= period || period == 0.0 { value } else { remainder(value, period) }, period)
 }
 
 /// For a value within one period of zero, where the subtraction is exact.

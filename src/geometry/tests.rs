@@ -40,10 +40,10 @@ fn folding_moves_by_whole_periods_and_never_rounds() {
     let mut random = Random::new(2);
     for _ in 0..10_000 {
         let (value, period) = (any_double(&mut random), any_double(&mut random).abs().max(5e-324));
-        let space = Space { gap: 0.0, period: [period, 0.0] };
-        let (folded, mut all) = (space.fold(Shape::point([value; 2])).centre[0], [[value; 2]]);
+        let space = Space::upright(0.0, [period, 0.0]);
+        let (folded, mut all) = (space.fold(Shape::point([value; 2])).centre[0], [[value]; 2]);
         space.fold_all(&mut all);
-        assert_eq!(all, [[folded, value]]);
+        assert_eq!(all, [[folded], [value]]);
         assert!(2.0 * folded.abs() <= period, "{value} {period}");
         assert_eq!((big(value) - big(folded)) % big(period), BigInt::ZERO, "{value} {period}");
     }

@@ -14,7 +14,7 @@ impl Graph {
         for v in ends {
             self.nodes[v].size -= 1;
         }
-        if !spanning {
+        if !spanning || self.is_suspended() {
             return Ok(());
         }
         let mut pair = ends.map(|v| self.highest_below(v, rank));

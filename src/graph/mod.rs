@@ -35,6 +35,7 @@ mod lists;
 mod rebuild;
 mod search;
 mod summary;
+mod suspend;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "__testing")]
@@ -57,7 +58,10 @@ pub(crate) struct Graph {
     tuning: &'static Tuning,
     nodes: Nodes,
     edges: Edges,
+    /// While it is suspended, the vertices.
     components: usize,
+    /// Present while it is suspended: how many edges joined two sets at the last count.
+    joins: Option<usize>,
     summaries: Summaries,
     /// Working memory of `cut` and of drafting, kept to save allocating it.
     sides: [Side; 2],
@@ -73,6 +77,7 @@ impl Graph {
             nodes: Nodes::default(),
             edges: Edges::default(),
             components: 0,
+            joins: None,
             summaries: Summaries::default(),
             sides: Default::default(),
             drafts: Arena::default(),
@@ -100,7 +105,7 @@ impl Graph {
         let (mut a, mut b) = (u, v);
         let (mut rank_a, mut rank_b) = (0, 0);
         // Climb to the lowest common ancestor, or else to both roots.
-        while a != b {
+        while a != b && !self.is_suspended() {
             work::count(1);
             let (above_a, above_b) = (self.nodes[a].parent, self.nodes[b].parent);
             if above_a != NONE && (rank_a <= rank_b || above_b == NONE) {
@@ -111,7 +116,7 @@ impl Graph {
                 break;
             }
         }
-        let spanning = a != b;
+        let spanning = a != b && !self.is_suspended();
         if spanning {
             self.unite([a, b].into_iter(), TOP, NONE)?;
             self.components -= 1;
@@ -143,7 +148,13 @@ impl Graph {
     /// Each edge at `v` with its other end. A self-loop appears twice.
     #[inline]
     pub fn edges_of(&self, v: u32) -> impl Iterator<Item = (u32, u32)> {
-        let Node { mut more, first: mut half, .. } = self.nodes[v];
+        self.edges_of_any(Some(v))
+    }
+
+    /// The same, with none for no vertex.
+    #[inline]
+    pub fn edges_of_any(&self, v: Option<u32>) -> impl Iterator<Item = (u32, u32)> {
+        let (mut more, mut half) = v.map_or((NONE, END), |v| (self.nodes[v].more, self.nodes[v].first));
         std::iter::from_fn(move || {
             while half & END != 0 {
                 if more == NONE {
@@ -161,13 +172,16 @@ impl Graph {
     /// A number below `component_bound` that is equal for connected vertices, until the next change.
     #[inline]
     pub fn component(&self, v: u32) -> u32 {
-        let root = self.root(v);
+        let root = if self.is_suspended() { self.draft_sets.root(v) } else { self.root(v) };
         if is_vertex(root) { root } else { (self.nodes.vertices().len() + slot(root)) as u32 }
     }
 
     #[inline]
     pub fn connected(&self, u: u32, v: u32) -> bool {
         work::count(2);
+        if self.is_suspended() {
+            return self.component(u) == self.component(v);
+        }
         let parents = [self.nodes[u].parent, self.nodes[v].parent];
         if parents.contains(&NONE) {
             u == v
@@ -182,7 +196,7 @@ impl Graph {
 
     /// Isolated vertices count.
     pub fn component_count(&self) -> usize {
-        self.components
+        self.components - self.joins.unwrap_or(0)
     }
 
     #[inline]

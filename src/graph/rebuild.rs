@@ -25,7 +25,7 @@ impl Graph {
         self.edges.clear();
         self.drafts.clear();
         self.loops.clear();
-        (self.summaries, self.components) = Default::default();
+        (self.summaries, self.components, self.joins) = Default::default();
         self.draft_sets.restart(vertices)?;
         self.drafts.reserve_towards(1, vertices)?;
         self.edges.items.reserve_towards(1, edges)

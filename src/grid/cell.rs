@@ -8,12 +8,14 @@ use std::cmp::Ordering;
 
 use crate::geometry::bits::{self, Bits, SIGN, exponent, power};
 use crate::geometry::dimension::clique_side;
-use crate::geometry::{Rect, Shape};
+use crate::geometry::{Rect, Shape, Space};
 
 /// The side of a node that leads to the shapes whose clique cell is the node's. 0 and 1 are its halves.
 pub(super) const OWN: usize = 2;
 /// Sizes below this level round too coarsely to trust.
 const LEAST_TRUSTED: i32 = -1000;
+/// A slot fits in so many bits.
+const SLOT_BITS: u32 = 31;
 /// Every level is above this.
 const BELOW_ALL_LEVELS: i32 = -1024;
 
@@ -64,6 +66,22 @@ pub(super) fn clique_level<const D: usize>(r: f64, gap: f64) -> i32 {
     exponent((2.0 * r + gap) * clique_side(D))
 }
 
+/// If 2 r + gap is less, the rounding of a tilted box could bring shapes that do not touch into one cell.
+#[inline]
+pub(super) fn least_clique_size<const D: usize>(space: &Space<D>) -> f64 {
+    32768.0 * space.rounding
+}
+
+/// The depth of a shape's clique cell, if it has one.
+#[inline]
+pub(super) fn clique_depth<const D: usize>(r: f64, space: &Space<D>) -> Option<u16> {
+    let level = match clique_level::<D>(r, space.gap) {
+        ..LEAST_TRUSTED => bits::LAST,
+        level => level,
+    };
+    (2.0 * r + space.gap >= least_clique_size(space)).then(|| depth_of_level::<D>(level))
+}
+
 /// A positive number that grows with r, and is equal for shapes whose clique cells are of one size.
 #[inline]
 pub(crate) fn size_class<const D: usize>(r: f64, gap: f64) -> u32 {
@@ -79,6 +97,58 @@ pub(crate) fn least_r<const D: usize>(class: u32, gap: f64) -> f64 {
     }
 }
 
+/// The shapes that belong in a tile, or at least most of them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Region<const D: usize> {
+    /// Their centres, from `lo` up to but not including `hi`.
+    pub cell: Rect<D>,
+    /// The least and the greatest depth of their clique cells.
+    depths: [u16; 2],
+}
+
+impl<const D: usize> Region<D> {
+    pub const EMPTY: Self = Self { cell: Rect::EMPTY, depths: [1, 0] };
+
+    /// One side of the cell at `depth` that holds a point.
+    #[inline]
+    pub fn at(point: [f64; D], depth: u16, side: usize) -> Self {
+        let mut cell = Rect::ALL;
+        for (axis, value) in point.into_iter().enumerate() {
+            let is_forked = side != OWN && D - 1 - usize::from(depth) % D == axis;
+            let level = SIGN + 2 - ((usize::from(depth) + usize::from(side != OWN) + axis) / D) as i32;
+            let (mut is_negative, mut least, mut size) = (value < 0.0, 0.0, f64::MAX);
+            if level > SIGN {
+                continue;
+            } else if level == SIGN {
+                is_negative = if is_forked { side == 1 } else { is_negative };
+            } else if (-600..600).contains(&level) {
+                // A cell that is finer than the doubles there has no ends that they can name.
+                let (cells, fork) = (value.abs() * power(-level), i64::from(is_forked));
+                if cells >= power(51) {
+                    return Self::EMPTY;
+                }
+                size = power(level);
+                least = (cells as i64 & !fork | side as i64 & fork) as f64 * size;
+            } else {
+                return Self::EMPTY;
+            }
+            let below_zero = ((-least - size).next_up(), if least == 0.0 { 0.0 } else { (-least).next_up() });
+            (cell.lo[axis], cell.hi[axis]) = if is_negative { below_zero } else { (least, least + size) };
+        }
+        Self { cell, depths: if side == OWN { [depth; 2] } else { [depth + 1, u16::MAX] } }
+    }
+
+    #[inline]
+    pub fn suits(&self, r: f64, space: &Space<D>) -> bool {
+        clique_depth(r, space).is_some_and(|depth| (self.depths[0]..=self.depths[1]).contains(&depth))
+    }
+
+    #[inline]
+    pub fn has_centre(&self, centre: [f64; D]) -> bool {
+        (0..D).all(|axis| (self.cell.lo[axis]..self.cell.hi[axis]).contains(&centre[axis]))
+    }
+}
+
 /// A shape's way down the trie: the bits of its centre, as far as its clique cell.
 #[derive(Clone, Copy)]
 pub(super) struct Path<const D: usize> {
@@ -90,12 +160,14 @@ pub(super) struct Path<const D: usize> {
 
 impl<const D: usize> Path<D> {
     #[inline]
-    pub fn of(shape: &Shape<D>, gap: f64) -> Self {
-        let level = match clique_level::<D>(shape.r, gap) {
-            ..LEAST_TRUSTED => bits::LAST,
-            level => level,
-        };
-        Self { centre: shape.centre, bits: shape.centre.map(Bits::of), end: depth_of_level::<D>(level) }
+    pub fn of(slot: u32, shape: &Shape<D>, space: &Space<D>) -> Self {
+        let (mut centre, end) = (shape.centre, clique_depth(shape.r, space));
+        if end.is_none() {
+            // A cell of its own, close by. Adding 0 makes the two zeros one.
+            centre[0] =
+                f64::from_bits((centre[0] + 0.0).to_bits() >> SLOT_BITS << SLOT_BITS | u64::from(slot));
+        }
+        Self { centre, bits: centre.map(Bits::of), end: end.unwrap_or(depth_of_level::<D>(bits::LAST)) }
     }
 
     /// The side that it takes at a node of this depth.

@@ -24,6 +24,7 @@ pub(crate) use cell::{halving, least_r, size_class};
 use kernel::Kernel;
 pub(crate) use kernel::{Rows, lanes_with};
 pub(crate) use lanes::{LANES, first_lane, first_lanes, lanes, lanes_where};
+use query::CrowdQuery;
 pub(crate) use tile::{Target, TilePair, number_components};
 use tiles::Indexing;
 pub(crate) use tiles::{Place, Tiles};
@@ -70,8 +71,14 @@ impl<const D: usize> Grid<D> {
     }
 
     #[inline]
-    fn path(&self, shape: &Shape<D>) -> Path<D> {
-        Path::of(shape, self.space().gap)
+    fn path(&self, slot: u32) -> Path<D> {
+        Path::of(slot, &self.store.shape(slot), self.space())
+    }
+
+    /// For questions to a tile's crowd, if it has one.
+    #[inline]
+    pub fn ask_crowd(&self, tile: u32) -> Option<CrowdQuery<'_, D>> {
+        self.tiles.crowd(tile).map(|crowd| CrowdQuery { crowd, store: &self.store })
     }
 
     /// The images of a folded shape that come near any shape here, each with its reach.
@@ -86,7 +93,8 @@ impl<const D: usize> Grid<D> {
     /// Lets a crowd that has just been searched change its method. Any other tile is left alone.
     #[inline]
     pub fn adapt_crowd(&mut self, tile: u32) -> Alloc {
-        self.tiles.crowd_mut(tile).map_or(Ok(()), |crowd| crowd.adapt(&self.store.space))
+        let Some(crowd) = self.tiles.crowd_mut(tile) else { return Ok(()) };
+        crowd.adapt(&self.store.space.loosened(&Shape::point([0.0; D]).into()).0)
     }
 
     /// Replaces the contents with the store's shapes, in the memory that is already here.
@@ -95,6 +103,19 @@ impl<const D: usize> Grid<D> {
         self.load_singly(&mut rest)?;
         self.trie.trim();
         self.tiles.index_crowds()
+    }
+
+    /// [`Self::load`] for a grid that has had these slots, which is quicker if shapes have moved little. If they
+    /// have not it gives up with `false`, and only a load may follow.
+    pub fn refresh(&mut self, threads: usize) -> Alloc<bool> {
+        if self.tiles.has_crowds() || self.tiles.bound() == 0 {
+            return Ok(false);
+        }
+        let Some(mut rest) = load::refresh(&self.store, &mut self.trie, &mut self.tiles, threads)? else {
+            return Ok(false);
+        };
+        self.load_singly(&mut rest)?;
+        self.tiles.index_crowds().map(|()| true)
     }
 
     /// Once the way down has proved long, the rest are put in the trie's order, and each starts from the
@@ -106,14 +127,13 @@ impl<const D: usize> Grid<D> {
         for index in 0..slots.len() {
             let mut ancestors = std::iter::successors(Some(last), |&child| self.trie.parent(child));
             if !is_sorted && index % 64 == 63 && ancestors.nth(DEEP).is_some() {
-                let path = |slot| self.path(&self.store.shape(slot));
-                slots[index..].sort_unstable_by(|&a, &b| path(a).order(&path(b)).then(a.cmp(&b)));
+                slots[index..].sort_unstable_by(|&a, &b| self.path(a).order(&self.path(b)).then(a.cmp(&b)));
                 is_sorted = true;
             }
             if let Some(&later) = slots.get(index + 8) {
                 self.store.prefetch(later);
             }
-            let path = self.path(&self.store.shape(slots[index]));
+            let path = self.path(slots[index]);
             let start = if is_sorted { self.trie.enclosing(last, &path) } else { Child::ROOT };
             let tile = self.make_room_from(start, &path, |_| Ok(()))?;
             self.insert_as(tile, slots[index], Indexing::Later)?;
@@ -123,8 +143,8 @@ impl<const D: usize> Grid<D> {
     }
 
     /// The tile where a shape belongs, made if there is none. A full one must be split, and asked for again.
-    pub fn home(&mut self, shape: &Shape<D>) -> Alloc<u32> {
-        self.trie.find_or_add(Child::ROOT, &self.path(shape), || self.tiles.add())
+    pub fn home(&mut self, slot: u32) -> Alloc<u32> {
+        self.trie.find_or_add(Child::ROOT, &self.path(slot), || self.tiles.add())
     }
 
     /// A shape's home, and in `nearby` the other tiles that its unshifted reach meets. It is `None` if the
@@ -133,24 +153,38 @@ impl<const D: usize> Grid<D> {
     #[inline]
     pub fn home_and_nearby(
         &self,
-        shape: &Shape<D>,
+        slot: u32,
         (nearby, limit): (&mut Buf<u32>, usize),
         found: impl Fn(u32, bool),
     ) -> Alloc<Option<u32>> {
-        let reach = self.space().reach(&(*shape).into());
-        let home = self.trie.find_with_nearby((&self.path(shape), &reach), (nearby, limit), found)?;
+        let reach = self.space().reach(&self.store.shape(slot).into());
+        let home = self.trie.find_with_nearby((&self.path(slot), &reach), (nearby, limit), found)?;
         Ok(home.filter(|&tile| !self.tiles[tile].is_full()))
+    }
+
+    /// The same list for a shape that is in its home. False past `limit` others.
+    #[inline]
+    pub fn nearby(
+        &self,
+        (tile, slot): (u32, u32),
+        (nearby, limit): (&mut Buf<u32>, usize),
+        found: impl Fn(u32),
+    ) -> Alloc<bool> {
+        let reach = self.space().reach(&self.store.shape(slot).into());
+        // Among equal shapes, the centre of any that touches lies in this.
+        let centres = self.store.common_shape().map(|shape| reach.grown(shape.r));
+        self.trie.list_around(tile, (&reach, centres), (nearby, limit), found)
     }
 
     /// Asks for the way to a shape's home, and returns the tile that it is likely to be.
     #[inline]
-    pub fn prefetch_home(&self, shape: &Shape<D>) -> Option<u32> {
-        self.trie.prefetch_path(&self.path(shape))
+    pub fn prefetch_home(&self, slot: u32) -> Option<u32> {
+        self.trie.prefetch_path(&self.path(slot))
     }
 
     /// [`Self::home`], splitting tiles until there is room. `made` hears of each tile that a split makes.
-    pub fn make_room(&mut self, shape: &Shape<D>, made: impl FnMut(u32) -> Alloc) -> Alloc<u32> {
-        self.make_room_from(Child::ROOT, &self.path(shape), made)
+    pub fn make_room(&mut self, slot: u32, made: impl FnMut(u32) -> Alloc) -> Alloc<u32> {
+        self.make_room_from(Child::ROOT, &self.path(slot), made)
     }
 
     #[inline]
@@ -181,24 +215,24 @@ impl<const D: usize> Grid<D> {
         if self.trie.is_clique(tile) {
             return self.tiles.make_crowd(&self.store, tile).map(|()| [Some(tile), None, None]);
         }
-        let paths = slots.map(|slot| self.path(&self.store.shape(slot)));
+        let paths = slots.map(|slot| self.path(slot));
         let depth = paths.iter().map(|path| path.depth_with(paths[0].centre)).fold(u16::MAX, u16::min);
         let (node, scale) = (self.trie.split_leaf(tile, depth, paths[0].centre)?, self.tiles[tile].scale());
         self.tiles.free(tile)?;
-        let mut parts = [None; 3];
-        for (side, part) in parts.iter_mut().enumerate() {
+        let mut children = [None; 3];
+        for (side, child) in children.iter_mut().enumerate() {
             let (mut members, mut len) = ([0; LANES], 0);
             for (&slot, _) in slots.iter().zip(&paths).filter(|(_, path)| path.side(depth) == side) {
                 (members[len], len) = (slot, len + 1);
             }
             if len > 0 {
-                let new = *part.insert(self.tiles.add()?);
-                self.tiles.fill(&self.store, new, &members[..len], scale);
+                let new = *child.insert(self.tiles.add()?);
                 self.trie.add_leaf(Branch::new(node, side), new)?;
+                self.tiles.fill(&self.store, new, &members[..len], (self.trie.region(new), scale));
                 self.trie.set_tile_bounds(new, *self.tiles[new].bounds());
             }
         }
-        Ok(parts)
+        Ok(children)
     }
 
     /// Puts the store's shape in its home, which has room.
@@ -210,6 +244,9 @@ impl<const D: usize> Grid<D> {
     #[inline]
     fn insert_as(&mut self, tile: u32, slot: u32, indexing: Indexing) -> Alloc<Place> {
         let (old, own) = (*self.tiles[tile].bounds(), Rect::around(&self.store.shape(slot)));
+        if self.tiles[tile].is_empty() {
+            self.tiles.tile_mut(tile).set_region(self.trie.region(tile));
+        }
         let place = self.tiles.insert(&self.store, tile, slot, indexing)?;
         // The tile may have measured itself afresh.
         let bounds = self.tiles[tile].bounds().union(&own);
@@ -246,17 +283,22 @@ impl<const D: usize> Grid<D> {
         Ok(None)
     }
 
-    /// Whether a shape that the store has replaced is alone in a clique, and still belongs there.
+    /// Whether a shape that the store has replaced can keep its lane.
+    #[inline]
     pub fn can_move_in_place(&self, slot: u32) -> bool {
-        let tile = self.tiles.place(slot).tile;
-        self.tiles[tile].used().is_power_of_two()
-            && self.trie.ends_at(&self.path(&self.store.shape(slot)), tile)
+        let tile = &self.tiles[self.tiles.place(slot).tile];
+        !tile.is_crowd()
+            && self.store.is_present(slot)
+            && tile.is_home_of(&self.store.shape(slot), self.space())
     }
 
-    /// Brings such a shape up to date.
-    pub fn move_in_place(&mut self, slot: u32) {
-        let tile = self.tiles.place(slot).tile;
-        self.tiles.tile_mut(tile).read_lanes(&self.store);
-        self.trie.set_tile_bounds(tile, *self.tiles[tile].bounds());
+    /// Brings such shapes of one tile up to date. No other that the store has changed may be left there.
+    #[inline]
+    pub fn move_in_place(&mut self, tile: u32, lanes: u64) {
+        let old = *self.tiles[tile].bounds();
+        self.tiles.tile_mut(tile).read_moved(&self.store, lanes);
+        if *self.tiles[tile].bounds() != old {
+            self.trie.set_tile_bounds(tile, *self.tiles[tile].bounds());
+        }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::ops::Index;
 
+use super::cell::Region;
 use super::kernel::Kernel;
-use super::lanes::{LANES, lanes};
+use super::lanes::{LANES, lane_bound, lanes};
 use super::tile::Tile;
 use crate::crowd::Crowd;
 use crate::geometry::{Rect, Shape};
@@ -103,6 +104,11 @@ impl<const D: usize> Tiles<D> {
         Some(Place { tile: place / LANES as u32, lane: place % LANES as u32 })
     }
 
+    /// By slot: the tile times 64, plus the lane; `NONE` for a shape that is not here. It may end early.
+    pub fn places(&self) -> &[u32] {
+        &self.places
+    }
+
     /// The place of a shape that is here.
     #[inline]
     pub fn place(&self, slot: u32) -> Place {
@@ -171,8 +177,8 @@ impl<const D: usize> Tiles<D> {
     }
 
     /// Gives a new tile its shapes.
-    pub(super) fn fill(&mut self, store: &Store<D>, tile: u32, slots: &[u32], scale: f64) {
-        self.tiles[tile as usize].fill(self.kernel, store, slots, scale);
+    pub(super) fn fill(&mut self, store: &Store<D>, tile: u32, slots: &[u32], fit: (Region<D>, f64)) {
+        self.tiles[tile as usize].fill(self.kernel, store, slots, fit);
         for (&slot, place) in slots.iter().zip(tile * LANES as u32..) {
             self.places[slot as usize] = place;
         }
@@ -237,6 +243,22 @@ impl<const D: usize> Tiles<D> {
             None => self.tiles[place.tile as usize].remove(place.lane as usize),
         }
         Ok(place)
+    }
+
+    pub(super) fn all_mut(&mut self) -> &mut [Tile<D>] {
+        &mut self.tiles
+    }
+
+    /// For lanes that a tile has dropped: forgets their shapes, and moves the last ones into the gaps.
+    pub(super) fn fill_gaps(&mut self, number: u32, dropped: u64) {
+        let tile = &mut self.tiles[number as usize];
+        tile.slots(dropped).for_each(|slot| self.places[slot as usize] = NONE);
+        while let (gap, end) = (tile.used().trailing_ones() as usize, lane_bound(tile.used()))
+            && gap < end
+        {
+            tile.move_lane(end - 1, gap);
+            self.places[tile.slot(gap) as usize] = number * LANES as u32 + gap as u32;
+        }
     }
 
     /// Starts a bulk load: drops the crowds, and returns the places, all of which it must overwrite.

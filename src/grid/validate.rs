@@ -9,15 +9,19 @@ pub(crate) fn validate<const D: usize>(grid: &Grid<D>) -> usize {
     let leaves = trie::validate(&grid.trie, |tile| {
         if let Some(crowd) = tiles.crowd(tile) {
             assert!(grid.trie.is_clique(tile));
-            assert!(crowd.members().all(|member| member.shape == store.shape(member.slot)));
+            assert!(crowd.members().all(|member| store.shape(member.slot)
+                == Shape { given: store.given(member.slot).centre, ..member.shape }));
             crowd.validate();
         }
-        let mut paths = Vec::new();
+        let (mut paths, mut bounds) = (Vec::new(), *tiles[tile].bounds());
+        if store.space.is_tilted() {
+            bounds = bounds.grown(store.space.rounding);
+        }
         for slot in tiles.slots(tile, u64::MAX) {
             let (shape, place) = (store.shape(slot), tiles.place(slot));
             assert!(store.is_present(slot) && place.tile == tile && tiles.occupant(place) == Some(slot));
-            assert!(holds_exactly(tiles[tile].bounds(), &shape), "{shape:?} sticks out of its tile");
-            paths.push(grid.path(&shape));
+            assert!(holds_exactly(&bounds, &shape), "{shape:?} sticks out of its tile");
+            paths.push(grid.path(slot));
         }
         assert!(!paths.is_empty(), "an empty tile");
         shapes += paths.len();

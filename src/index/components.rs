@@ -4,7 +4,8 @@ use std::array::from_fn;
 use std::cmp::Reverse;
 
 use super::Index;
-use super::state::{Need, State};
+use super::engine::Need;
+use super::state::State;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{Rect, Shape};
 use crate::memory::Buf;
@@ -22,7 +23,7 @@ pub struct Component {
     pub size: usize,
 }
 
-/// Where a component lies. In a periodic box it is laid out whole, around a centre in `[0, period)`.
+/// Where a component lies. In a periodic box it is laid out whole, around a centre inside the box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Extent {
@@ -57,7 +58,7 @@ impl<const D: usize> State<D> {
             ErrorKind::Unsupported,
             "the component wraps round the periodic box, so it has no extent",
         );
-        let (store, space, mut members) = (self.store(), self.grid.space(), Buf::new());
+        let (store, space, mut members) = (self.store(), self.grid().space(), Buf::new());
         if self.view().each_member(slot, |slot, offset| members.push((slot, offset)))? != [false; D] {
             return Err(WRAPS);
         }
@@ -65,7 +66,8 @@ impl<const D: usize> State<D> {
         let first = store.shape(members[0].0).centre;
         let locate = |&(slot, offset): &(u32, Offset<D>)| {
             let Shape { centre, r, .. } = store.shape(slot);
-            (from_fn::<_, D, _>(|i| centre[i] - first[i] + f64::from(offset[i]) * space.period[i]), r)
+            let offset = space.lattice.at(offset.map(f64::from));
+            (from_fn::<_, D, _>(|axis| centre[axis] - first[axis] + offset[axis]), r)
         };
         let (count, mut sum, mut rect) = (members.len() as f64, [0.0; D], Rect::EMPTY);
         for (at, r) in members.iter().map(locate) {
@@ -78,15 +80,10 @@ impl<const D: usize> State<D> {
             |(at, _): ([f64; D], f64)| (0..D).map(|i| ((at[i] - mean[i]) / unit).powi(2)).sum::<f64>();
         let gyration = unit * (members.iter().map(locate).map(spread).sum::<f64>() / count).sqrt();
 
-        let (mut origin, mut centre) = (first, from_fn(|axis| first[axis] + mean[axis]));
-        for (axis, period) in space.period.into_iter().enumerate().filter(|&(_, period)| period > 0.0) {
-            // The remainder of a tiny negative number rounds to the period itself.
-            let inside =
-                Some(centre[axis].rem_euclid(period)).filter(|&inside| inside < period).unwrap_or(0.0);
-            origin[axis] += ((inside - centre[axis]) / period).round() * period;
-            centre[axis] = inside;
-        }
-        let [lo, hi] = [rect.lo, rect.hi].map(|corner| from_fn(|axis| origin[axis] + corner[axis]));
+        let mut centre = from_fn(|axis| first[axis] + mean[axis]);
+        let moved = space.move_into_box(&mut centre);
+        let [lo, hi] =
+            [rect.lo, rect.hi].map(|corner| from_fn(|axis| first[axis] + moved[axis] + corner[axis]));
         Ok((Rect { lo, hi }, centre, gyration))
     }
 }

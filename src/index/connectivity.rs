@@ -1,12 +1,13 @@
 //! Which shapes are connected.
 
+use super::engine::{Engine, Need};
+use super::labels::labels_of;
 use super::sets::Sets;
-use super::state::{Need, State};
 use super::{Index, each};
 use crate::error::Result;
-use crate::memory::{Buf, Map, NONE};
+use crate::memory::Buf;
 
-impl<const D: usize> State<D> {
+impl<const D: usize> Engine<D> {
     /// Equal exactly for connected shapes.
     #[inline]
     pub(super) fn root(&self, slot: u32) -> usize {
@@ -19,7 +20,7 @@ impl<const D: usize> State<D> {
         for slot in [a as u32, b as u32] {
             self.sets().map_or_else(|| self.grid.tiles.prefetch_place(slot), |sets| sets.prefetch(slot));
         }
-        let (a, b) = (self.store().slot(a)?, self.store().slot(b)?);
+        let (a, b) = (self.grid.store.slot(a)?, self.grid.store.slot(b)?);
         Ok(self.sets().map_or_else(|| self.view().connected([a, b]), |sets| sets.root(a) == sets.root(b)))
     }
 }
@@ -27,12 +28,14 @@ impl<const D: usize> State<D> {
 impl Index {
     /// The number of components. O(1).
     pub fn component_count(&self) -> Result<usize> {
-        self.ask(Need::Count, |state| Ok(state.sets().map_or_else(|| state.view().count(), Sets::count)))
+        self.ask(Need::Count, |state| {
+            Ok(state.engine.sets().map_or_else(|| state.view().count(), Sets::count))
+        })
     }
 
     /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.
     pub fn connected(&self, a: u64, b: u64) -> Result<bool> {
-        self.ask(Need::Roots, |state| state.connected(a, b))
+        self.ask(Need::Roots, |state| state.engine.connected(a, b))
     }
 
     /// [`Self::connected`] for each pair, all between the same two batches.
@@ -40,7 +43,7 @@ impl Index {
         &self,
         pairs: impl IntoIterator<Item = (u64, u64), IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<bool>> {
-        self.ask(Need::Roots, |state| each(pairs.into_iter(), |(a, b)| state.connected(a, b)))
+        self.ask(Need::Roots, |state| each(pairs.into_iter(), |(a, b)| state.engine.connected(a, b)))
     }
 
     /// Numbers the components of `ids` from 0, in order of first appearance. Each costs as [`Self::connected`].
@@ -48,25 +51,7 @@ impl Index {
         &self,
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<u32>> {
-        self.ask(Need::Roots, |state| {
-            let (store, ids) = (state.store(), ids.into_iter());
-            if state.sets().is_some() || ids.len() < store.len() / 8 {
-                let mut labels = Map::new();
-                return each(ids, |id| {
-                    let next = labels.len() as u32;
-                    Ok(*labels.or_insert(state.root(store.slot(id)?), next)?)
-                });
-            }
-            let (numbers, bound) = state.view().numbered()?;
-            let (mut labels, mut count) = (Buf::filled(bound, NONE)?, 0);
-            each(ids, |id| {
-                let label = &mut labels[numbers[store.slot(id)? as usize] as usize];
-                if *label == NONE {
-                    (*label, count) = (count, count + 1);
-                }
-                Ok(*label)
-            })
-        })
+        self.ask(Need::Roots, |state| Ok(labels_of(&state.engine, ids.into_iter())?.into_vec()))
     }
 
     /// A chain of ids from `a` to `b`, both included, each touching the next; empty if they are not
@@ -74,7 +59,7 @@ impl Index {
     pub fn path(&self, a: u64, b: u64) -> Result<Vec<u64>> {
         self.ask(Need::Graph, |state| {
             let store = state.store();
-            if !state.connected(a, b)? {
+            if !state.engine.connected(a, b)? {
                 return Ok(Vec::new());
             }
             let slots = state.view().path(store.slot(a)?, store.slot(b)?)?;

@@ -4,15 +4,21 @@
 mod components;
 mod connectivity;
 mod demand;
+mod engine;
+mod frames;
+mod labels;
 mod ledger;
+mod policy;
 mod sets;
 mod spatial;
 mod state;
 
 pub use components::{Component, Extent};
+use engine::Need;
+pub use frames::cluster;
 pub use ledger::{Event, EventKind};
 pub use spatial::Side;
-use state::{Need, State};
+use state::State;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::handle::Handle;
@@ -70,11 +76,12 @@ impl Index {
     /// Runs a query beside other readers, or alone if something must be built for it first.
     #[inline]
     fn ask<R>(&self, need: Need, query: impl FnOnce(&State<2>) -> Result<R>) -> Result<R> {
-        let attempt =
-            |state: &State<2>| if state.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) };
+        let attempt = |state: &State<2>| {
+            if state.engine.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) }
+        };
         self.state.read(attempt)?.or_else(|query| {
             self.state.write(|state| {
-                state.prepare(need)?;
+                state.engine.prepare(need)?;
                 unlimited(|| query(state))
             })
         })
@@ -82,7 +89,8 @@ impl Index {
 
     /// Applies the updates as if in order, all or none. An id may occur more than once.
     ///
-    /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild.
+    /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild. After
+    /// frames, or a run of large batches, the first short one costs a rebuild too.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
         self.state.apply(updates, |state| state.apply(updates))
     }
@@ -94,7 +102,7 @@ impl Index {
     ) -> Result<()> {
         let shapes = shapes.into_iter();
         check_batch_len(shapes.len())?;
-        let batch = Buf::collect(shapes.map(|(id, shape)| (id, shape.into())))?;
+        let batch = Buf::collect(shapes)?;
         self.state.write(|state| state.apply(&*batch))
     }
 
@@ -183,7 +191,7 @@ impl Index {
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         self.ask(Need::Roots, |state| {
-            state.validate();
+            state.engine.validate();
             Ok(())
         })
     }

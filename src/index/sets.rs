@@ -29,17 +29,15 @@ pub(super) struct Sets {
 }
 
 impl Sets {
-    /// From a number for each slot's component, and a bound on those.
+    /// From a number for each slot's component, and how many there are.
     pub fn new<const D: usize>(
         grid: &Grid<D>,
-        (items, bound): (Arena<u32>, usize),
+        (items, count): (Arena<u32>, usize),
         tuning: &'static Tuning,
     ) -> Alloc<Self> {
         work::count(items.len());
-        let (mut is_used, marks) = (Buf::filled(bound, false)?, Marks::all(&grid.trie)?);
-        grid.store.slots().for_each(|slot| is_used[items[slot as usize] as usize] = true);
-        let count = is_used.iter().filter(|&&is_used| is_used).count();
-        let (sets, ranks) = (UnionFind::new(bound)?, Buf::filled(bound, 0)?);
+        let marks = Marks::all(&grid.trie)?;
+        let (sets, ranks) = (UnionFind::new(count)?, Buf::filled(count, 0)?);
         Ok(Self { items, sets, ranks, count, marks, nearby: Buf::new(), touched: Buf::new(), tuning })
     }
 
@@ -63,7 +61,7 @@ impl Sets {
     pub fn insert<const D: usize>(&mut self, grid: &mut Grid<D>, slot: u32) -> Alloc {
         let shape = grid.store.shape(slot);
         let fetch = |tile, _| grid.tiles[tile].prefetch();
-        let home = grid.home_and_nearby(&shape, (&mut self.nearby, self.tuning.giant_tiles), fetch)?;
+        let home = grid.home_and_nearby(slot, (&mut self.nearby, self.tuning.giant_tiles), fetch)?;
         self.nearby.extend(home)?;
         self.touched.clear();
         for (probe, reach) in grid.images(shape) {
@@ -86,7 +84,7 @@ impl Sets {
             marks.clear(Child::tile(tile));
             marks.mark(Child::tile(tile))
         };
-        let tile = home.map_or_else(|| grid.make_room(&shape, remark), Ok)?;
+        let tile = home.map_or_else(|| grid.make_room(slot, remark), Ok)?;
         grid.insert(tile, slot)?;
         self.marks.mark(Child::tile(tile))?;
         self.join_touched(slot, grid.store.slot_count())

@@ -7,6 +7,14 @@ use hashbrown::HashMap;
 
 use super::{Alloc, Oom, meter};
 
+/// Whether a table of this capacity and these bytes may grow to hold `len` entries.
+pub(super) fn check_growth<T>(len: usize, capacity: usize, bytes: usize) -> Alloc {
+    // What hashbrown will ask for at most: a power of two of buckets, seven eighths full.
+    let wanted = len.max(capacity + 1).max(16);
+    let buckets = (wanted.saturating_mul(8) / 7).checked_next_power_of_two().ok_or(Oom::System)?;
+    meter::check(buckets.saturating_mul(size_of::<T>() + 2).saturating_sub(bytes))
+}
+
 #[derive(Debug)]
 pub(crate) struct Map<K: Hash + Eq, V>(HashMap<K, V, FixedState>);
 
@@ -28,10 +36,7 @@ impl<K: Hash + Eq, V> Map<K, V> {
     #[cold]
     fn grow(&mut self, extra: usize) -> Alloc {
         let before = self.0.allocation_size();
-        // What hashbrown will ask for at most: a power of two of buckets, seven eighths full.
-        let wanted = self.0.len().saturating_add(extra).max(self.0.capacity() + 1).max(16);
-        let buckets = (wanted.saturating_mul(8) / 7).checked_next_power_of_two().ok_or(Oom::System)?;
-        meter::check(buckets.saturating_mul(size_of::<(K, V)>() + 2).saturating_sub(before))?;
+        check_growth::<(K, V)>(self.0.len().saturating_add(extra), self.0.capacity(), before)?;
         self.0.try_reserve(extra).map_err(|_| Oom::System)?;
         meter::resize(before, self.0.allocation_size());
         Ok(())

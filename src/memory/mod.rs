@@ -11,6 +11,7 @@ mod mapped;
 mod meter;
 mod pages;
 mod scratch;
+mod slot_table;
 #[cfg(test)]
 mod tests;
 
@@ -18,8 +19,9 @@ pub(crate) use arena::{Arena, Blank};
 pub(crate) use buf::{Buf, Source};
 pub(crate) use map::Map;
 pub(crate) use meter::{Branch, Meter, is_limited, unlimited};
-pub(crate) use pages::prefetch;
+pub(crate) use pages::{prefetch, prefetch_address};
 pub(crate) use scratch::Scratch;
+pub(crate) use slot_table::SlotTable;
 
 /// Who refused an allocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

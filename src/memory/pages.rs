@@ -8,14 +8,21 @@ pub(super) fn size() -> usize {
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
-/// Starts to load the cache lines of a value that will be read soon.
+/// Starts to load the cache lines of a value that will be read soon. They go to the second cache, which can
+/// wait for many more lines at once than the first.
+#[inline(always)]
+pub(crate) fn prefetch<T>(value: &T) {
+    prefetch_address(value);
+}
+
+/// [`prefetch`] for any address, which spares a check of bounds.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(crate) fn prefetch<T>(_value: &T) {
+pub(crate) fn prefetch_address<T>(_value: *const T) {
     #[cfg(target_arch = "x86_64")]
     for offset in (0..size_of::<T>()).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast::<i8>().wrapping_add(offset)) };
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(_value.cast::<i8>().wrapping_add(offset)) };
     }
 }

@@ -6,7 +6,7 @@ mod worker;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 pub(crate) use cancellation::uncancelled;
 
@@ -15,6 +15,14 @@ use crate::memory::{self, Alloc, Buf};
 /// The length of each thread's part of a list.
 pub(crate) fn share(len: usize, threads: usize) -> usize {
     len.div_ceil(threads).max(1)
+}
+
+/// Lets several threads write some numbers.
+#[allow(unsafe_code)]
+pub(crate) fn shared(numbers: &mut [u32]) -> &[AtomicU32] {
+    const _: () = assert!(align_of::<AtomicU32>() == align_of::<u32>());
+    // SAFETY: the two types have one layout, and nothing else can reach the numbers while these are borrowed.
+    unsafe { std::slice::from_raw_parts(numbers.as_mut_ptr().cast(), numbers.len()) }
 }
 
 /// Shares out jobs as threads come free, since cores are seldom equally quick.

@@ -2,7 +2,8 @@
 //! Connectivity in Disk Graphs", sections 3 and 4). [`Proxy`] only puts the jobs in order.
 //!
 //! The plain case is [`pieces`], the [`contacts`] between them, the graph of [`edges`] that those make, and
-//! [`update`]. [`giants`], [`matching`] and [`tracking`] join in through `update/hooks.rs` alone.
+//! [`update`]. During an edit, [`giants`], [`matching`] and [`tracking`] join in through `update/hooks.rs`
+//! alone. A rebuild starts each of them afresh, here.
 //!
 //! Invariants
 //! - The pieces of a tile are exactly its components, seams aside.
@@ -13,6 +14,7 @@ mod contacts;
 mod edges;
 mod giants;
 mod matching;
+mod numbering;
 mod pieces;
 mod query;
 mod sums;
@@ -26,6 +28,7 @@ use edges::{PieceGraph, Representative};
 pub(crate) use giants::Image;
 use giants::{Giants, Rims, promote};
 use matching::Matchings;
+pub(crate) use numbering::Numbering;
 pub(crate) use query::{Offset, View};
 use sums::{Sums, Wanted};
 pub(crate) use tracking::Flow;
@@ -55,6 +58,8 @@ pub(crate) struct Proxy<const D: usize> {
     matchings: Matchings<D>,
     tracker: Option<Tracker<D>>,
     lists: Lists<D>,
+    /// While this is present, the graph has only its pieces. The pairs are kept for their memory.
+    instead_of_graph: Option<(Numbering, TilePairs<D>)>,
     tuning: &'static Tuning,
 }
 
@@ -69,20 +74,41 @@ impl<const D: usize> Proxy<D> {
             matchings: Matchings::new(tuning),
             tracker: is_tracked.then(|| Tracker::new(tuning)),
             lists: Lists::default(),
+            instead_of_graph: None,
             tuning,
         }
     }
 
-    /// Starts again from a grid that has just been loaded, in the memory that is already here.
-    pub fn rebuild(&mut self, grid: &mut Grid<D>, threads: usize) -> Alloc {
-        let (mut pairs, job_len) = (TilePairs::default(), self.tuning.tiles_per_job);
-        let list_pairs = &mut || TilePairs::of(grid, job_len).map(|listed| pairs = listed);
-        self.graph.pieces.form_all(grid, (threads, job_len), list_pairs)?;
+    /// Starts again from a grid that has the store's shapes, in the memory that is already here. Unless it is
+    /// `with_graph` or there are giants, it only numbers the components.
+    pub fn rebuild(&mut self, grid: &mut Grid<D>, with_graph: bool, threads: usize) -> Alloc {
+        let had_graph = self.has_graph();
+        let (mut numbering, mut pairs) = self.instead_of_graph.take().unwrap_or_default();
+        let job_len = self.tuning.tiles_per_job;
+        self.graph.pieces.form_all(grid, (threads, job_len), &mut || pairs.find(grid, job_len))?;
         self.giants = promote::after_load(grid, &mut self.graph.pieces, pairs.list(), self.tuning)?;
+        if with_graph || !self.giants.is_empty() {
+            drop(numbering);
+            return self.rebuild_graph(grid, &pairs, threads);
+        } else if had_graph {
+            let pieces = std::mem::take(&mut self.graph.pieces);
+            *self = Self::new(self.tracker.is_some(), self.tuning);
+            self.graph.pieces = pieces;
+        }
+        numbering.by_contacts((grid, &self.graph.pieces), &pairs, threads)?;
+        self.instead_of_graph = Some((numbering, pairs));
+        Ok(())
+    }
 
+    fn rebuild_graph(&mut self, grid: &mut Grid<D>, pairs: &TilePairs<D>, threads: usize) -> Alloc {
         // Two tiles that meet typically have about one contact.
         self.graph.rebuild(grid, pairs.list().len() * 5 / 4, |pieces, draft| {
-            pairs.each_contact(Finder::new(grid, pieces), threads, |contacts| draft.add(contacts))?;
+            pairs.each_contact(
+                Finder::new(grid, pieces),
+                threads,
+                |contact| contact,
+                |contacts| draft.add(contacts),
+            )?;
             let (rims, mut contacts) = (Rims::new(grid, pieces), Buf::new());
             (0..grid.tiles.bound() as u32).try_for_each(|tile| rims.of_giants_in(tile, &mut contacts))?;
             draft.add(&contacts)
@@ -100,10 +126,11 @@ impl<const D: usize> Proxy<D> {
     }
 
     /// Follows a staged batch one shape at a time, and brings the grid up to date too. Under tracking it
-    /// returns the flows of every component that changed.
+    /// returns the flows of every component that changed. It gives up with `None`, and leaves both half done, if
+    /// the rest looks dearer than a rebuild.
     #[inline]
-    pub fn edit(&mut self, grid: &mut Grid<D>, edits: &mut Edits) -> Alloc<Buf<Flow>> {
-        let Self { graph, giants, sums, matchings, tracker, lists, tuning } = self;
+    pub fn edit(&mut self, grid: &mut Grid<D>, edits: &mut Edits) -> Alloc<Option<Buf<Flow>>> {
+        let Self { graph, giants, sums, matchings, tracker, lists, tuning, .. } = self;
         update::apply(
             grid,
             graph,
@@ -115,7 +142,32 @@ impl<const D: usize> Proxy<D> {
 
     #[inline]
     pub fn view<'a>(&'a self, grid: &'a Grid<D>) -> View<'a, D> {
-        View::new(grid, &self.graph, (&self.giants, &self.sums), self.has_held_parts())
+        let numbering = self.instead_of_graph.as_ref().map(|(numbering, _)| numbering);
+        View::new((grid, &self.graph, numbering), (&self.giants, &self.sums), self.has_held_parts())
+    }
+
+    #[inline]
+    pub fn has_graph(&self) -> bool {
+        self.instead_of_graph.is_none()
+    }
+
+    /// Whether the graph keeps its components through each edit.
+    #[inline]
+    pub fn has_forest(&self) -> bool {
+        self.has_graph() && !self.graph.inner().is_suspended()
+    }
+
+    /// Stops that until the next rebuild, unless giants or tracking need it. [`Self::recount`] must follow each batch.
+    pub fn suspend_forest(&mut self) {
+        if self.giants.is_empty() && self.tracker.is_none() {
+            self.drop_extras();
+            self.graph.suspend();
+        }
+    }
+
+    /// False if giants have come, and so a rebuild must.
+    pub fn recount(&mut self) -> Alloc<bool> {
+        self.graph.recount().map(|()| self.giants.is_empty())
     }
 
     /// Whether a component may lie in several parts of the graph. Under tracking, tethers join them.

@@ -1,6 +1,6 @@
 //! The pieces of each tile: the components of its own shapes, seams aside. A crowd is one piece.
 
-use crate::grid::{Grid, LANES, Place, first_lanes, lanes, lanes_with, number_components};
+use crate::grid::{Grid, LANES, Place, Rows, first_lanes, lanes, lanes_with, number_components};
 use crate::memory::{Alloc, Arena, Blank, Buf, prefetch};
 use crate::parallel;
 
@@ -49,13 +49,13 @@ unsafe impl Blank for ByLane {}
 impl ByLane {
     /// Finds the pieces of a tile, and returns their numbers.
     #[inline]
-    fn form<const D: usize>(&mut self, grid: &Grid<D>, tile: u32) -> u64 {
+    fn form<const D: usize>(&mut self, grid: &Grid<D>, tile: u32, rows: &mut Rows) -> u64 {
         let tile = &grid.tiles[tile];
         if tile.used() == 0 {
             self.0 = [0; LANES];
             return tile.is_crowd().into();
         }
-        first_lanes(number_components(&grid.store, tile, &mut self.0))
+        first_lanes(number_components(&grid.store, tile, (&mut self.0, rows)))
     }
 }
 
@@ -78,6 +78,15 @@ impl Pieces {
     #[inline]
     pub fn at(&self, Place { tile, lane }: Place) -> Piece {
         Piece::new(tile, self.by_lane[tile as usize].0[lane as usize % LANES].into())
+    }
+
+    /// By the tile times 64, plus the lane: the number of its piece.
+    pub fn by_place(&self) -> &[u8] {
+        // SAFETY: each item is 64 bytes with no padding.
+        #[allow(unsafe_code)]
+        unsafe {
+            std::slice::from_raw_parts(self.by_lane.as_ptr().cast(), self.by_lane.len() * LANES)
+        }
     }
 
     /// The piece of a shape that is in the grid.
@@ -143,7 +152,7 @@ impl Pieces {
     }
 
     /// Makes room for the tiles that the grid has added.
-    pub fn cover(&mut self, tile_bound: usize) -> Alloc {
+    pub fn grow_to(&mut self, tile_bound: usize) -> Alloc {
         self.by_lane.resize(tile_bound, ByLane([0; LANES]))?;
         self.numbers.resize(tile_bound, 0)
     }
@@ -173,7 +182,7 @@ impl Pieces {
 
     /// Finds the pieces of a tile that has none.
     pub fn form<const D: usize>(&mut self, grid: &Grid<D>, tile: u32) {
-        self.numbers[tile as usize] = self.by_lane[tile as usize].form(grid, tile);
+        self.numbers[tile as usize] = self.by_lane[tile as usize].form(grid, tile, &mut [0; LANES]);
         self.count += self.numbers(tile).count_ones() as usize;
     }
 
@@ -201,9 +210,10 @@ impl Pieces {
         parallel::pooled(threads, [Job::Other(other)].into_iter().chain(parts), &|job| match job {
             Job::Other(other) => other(),
             Job::Form(first, by_lane, numbers) => {
+                let mut rows = [0; LANES];
                 for (tile, (by_lane, numbers)) in (first..).zip(by_lane.iter_mut().zip(numbers)) {
                     grid.tiles[(tile + 2).min(tiles as u32 - 1)].prefetch();
-                    *numbers = by_lane.form(grid, tile);
+                    *numbers = by_lane.form(grid, tile, &mut rows);
                 }
                 Ok(())
             }

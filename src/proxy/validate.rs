@@ -1,7 +1,6 @@
 //! Checks the invariants at the top of this layer, and has each job check its own.
 
 use super::Proxy;
-use super::edges::validate::Linked;
 use super::giants::{class_of, is_giant};
 use super::pieces::{Piece, Pieces};
 use crate::geometry::Shift;
@@ -10,14 +9,21 @@ use crate::shape::Kind;
 
 pub(crate) fn validate<const D: usize>(grid: &Grid<D>, proxy: &Proxy<D>) {
     let Proxy { graph, giants, matchings, tracker, .. } = proxy;
-    let (linked, mut count) = (super::edges::validate::validate(grid, graph), 0);
+    let mut count = 0;
     for tile in grid.tiles.live() {
         let pieces = graph.pieces.in_tile(tile).inspect(|&piece| validate_piece(grid, &graph.pieces, piece));
         let shapes = pieces.inspect(|_| count += 1).flat_map(|piece| graph.pieces.slots(grid, piece));
         assert_eq!(shapes.count(), grid.tiles.slots(tile, u64::MAX).count());
     }
     assert_eq!(count, graph.pieces.count());
-    grid.store.slots().for_each(|slot| validate_contacts(grid, &graph.pieces, slot, &linked));
+    if !proxy.has_graph() {
+        let is_joined = |a, b, _| proxy.view(grid).connected([a, b]);
+        return grid.store.slots().for_each(|slot| validate_contacts(grid, &graph.pieces, slot, is_joined));
+    }
+    let linked = super::edges::validate::validate(grid, graph);
+    let has_edge =
+        |a, b, shift| linked.contains(&(graph.pieces.of(grid, a), graph.pieces.of(grid, b), shift));
+    grid.store.slots().for_each(|slot| validate_contacts(grid, &graph.pieces, slot, has_edge));
     giants.validate(grid, &graph.pieces);
     matchings.validate(grid, graph);
     tracker.iter().for_each(|tracker| tracker.validate(grid, graph, giants));
@@ -37,14 +43,19 @@ fn validate_piece<const D: usize>(grid: &Grid<D>, pieces: &Pieces, piece: Piece)
     assert_eq!(reached, own, "a piece is not a component of its tile");
 }
 
-fn validate_contacts<const D: usize>(grid: &Grid<D>, pieces: &Pieces, slot: u32, linked: &Linked<D>) {
+fn validate_contacts<const D: usize>(
+    grid: &Grid<D>,
+    pieces: &Pieces,
+    slot: u32,
+    is_joined: impl Fn(u32, u32, Shift<D>) -> bool,
+) {
     for (probe, reach) in grid.images(grid.store.shape(slot)) {
         let check = |other: u32| {
             let (a, b, shift) = (pieces.of(grid, slot), pieces.of(grid, other), probe.shift);
             let is_held =
                 || holds(grid, pieces, other, (slot, shift)) || holds(grid, pieces, slot, (other, -shift));
             assert!(
-                (a == b && shift.is_zero()) || linked.contains(&(a, b, shift)) || is_held(),
+                (a == b && shift.is_zero()) || is_joined(slot, other, shift) || is_held(),
                 "{slot} and {other} lack an edge"
             );
         };

@@ -44,7 +44,7 @@ impl<const D: usize> Side<D> {
 
     #[inline]
     pub fn insert(&mut self, slot: u32) -> Alloc {
-        let tile = self.grid.make_room(&self.store().shape(slot), |_| Ok(()))?;
+        let tile = self.grid.make_room(slot, |_| Ok(()))?;
         self.grid.insert(tile, slot).map(drop)
     }
 

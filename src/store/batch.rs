@@ -1,7 +1,9 @@
 //! What the store takes in: a list of updates that can be read in any order, by any thread.
 
+use super::columns::{RUN, Run};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Shape;
+use crate::memory::prefetch_address;
 use crate::shape::{Kind, Update};
 
 /// What an update does.
@@ -38,6 +40,37 @@ pub(crate) trait Batch<const D: usize>: Sync {
     /// An error if the update's codes mean nothing. Its shape is not checked.
     fn op(&self, position: usize) -> Result<Op<D>>;
 
+    /// Asks for an update, which need not exist.
+    fn prefetch(&self, _position: usize) {}
+
+    /// Writes the ids from `first` on. False if one is negative.
+    #[inline]
+    fn read_ids(&self, first: usize, out: &mut [u64]) -> bool {
+        out.iter_mut().zip(first..).for_each(|(id, position)| *id = self.id(position));
+        true
+    }
+
+    /// True only if the ids are 0, 1, 2 and so on.
+    fn has_positions_as_ids(&self) -> bool {
+        false
+    }
+
+    /// Writes the shapes from `first` on. False if an update has none, or would be refused, given which
+    /// positions have ids that are present.
+    #[inline]
+    fn read_shapes(&self, first: usize, run: &mut Run<D>, is_present: impl Fn(usize) -> bool) -> bool {
+        for (index, position) in (0..run.centres.len()).zip(first..) {
+            self.prefetch(position + RUN);
+            match self.op(position) {
+                Ok(Op::Insert(shape)) if !is_present(position) => run.set(index, shape),
+                Ok(Op::Replace(shape)) if is_present(position) => run.set(index, shape),
+                Ok(Op::Put(shape)) => run.set(index, shape),
+                _ => return false,
+            }
+        }
+        true
+    }
+
     fn only_removes(&self) -> bool {
         (0..self.len()).all(|position| self.op(position) == Ok(Op::Remove))
     }
@@ -46,6 +79,11 @@ pub(crate) trait Batch<const D: usize>: Sync {
 impl Batch<2> for [Update] {
     fn len(&self) -> usize {
         self.len()
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, position: usize) {
+        prefetch_address(self.as_ptr().wrapping_add(position));
     }
 
     #[inline(always)]
@@ -61,7 +99,7 @@ impl Batch<2> for [Update] {
 }
 
 /// Each shape is put under its id.
-impl<const D: usize> Batch<D> for [(u64, Shape<D>)] {
+impl Batch<2> for [(u64, crate::Shape)] {
     fn len(&self) -> usize {
         self.len()
     }
@@ -72,7 +110,7 @@ impl<const D: usize> Batch<D> for [(u64, Shape<D>)] {
     }
 
     #[inline(always)]
-    fn op(&self, position: usize) -> Result<Op<D>> {
-        Ok(Op::Put(self[position].1))
+    fn op(&self, position: usize) -> Result<Op<2>> {
+        Ok(Op::Put(self[position].1.into()))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::radii::Radii;
-use crate::geometry::Shape;
+use crate::geometry::{Shape, Space};
 use crate::memory::{Alloc, Arena, prefetch};
 use crate::parallel;
 use crate::shape::Kind;
@@ -14,13 +14,47 @@ const SQUARE: u8 = 2;
 const LOGGED: u8 = 4;
 
 #[inline(always)]
-fn flags_of<const D: usize>(shape: &Shape<D>) -> u8 {
-    PRESENT | (shape.kind as u8 * SQUARE)
+fn flags_of(kind: Kind) -> u8 {
+    PRESENT | (kind as u8 * SQUARE)
 }
 
+/// For at most 255 slots, so that the sum vectorises as bytes.
 #[inline(always)]
 fn count_squares(flags: &[u8]) -> usize {
-    flags.iter().filter(|&flags| flags & SQUARE != 0).count()
+    flags.iter().fold(0u8, |count, flags| count + u8::from(flags & SQUARE != 0)).into()
+}
+
+/// The most slots in a [`Run`]. It stays in the first cache while it is checked.
+pub(super) const RUN: usize = 256;
+
+/// Some slots in a row, which are about to be overwritten.
+pub(crate) struct Run<'a, const D: usize> {
+    pub centres: &'a mut [[f64; D]],
+    pub radii: &'a mut [f64],
+    flags: &'a mut [u8],
+    /// Whether the radii are only to be compared, and not kept.
+    are_compared: bool,
+}
+
+impl<const D: usize> Run<'_, D> {
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, shape: Shape<D>) {
+        (self.centres[index], self.radii[index], self.flags[index]) =
+            (shape.centre, shape.r, flags_of(shape.kind));
+    }
+
+    #[inline]
+    pub fn set_radii(&mut self, r: f64) {
+        if self.are_compared {
+            self.radii = &mut std::mem::take(&mut self.radii)[..1];
+        }
+        self.radii.fill(r);
+    }
+
+    #[inline]
+    pub fn set_kinds(&mut self, kind: Kind) {
+        self.flags.fill(flags_of(kind));
+    }
 }
 
 #[derive(Default)]
@@ -58,7 +92,8 @@ impl<const D: usize> Columns<D> {
     /// For a slot that is not empty.
     #[inline(always)]
     pub fn shape(&self, slot: usize) -> Shape<D> {
-        let kind = if self.flags[slot] & SQUARE == 0 { Kind::Disk } else { Kind::Square };
+        let kind =
+            if self.squares == 0 || self.flags[slot] & SQUARE == 0 { Kind::Disk } else { Kind::Square };
         Shape::new(self.centres[slot], self.radii.get(slot), kind)
     }
 
@@ -101,7 +136,7 @@ impl<const D: usize> Columns<D> {
     pub fn set(&mut self, slot: usize, shape: Option<Shape<D>>) {
         self.radii.set(slot, shape.map(|shape| shape.r));
         self.squares -= count_squares(&self.flags[slot..=slot]);
-        self.flags[slot] = shape.as_ref().map_or(0, flags_of);
+        self.flags[slot] = shape.map_or(0, |shape| flags_of(shape.kind));
         self.squares += count_squares(&self.flags[slot..=slot]);
         if let Some(shape) = shape {
             self.centres[slot] = shape.centre;
@@ -120,7 +155,7 @@ impl<const D: usize> Columns<D> {
     }
 
     pub fn truncate(&mut self, len: usize) {
-        self.squares -= count_squares(&self.flags[len..]);
+        self.squares -= self.flags[len..].chunks(RUN / 2).map(count_squares).sum::<usize>();
         self.centres.truncate(len);
         self.flags.truncate(len);
         self.radii.truncate(len);
@@ -133,60 +168,79 @@ impl<const D: usize> Columns<D> {
         self.radii.trim();
     }
 
-    /// Becomes `len` shapes, unless `shape` gives `None` for one. Then it returns false, and holds garbage.
+    /// Becomes `len` shapes, which `read` writes a run at a time. If that gives up, or the space refuses one,
+    /// it returns false and holds garbage.
     pub fn overwrite(
         &mut self,
         len: usize,
+        space: &Space<D>,
         threads: usize,
-        shape: impl Fn(usize) -> Option<Shape<D>> + Sync,
+        read: impl Fn(usize, &mut Run<D>) -> bool + Sync,
     ) -> Alloc<bool> {
-        let Some(first) = shape(0) else { return Ok(false) };
+        let read = |first, run: &mut Run<D>| read(first, run) && space.accepts(run.centres, run.radii);
+        let mut common = [0.0];
+        if len > 0
+            && !read(
+                0,
+                &mut Run {
+                    centres: &mut [[0.0; D]],
+                    radii: &mut common,
+                    flags: &mut [0],
+                    are_compared: false,
+                },
+            )
+        {
+            return Ok(false);
+        }
         self.centres.recycle(len, len)?;
         self.flags.recycle(len, len)?;
-        // Unequal radii nearly always show in the first few rows.
-        if Self::copy((&mut self.centres, &mut [], &mut self.flags), first.r, threads, &shape)? {
-            self.radii.fill(first.r);
-        } else if !Self::copy(
+        self.centres.trim();
+        self.flags.trim();
+        // Unequal radii nearly always show in the first run.
+        if copy((&mut self.centres, &mut [], &mut self.flags), common[0], threads, &read)? {
+            self.radii.fill(common[0]);
+        } else if !copy(
             (&mut self.centres, self.radii.overwrite(len)?, &mut self.flags),
-            first.r,
+            common[0],
             threads,
-            &shape,
+            &read,
         )? {
             return Ok(false);
         }
-        self.squares = count_squares(&self.flags);
+        self.squares = self.flags.chunks(RUN / 2).map(count_squares).sum();
         Ok(true)
     }
+}
 
-    /// With no column of radii, it also gives up on one that is not `common`.
-    fn copy(
-        (centres, radii, flags): (&mut [[f64; D]], &mut [f64], &mut [u8]),
-        common: f64,
-        threads: usize,
-        shape: &(impl Fn(usize) -> Option<Shape<D>> + Sync),
-    ) -> Alloc<bool> {
-        /// Whole huge pages, so that only one thread touches each first.
-        const LARGEST_PART: usize = 1 << 18;
-        let share = parallel::share(centres.len(), threads).min(LARGEST_PART);
-        let (mut radii, has_failed) = (radii.chunks_mut(share), AtomicBool::new(false));
-        let parts = centres.chunks_mut(share).zip(flags.chunks_mut(share)).zip((0..).step_by(share));
-        let parts =
-            parts.map(|((centres, flags), first)| (first, centres, radii.next().unwrap_or_default(), flags));
-        let parts = parts.take_while(|_| !has_failed.load(Ordering::Relaxed));
-        parallel::pooled(threads, parts, &|(first, centres, radii, flags)| {
-            for (index, (centre, flags)) in centres.iter_mut().zip(flags).enumerate() {
-                let fits = |shape: &Shape<D>| !radii.is_empty() || shape.r.to_bits() == common.to_bits();
-                let Some(shape) = shape(first + index).filter(fits) else {
-                    has_failed.store(true, Ordering::Relaxed);
-                    break;
-                };
-                (*centre, *flags) = (shape.centre, flags_of(&shape));
-                if let Some(r) = radii.get_mut(index) {
-                    *r = shape.r;
-                }
+/// With no column of radii, it also gives up on one that is not `common`.
+fn copy<const D: usize>(
+    (centres, radii, flags): (&mut [[f64; D]], &mut [f64], &mut [u8]),
+    common: f64,
+    threads: usize,
+    read: &(impl Fn(usize, &mut Run<D>) -> bool + Sync),
+) -> Alloc<bool> {
+    /// Whole huge pages, so that only one thread touches each first.
+    const LARGEST_PART: usize = 1 << 17;
+    let share = parallel::share(centres.len(), threads).min(LARGEST_PART);
+    let (mut radii, has_failed) = (radii.chunks_mut(share), AtomicBool::new(false));
+    let parts = centres
+        .chunks_mut(share)
+        .zip(flags.chunks_mut(share))
+        .map(|part| (part, radii.next().unwrap_or_default()));
+    let parts = (0..).step_by(share).zip(parts).take_while(|_| !has_failed.load(Ordering::Relaxed));
+    parallel::pooled(threads, parts, &|(start, ((centres, flags), radii))| {
+        let (mut radii, mut spare) = (radii.chunks_mut(RUN), [0.0; RUN]);
+        let mut runs = (start..).step_by(RUN).zip(centres.chunks_mut(RUN).zip(flags.chunks_mut(RUN)));
+        let is_whole = runs.all(|(first, (centres, flags))| match radii.next() {
+            Some(radii) => read(first, &mut Run { centres, radii, flags, are_compared: false }),
+            None => {
+                let mut run = Run { radii: &mut spare[..centres.len()], centres, flags, are_compared: true };
+                read(first, &mut run)
+                    && run.radii.iter().fold(0, |differ, r| differ | r.to_bits() ^ common.to_bits()) == 0
             }
-            Ok(())
-        })?;
-        Ok(!has_failed.into_inner())
-    }
+        });
+        has_failed.fetch_or(!is_whole, Ordering::Relaxed);
+        Ok(())
+    })?;
+    Ok(!has_failed.into_inner())
 }

@@ -9,20 +9,21 @@ mod columns;
 mod edits;
 mod ids;
 mod radii;
+mod whole;
 
 pub(crate) use batch::{Batch, Op};
 use columns::Columns;
+pub(crate) use columns::Run;
 pub(crate) use edits::Edits;
 use ids::Ids;
 pub(crate) use radii::Radii;
+pub(crate) use whole::check_ids;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena};
+use crate::memory::{Alloc, Arena, prefetch_address};
 use crate::shape::{MAX_BATCH, MAX_SHAPES};
 
-/// A shorter batch is not worth a second set of columns.
-const LEAST_OVERWRITE: usize = 64;
 /// How many updates ahead memory is asked for.
 const AHEAD: usize = 12;
 
@@ -32,6 +33,14 @@ pub(crate) struct Change<const D: usize> {
     pub slot: u32,
     pub before: Option<Shape<D>>,
     pub after: Option<Shape<D>>,
+}
+
+/// How a batch has been staged.
+enum Staged {
+    Logged,
+    Overwritten,
+    /// Its rows have become the slots. These are the old ids.
+    Renumbered(Ids),
 }
 
 pub(crate) struct Store<const D: usize> {
@@ -44,11 +53,13 @@ pub(crate) struct Store<const D: usize> {
     /// Slots from here on are new in the staged batch, and need no log.
     committed_slots: usize,
     committed_len: usize,
-    /// A batch that names every slot in order is written to these, which then change places with `columns`.
+    /// A whole batch is written to these, which then change places with `columns`.
     spare: Columns<D>,
-    is_overwritten: bool,
     /// The updates since the last such batch.
     since_overwrite: usize,
+    staged: Staged,
+    /// Present if the staged batch has changed the space.
+    old_space: Option<Space<D>>,
 }
 
 pub(crate) fn check_batch_len(len: usize) -> Result<()> {
@@ -68,7 +79,8 @@ impl<const D: usize> Store<D> {
             committed_slots: 0,
             committed_len: 0,
             spare: Columns::default(),
-            is_overwritten: false,
+            staged: Staged::Logged,
+            old_space: None,
             since_overwrite: 0,
         }
     }
@@ -80,6 +92,11 @@ impl<const D: usize> Store<D> {
     /// One more than the highest slot.
     pub fn slot_count(&self) -> usize {
         self.columns.len()
+    }
+
+    /// The same before the staged batch.
+    pub fn committed_slot_count(&self) -> usize {
+        self.committed_slots
     }
 
     #[inline]
@@ -122,7 +139,7 @@ impl<const D: usize> Store<D> {
     }
 
     /// The shape folded into the periodic box, as geometry needs it.
-    #[inline]
+    #[inline(always)]
     pub fn shape(&self, slot: u32) -> Shape<D> {
         self.space.fold(self.given(slot))
     }
@@ -130,6 +147,16 @@ impl<const D: usize> Store<D> {
     #[inline]
     pub fn prefetch(&self, slot: u32) {
         self.columns.prefetch(slot as usize);
+    }
+
+    /// The same for many shapes that are to be copied to a tile. It spares their flags and radii if it can.
+    #[inline(always)]
+    pub fn prefetch_all(&self, slots: impl Iterator<Item = u32>) {
+        if self.common_shape().is_none() {
+            return slots.for_each(|slot| self.prefetch(slot));
+        }
+        let centres = self.centres().as_ptr();
+        slots.for_each(|slot| prefetch_address(centres.wrapping_add(slot as usize)));
     }
 
     /// Asks for what an update of this id will read. Returns its slot, if that takes no search.
@@ -144,47 +171,25 @@ impl<const D: usize> Store<D> {
     /// rolled back already.
     #[inline]
     pub fn stage(&mut self, batch: &(impl Batch<D> + ?Sized), threads: usize) -> Result<()> {
-        let count = batch.len();
-        check_batch_len(count)?;
-        if count >= self.slot_count().max(LEAST_OVERWRITE) && self.overwrite(batch, threads)? {
+        check_batch_len(batch.len())?;
+        if self.stage_whole(batch, threads)? {
             return Ok(());
         }
+        self.stage_singly(batch).inspect_err(|_| self.rollback())
+    }
+
+    #[inline]
+    fn stage_singly(&mut self, batch: &(impl Batch<D> + ?Sized)) -> Result<()> {
+        let count = batch.len();
         for position in 0..count {
             if position + AHEAD < count {
                 self.prefetch_id(batch.id(position + AHEAD));
             }
             let id = batch.id(position);
-            if let Err(error) = batch.op(position).and_then(|op| self.stage_one(id, op, count - position)) {
-                self.rollback();
-                return Err(error.at(position).with_id(id));
-            }
+            let outcome = batch.op(position).and_then(|op| self.stage_one(id, op, count - position));
+            outcome.map_err(|error| error.at(position).with_id(id))?;
         }
         Ok(())
-    }
-
-    /// Stages a batch that gives a valid shape to every id from 0, in order, which needs no log. Otherwise it
-    /// stages nothing, and returns false.
-    fn overwrite(&mut self, batch: &(impl Batch<D> + ?Sized), threads: usize) -> Alloc<bool> {
-        let count = batch.len();
-        if self.ids.is_sparse() || batch.id(0) != 0 || batch.id(count - 1) != count as u64 - 1 {
-            return Ok(false);
-        }
-        let (old, largest) = (&self.columns, self.space.surely_fits());
-        let shape = |slot: usize| {
-            let shape = match batch.op(slot) {
-                Ok(Op::Insert(shape)) if !old.is_present(slot) => shape,
-                Ok(Op::Replace(shape)) if old.is_present(slot) => shape,
-                Ok(Op::Put(shape)) => shape,
-                _ => return None,
-            };
-            (shape.is_within(largest) & (batch.id(slot) == slot as u64)).then_some(shape)
-        };
-        let mut new = std::mem::take(&mut self.spare);
-        if new.overwrite(count, threads, shape)? {
-            self.spare = std::mem::replace(&mut self.columns, new);
-            (self.len, self.is_overwritten) = (count, true);
-        }
-        Ok(self.is_overwritten)
     }
 
     /// `left` counts this update and those after it, so that arrays grow once for a whole batch.
@@ -242,6 +247,33 @@ impl<const D: usize> Store<D> {
         Ok(slot)
     }
 
+    /// Whether each update of the staged batch went to the slot of its position, and there are no others.
+    pub fn is_whole(&self) -> bool {
+        !matches!(self.staged, Staged::Logged)
+    }
+
+    /// Whether the staged batch has given shapes other slots, so that [`Self::changes`] means nothing.
+    pub fn has_moved_slots(&self) -> bool {
+        matches!(self.staged, Staged::Renumbered(_)) && self.committed_len > 0
+    }
+
+    pub fn has_new_space(&self) -> bool {
+        self.old_space.is_some()
+    }
+
+    /// Where the shape that was in a slot before the staged batch is now, unless it has left.
+    pub fn new_slot(&self, old: u32) -> Option<u32> {
+        let id = if let Staged::Renumbered(ids) = &self.staged { ids.id(old) } else { self.id(old) };
+        self.slot(id).ok()
+    }
+
+    /// [`Self::slot`], which spares the search if the guess is right.
+    #[inline]
+    pub fn slot_near(&self, id: u64, guess: usize) -> Result<u32> {
+        let is_right = self.ids.is_sparse() && self.columns.is_present(guess) && self.id(guess as u32) == id;
+        if is_right { Ok(guess as u32) } else { self.slot(id) }
+    }
+
     /// A bound on the length of [`Self::changes`].
     pub fn change_count(&self) -> usize {
         self.log.len() + self.unlogged().len()
@@ -249,14 +281,14 @@ impl<const D: usize> Store<D> {
 
     /// The slots that the staged batch may have written without a log.
     fn unlogged(&self) -> std::ops::Range<usize> {
-        let first = if self.is_overwritten { 0 } else { self.committed_slots };
+        let first = if self.is_whole() { 0 } else { self.committed_slots };
         first..self.slot_count()
     }
 
     /// What the staged batch comes to, each slot once. A shape that ends as it began is left out.
     #[inline]
     pub fn changes(&self) -> impl Iterator<Item = Change<D>> {
-        let overwritten = |slot| if self.is_overwritten { self.spare.get(slot) } else { None };
+        let overwritten = |slot| if self.is_whole() { self.spare.get(slot) } else { None };
         let unlogged = self.unlogged().map(move |slot| (slot as u32, overwritten(slot)));
         let before = self.log.iter().copied().chain(unlogged);
         before
@@ -269,7 +301,7 @@ impl<const D: usize> Store<D> {
         for &(slot, _) in self.log.iter() {
             self.columns.set_logged(slot as usize, false);
         }
-        if self.ids.is_sparse() {
+        if self.ids.is_sparse() && !self.is_whole() {
             let fresh = self.committed_slots as u32..self.slot_count() as u32;
             for slot in self.log.iter().map(|old| old.0).chain(fresh) {
                 if !self.columns.is_present(slot as usize) {
@@ -278,8 +310,11 @@ impl<const D: usize> Store<D> {
             }
         }
         // The spare columns wait through a few edits for the next batch that needs them.
-        if std::mem::take(&mut self.is_overwritten) {
+        if self.is_whole() {
             self.since_overwrite = 0;
+            if self.spare.len() > 2 * self.len {
+                self.spare = Columns::default();
+            }
         } else if self.spare.len() > 0 {
             self.since_overwrite += self.change_count();
             if self.since_overwrite > self.len / 32 {
@@ -292,14 +327,18 @@ impl<const D: usize> Store<D> {
         }
         self.log.clear();
         self.columns.trim_radii();
+        (self.staged, self.old_space) = (Staged::Logged, None);
         (self.committed_slots, self.committed_len) = (self.slot_count(), self.len);
     }
 
     pub fn rollback(&mut self) {
         let spare = std::mem::take(&mut self.spare);
-        if std::mem::take(&mut self.is_overwritten) {
-            self.columns = spare;
+        match std::mem::replace(&mut self.staged, Staged::Logged) {
+            Staged::Logged => {}
+            Staged::Overwritten => self.columns = spare,
+            Staged::Renumbered(ids) => (self.columns, self.ids) = (spare, ids),
         }
+        self.space = self.old_space.take().unwrap_or(self.space);
         // In reverse, so that free slots are handed out again in the same order.
         for &(slot, shape) in std::mem::take(&mut self.log).iter().rev() {
             self.columns.set(slot as usize, shape);
@@ -315,6 +354,19 @@ impl<const D: usize> Store<D> {
     /// Whether so many slots are empty that [`Self::compacted`] is worth its linear cost.
     pub fn is_wasteful(&self) -> bool {
         self.slot_count() > 4 * self.len + 2 * ids::SLACK
+    }
+
+    /// A copy of the shapes before a staged batch that has kept their slots, without their ids.
+    pub fn committed_shapes(&self) -> Alloc<Self> {
+        let mut copy = Self::new(self.space);
+        copy.columns.grow(self.slot_count(), 0)?;
+        let now = (0..self.slot_count()).map(|slot| (slot, self.columns.get(slot)));
+        for (slot, shape) in now.chain(self.changes().map(|change| (change.slot as usize, change.before))) {
+            copy.columns.make_room(slot, shape.map_or(0.0, |shape| shape.r), slot == 0 && copy.len == 0)?;
+            copy.columns.set(slot, shape);
+            copy.len = self.committed_len;
+        }
+        Ok(copy)
     }
 
     /// A copy with few or no empty slots. Shapes keep their order, so the nth of [`Self::slots`]

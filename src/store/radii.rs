@@ -18,7 +18,7 @@ impl<A: Source> Radii<Buf<f64, A>> {
     /// The radius of every shape, if they are known to share one.
     #[inline]
     pub fn uniform(&self) -> Option<f64> {
-        self.each.is_empty().then_some(self.common)
+        (self.odd == 0).then_some(self.common)
     }
 
     #[inline]
@@ -104,6 +104,7 @@ impl Radii {
     /// A column of `len` radii, which the caller must overwrite.
     pub fn overwrite(&mut self, len: usize) -> Alloc<&mut [f64]> {
         self.each.recycle(len, len)?;
+        self.each.trim();
         // More than can ever become common.
         (self.odd, self.calm) = (2 * len, 0);
         Ok(&mut self.each)

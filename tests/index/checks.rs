@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use diskconn::{ErrorKind, EventKind, Index, Options, Shape, Side};
 
-use crate::oracle::{Scene, Truth, nearest, touch};
+use crate::oracle::{Scene, Truth, box_of, step, touch, touches_tilted_wall};
 use crate::scenes::{Dice, History};
 
 pub fn partition(index: &Index, truth: &Truth) {
@@ -63,26 +63,30 @@ pub fn component_of(
         return assert_eq!(index.extent(a).unwrap_err().kind(), ErrorKind::Unsupported);
     }
     let extent = index.extent(a).unwrap();
-    let mut squares = 0.0;
-    let unit = extent.min.into_iter().chain(extent.max).map(f64::abs).sum::<f64>()
-        + options.period_x
-        + options.period_y
-        + 1e-300;
+    let (mut squares, mut means, own) = (0.0, [0.0; 2], box_of(options));
+    let periods = [own.period_x, own.period_y];
+    let unit = extent.min.into_iter().chain(extent.max).chain(periods).map(f64::abs).sum::<f64>() + 1e-300;
     let tolerance = 1e-12 * unit;
-    for (axis, period) in [options.period_x, options.period_y].into_iter().enumerate() {
+    let lean = if own.tilt_xy == 0.0 { 0.0 } else { extent.centre[1] / own.period_y * own.tilt_xy };
+    for (axis, period) in periods.into_iter().enumerate() {
         let along = || members.iter().map(|id| (truth.unwrapped[truth.position[id]][axis], scene[id].r));
         let mean = along().map(|(at, _)| at).sum::<f64>() / members.len() as f64;
         let low = along().map(|(at, r)| at - r).fold(f64::MAX, f64::min);
-        assert!(nearest(mean, extent.centre[axis], period).abs() <= tolerance);
+        means[axis] = mean;
         assert!(((mean - low) - (extent.centre[axis] - extent.min[axis])).abs() <= tolerance);
-        assert!(period == 0.0 || (0.0..period).contains(&extent.centre[axis]));
+        let inside =
+            if axis == 0 && lean != 0.0 { lean - tolerance..lean + period + tolerance } else { 0.0..period };
+        assert!(period == 0.0 || inside.contains(&extent.centre[axis]));
         squares += along().map(|(at, _)| ((at - mean) / unit).powi(2)).sum::<f64>();
     }
+    assert!(step(means, extent.centre, options).iter().all(|off| off.abs() <= tolerance));
     assert!((extent.gyration - unit * (squares / members.len() as f64).sqrt()).abs() <= tolerance);
 }
 
 pub fn probes(index: &Index, truth: &Truth, history: &mut History, options: &Options) {
     let (probe, far) = (history.shape(), history.shape());
+    let mut upright = *options;
+    upright.periodic_box.iter_mut().for_each(|periodic_box| periodic_box.tilt_xy = 0.0);
     let on = |side: Side| -> Vec<u64> {
         let facing = |shape: &Shape| match side {
             Side::Shape(probe) => probe,
@@ -93,7 +97,11 @@ pub fn probes(index: &Index, truth: &Truth, history: &mut History, options: &Opt
         history
             .scene
             .iter()
-            .filter(|(_, shape)| touch(shape, &facing(shape), options))
+            .filter(|(_, shape)| match side {
+                Side::WallX(x) if box_of(options).tilt_xy != 0.0 => touches_tilted_wall(shape, x, options),
+                Side::WallY(_) => touch(shape, &facing(shape), &upright),
+                _ => touch(shape, &facing(shape), options),
+            })
             .map(|(&id, _)| id)
             .collect()
     };

@@ -2,6 +2,8 @@
 
 mod checks;
 mod examples;
+mod films;
+mod frames;
 mod histories;
 mod huge;
 mod large;

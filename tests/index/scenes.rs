@@ -5,7 +5,7 @@ use diskconn::{Options, Shape, Update};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::oracle::Scene;
+use crate::oracle::{Scene, box_of};
 
 pub struct Dice(Xoshiro256PlusPlus);
 
@@ -121,6 +121,12 @@ impl Style {
         [options.period_x, options.period_y] = dice
             .pick(&[[0.0, 0.0], [0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
             .map(|on| on * self.period);
+        if options.period_y > 0.0 && dice.below(3) > 0 {
+            let mut tilted = box_of(&options);
+            tilted.tilt_xy =
+                dice.pick(&[1.0, 0.3 * self.period, -0.5 * self.period, self.period, 2.7 * self.period]);
+            (options.period_x, options.period_y, options.periodic_box) = (0.0, 0.0, Some(tilted));
+        }
         options
     }
 }

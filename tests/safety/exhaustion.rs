@@ -1,5 +1,6 @@
 //! Each allocation of each call fails in turn: once, and from then on until the call returns.
 
+use std::cell::RefCell;
 use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Barrier;
@@ -9,11 +10,12 @@ use std::time::Duration;
 use diskconn::envelope::{Arcs, Envelope};
 use diskconn::{
     ArcSet, Cover, ErrorKind, Format, Index, Motion, Options, Result, Reveal, Shape, Side, Update,
-    bottleneck_forest, bottleneck_tree,
+    bottleneck_forest, bottleneck_tree, cluster,
 };
 
 use crate::allocator::{Fault, held, requests, with_fault};
-use crate::scenes::Dice;
+use crate::films::Film;
+use crate::scenes::{Dice, STYLES, Style};
 use crate::subjects::{Subject, digest};
 
 /// Calls `attempt` with each fault in turn, until it says that one did not strike. Counts those that did.
@@ -90,7 +92,12 @@ impl<T: Subject> Script<T> {
             let (result, struck) = with_fault(fault, || call(&subject));
             let bytes = held() - start + size_of::<T>() as isize;
             // The handle itself is counted too, all but a copy of the options.
-            assert!(subject.bytes().is_none_or(|used| (0..=64).contains(&(bytes - used as isize))), "{case}");
+            assert!(
+                subject.bytes().is_none_or(
+                    |used| (0..=size_of::<Options>() as isize + 8).contains(&(bytes - used as isize))
+                ),
+                "{case}"
+            );
             match result {
                 // Some allocations only save time or memory.
                 Ok(got) => assert!(got == answer && subject.view().facts == after.facts, "{case}"),
@@ -142,6 +149,42 @@ fn ask_everything(script: &mut Script<Index>, id: u64) {
         .call(|index| index.touching(&PROBE))
         .call(|index| index.sample_touching(&PROBE, 1))
         .call(|index| index.spanning(Side::WallX(1.0), Side::WallY(8.0)));
+}
+
+#[test]
+fn index_by_frames() {
+    for tracked in [false, true] {
+        let (mut script, mut film) =
+            (index_script(tracked, 0.0), Film::new(Style { size: 300, ..STYLES[0] }, 4));
+        for _ in 0..12 {
+            let (rows, labels) = (film.next_frame(), RefCell::new([0; 400]));
+            script.call(move |index| {
+                let labels = &mut *labels.borrow_mut();
+                index.put_frame(&rows.frame(), Some(&mut labels[..rows.ids.len()])).map(|()| digest(labels))
+            });
+        }
+        script.batch(film.edits()).inject(&format!("index by frames, tracked: {tracked}"));
+    }
+}
+
+#[test]
+fn one_frame() {
+    let (rows, options) = (Film::new(STYLES[0], 1).next_frame(), Options::default());
+    let (mut expected, mut labels) = (vec![0; rows.ids.len()], vec![0; rows.ids.len()]);
+    cluster(&options, &rows.frame(), &mut expected).unwrap();
+    let count =
+        each_fault(|fault| {
+            let start = held();
+            labels.fill(0);
+            let (result, struck) = with_fault(fault, || cluster(&options, &rows.frame(), &mut labels));
+            assert!(result.map_or_else(
+                |error| struck && error.kind() == ErrorKind::OutOfMemory,
+                |_| labels == expected
+            ));
+            assert_eq!(held(), start);
+            struck
+        });
+    assert!(count > 20);
 }
 
 #[test]

@@ -6,6 +6,8 @@ mod checks;
 #[path = "../cover_support/mod.rs"]
 mod cover_support;
 mod exhaustion;
+#[path = "../index/films.rs"]
+mod films;
 mod fuzz;
 mod memory_limit;
 #[path = "../index/oracle.rs"]

@@ -1,7 +1,10 @@
 //! A structure keeps to `memory_limit`, still answers when it is full, and can then be shrunk.
 
 use diskconn::envelope::{Arcs, Envelope};
-use diskconn::{ArcSet, Cover, ErrorKind, Index, Motion, Options, Reveal, Shape, Update, bottleneck_tree};
+use diskconn::{
+    ArcSet, Column, Cover, ErrorKind, Frame, Index, Motion, Options, Reveal, Shape, Update, bottleneck_tree,
+    cluster,
+};
 
 use crate::allocator::held;
 use crate::scenes::Dice;
@@ -81,6 +84,25 @@ fn a_full_index_can_be_cleared() {
     let apart = |id: u64| index.put([(id, Shape::disk(id as f64, 0.0, 0.25))]);
     assert!((0..).take_while(|&id| apart(id).is_ok()).count() > 100);
     assert_eq!(index.clear().and(index.len()), Ok(0));
+}
+
+#[test]
+fn frames_keep_to_the_limit() {
+    let (index, points) =
+        (Index::new(&limited(200_000)).unwrap(), Vec::from_iter((0..20_000).map(f64::from)));
+    let (frame, mut labels) =
+        (|len| Frame::new(Column::new(&points[..len]), Column::repeat(&0.0, len)), vec![0; 20_000]);
+    index.put_frame(&frame(500), None).unwrap();
+    assert_eq!(
+        index.put_frame(&frame(20_000), Some(&mut labels)).unwrap_err().kind(),
+        ErrorKind::OutOfMemory
+    );
+    assert!(index.memory_used().unwrap() <= 200_000 && index.component_count() == Ok(500));
+    assert_eq!(
+        cluster(&limited(200_000), &frame(20_000), &mut labels).unwrap_err().kind(),
+        ErrorKind::OutOfMemory
+    );
+    assert_eq!(cluster(&limited(4_000_000), &frame(20_000), &mut labels), Ok(20_000));
 }
 
 #[test]

@@ -27,7 +27,7 @@ pub unsafe extern "C" fn diskconn_index_put(
     count: usize,
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
-    call(|| unsafe { Ok(open(index)?.put(columns::rows(columns, count)?)?) })
+    call(|| unsafe { Ok(open(index)?.put_rows(&columns::rows(columns, count)?)?) })
 }
 
 /// One batch that removes every shape and gives their memory back. O(n).

@@ -1,8 +1,6 @@
 //! Reads shapes in place from a caller's strided arrays.
 
-use std::ptr;
-
-use diskconn_core::{Kind, Shape};
+use diskconn_core::{Column, Frame, Number};
 
 use crate::boundary::{self, Outcome};
 use crate::status::{DISKCONN_LIMIT_EXCEEDED, Failure};
@@ -25,62 +23,45 @@ pub struct diskconn_columns {
     pub kind: u32,
 }
 
-#[derive(Clone, Copy)]
-struct Column<T> {
+/// Refuses a column of `count` values, at least one, that no array could hold. The words name the struct, the
+/// column and its stride. Unless `start` is NULL, the values must be there throughout `'a`.
+pub(super) unsafe fn strided<'a, T: Number>(
     start: *const T,
     stride: usize,
-}
-
-impl<T> Column<T> {
-    const ABSENT: Self = Self { start: ptr::null(), stride: 0 };
-
-    /// Refuses a column of `count` values, at least one, that no array could hold.
-    fn new(start: *const T, stride: usize, count: usize, name: &str) -> Outcome<Self> {
-        if start.is_null() {
-            return Err(Failure::invalid(format_args!("columns.{name} is NULL")));
-        }
-        let span = stride.checked_mul(count - 1).and_then(|last| last.checked_add(size_of::<T>()));
-        if !span.is_some_and(|span| span <= isize::MAX as usize && start.addr().checked_add(span).is_some()) {
-            return Err(Failure::new(
-                DISKCONN_LIMIT_EXCEEDED,
-                format_args!("columns.{name}_stride is {stride}, and {count} such rows overflow"),
-            ));
-        }
-        Ok(Self { start, stride })
-    }
-
-    /// `row` must be below the count that `new` checked, and the caller's array still live.
-    #[inline(always)]
-    unsafe fn get(self, row: usize) -> T {
-        // SAFETY: `new` showed that the offset does not overflow, and the row lies in the caller's array.
-        unsafe { self.start.byte_add(row * self.stride).read_unaligned() }
-    }
-}
-
-/// The rows as shapes with their ids. `columns` must be NULL or valid, and each column that is not NULL
-/// must hold `count` values for as long as the iterator lives.
-#[inline]
-pub(super) unsafe fn rows(
-    columns: *const diskconn_columns,
     count: usize,
-) -> Outcome<impl ExactSizeIterator<Item = (u64, Shape)> + Clone> {
-    let (mut id, mut kind) = (Column::ABSENT, Kind::Disk);
-    let [mut x, mut y, mut r] = [Column::ABSENT; 3];
-    if count > 0 {
-        boundary::check_count::<f64>(count, "columns")?;
-        // SAFETY: the caller's promise is passed on.
-        let given = unsafe { boundary::one(columns, "columns") }?;
-        kind = decode_kind(given.kind)?;
-        x = Column::new(given.x, given.x_stride, count, "x")?;
-        y = Column::new(given.y, given.y_stride, count, "y")?;
-        r = Column::new(given.r, given.r_stride, count, "r")?;
-        if !given.id.is_null() {
-            id = Column::new(given.id, given.id_stride, count, "id")?;
-        }
+    [owner, name, suffix]: [&str; 3],
+) -> Outcome<Column<'a>> {
+    if start.is_null() {
+        return Err(Failure::invalid(format_args!("{owner}.{name} is NULL")));
     }
-    // SAFETY: there is a row only if `count` is positive, and then each column read was checked for it.
-    Ok((0..count).map(move |row| unsafe {
-        let id = if id.start.is_null() { row as u64 } else { id.get(row) };
-        (id, Shape { x: x.get(row), y: y.get(row), r: r.get(row), kind })
-    }))
+    let span = stride.checked_mul(count - 1).and_then(|last| last.checked_add(size_of::<T>()));
+    if !span.is_some_and(|span| span <= isize::MAX as usize && start.addr().checked_add(span).is_some()) {
+        return Err(Failure::new(
+            DISKCONN_LIMIT_EXCEEDED,
+            format_args!("{owner}.{name}{suffix} is {stride}, and {count} such rows overflow"),
+        ));
+    }
+    // SAFETY: the caller's promise is passed on.
+    Ok(unsafe { Column::from_raw(start, stride, count) })
+}
+
+/// `columns` must be NULL or valid, and each column that is not NULL must hold `count` values throughout `'a`.
+#[inline]
+pub(super) unsafe fn rows<'a>(columns: *const diskconn_columns, count: usize) -> Outcome<Frame<'a>> {
+    if count == 0 {
+        return Ok(Frame::new(Column::new::<f64>(&[]), Column::new::<f64>(&[])));
+    }
+    boundary::check_count::<f64>(count, "columns")?;
+    // SAFETY: the caller's promise is passed on.
+    unsafe {
+        let (given, words) = (boundary::one(columns, "columns")?, |name| ["columns", name, "_stride"]);
+        let kind = decode_kind(given.kind)?;
+        let x = strided(given.x, given.x_stride, count, words("x"))?;
+        let mut frame = Frame::new(x, strided(given.y, given.y_stride, count, words("y"))?);
+        (frame.r, frame.kind) = (Some(strided(given.r, given.r_stride, count, words("r"))?), kind);
+        if !given.id.is_null() {
+            frame.ids = Some(strided(given.id, given.id_stride, count, words("id"))?);
+        }
+        Ok(frame)
+    }
 }

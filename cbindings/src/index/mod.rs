@@ -4,14 +4,15 @@ mod batches;
 mod columns;
 mod components;
 mod events;
+mod frames;
 mod probes;
 mod shapes;
 
 use diskconn_core::Index;
 
 use crate::boundary::{self, Out, Outcome, call};
+use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
-use crate::types::{self, diskconn_options};
 
 /// A changing set of shapes that knows which of them are connected through chains of touching shapes.
 /// In the costs below, n is the number of shapes that it holds.
@@ -32,7 +33,7 @@ pub unsafe extern "C" fn diskconn_index_new(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe {
-        Out::new(out, "out")?.set_handle(diskconn_index(Index::new(&types::options(options)?)?))
+        Out::new(out, "out")?.set_handle(diskconn_index(Index::new(&options::options(options)?)?))
     })
 }
 

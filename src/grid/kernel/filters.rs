@@ -114,6 +114,24 @@ pub(super) fn near<V: Vector, const D: usize>(
 }
 
 #[inline(always)]
+pub(super) fn inside<V: Vector, const D: usize>(
+    columns: &Columns<D>,
+    among: u64,
+    [lo, hi]: &[[f32; D]; 2],
+) -> u64 {
+    let mut inside = 0;
+    for block in blocks(among) {
+        let mut mask = u8::MAX;
+        for axis in 0..D {
+            let centre = V::block(&columns.centres[axis], block);
+            mask &= V::splat(lo[axis]).below(centre).mask() & centre.below(V::splat(hi[axis])).mask();
+        }
+        inside |= u64::from(mask) << (8 * block);
+    }
+    among & inside
+}
+
+#[inline(always)]
 pub(super) fn span<V: Vector, const D: usize>(columns: &Columns<D>, among: u64) -> Span<D> {
     let lowest = V::splat(f32::NEG_INFINITY);
     let (mut below, mut above, mut largest) = ([lowest; D], [lowest; D], lowest);

@@ -76,6 +76,8 @@ impl Kernel {
         fn filters::hits<D>(columns: &Columns<D>, among: u64, probe: &LocalProbe<D>, squares: bool) -> (u64, u64);
         /// Of the lanes `among`, those whose bounding box meets the box between two corners.
         fn filters::near<D>(columns: &Columns<D>, among: u64, corners: &[[f32; D]; 2]) -> u64;
+        /// Of the lanes `among`, those whose centres lie strictly between two corners.
+        fn filters::inside<D>(columns: &Columns<D>, among: u64, corners: &[[f32; D]; 2]) -> u64;
         /// Of the lanes `among`, which must be some.
         fn filters::span<D>(columns: &Columns<D>, among: u64) -> Span<D>;
         /// Copies a tile's lanes into 16 bits.

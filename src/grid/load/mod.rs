@@ -6,6 +6,7 @@
 
 mod plan;
 mod raster;
+mod refresh;
 mod sort;
 
 use std::ops::Range;
@@ -13,6 +14,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use plan::{Group, Plan};
 use raster::{Raster, SAMPLES};
+pub(super) use refresh::refresh;
 use sort::{Cursor, Slots, Sort};
 
 use super::TYPICAL_TILE;
@@ -21,7 +23,7 @@ use super::lanes::LANES;
 use super::tile::Tile;
 use super::tiles::Tiles;
 use super::trie::{Branch, Trie};
-use crate::memory::{Alloc, Arena, Buf, NONE, Scratch};
+use crate::memory::{Alloc, Arena, Buf, NONE, Scratch, prefetch};
 use crate::random::Random;
 use crate::store::Store;
 use crate::{parallel, work};
@@ -33,6 +35,7 @@ const TILES_PER_JOB: usize = 512;
 
 /// A tile that has its place in the trie, and no shapes yet.
 struct PlannedTile {
+    tile: u32,
     /// Where its slots are in the sorted order.
     positions: Range<u32>,
     scale: f64,
@@ -68,17 +71,17 @@ pub(super) fn in_bulk<const D: usize>(
 ) -> Alloc<Buf<u32>> {
     trie.reset(store.len() / TYPICAL_TILE + store.len() / TYPICAL_TILE / 8)?;
     let (kernel, scratch, mut order) = (tiles.kernel(), &Scratch::default(), Arena::default());
-    order.extend((0..store.slot_count()).map(|_| AtomicU32::new(0)))?;
+    order.recycle(store.slot_count(), store.slot_count())?;
+    let order = parallel::shared(&mut order);
     let (planned, heavy, left_over) = (Buf::new(), Buf::new(), Buf::new());
     let random = Random::new(0);
-    let mut loader =
-        Loader { store, trie, kernel, scratch, random, order: &order, planned, heavy, left_over };
+    let mut loader = Loader { store, trie, kernel, scratch, random, order, planned, heavy, left_over };
 
     let places = tiles.begin_load(store.slot_count())?;
     let all = HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0 };
     loader.sort(Slots::All(store.slot_count()), &all, places, threads)?;
     while let Some(cell) = loader.heavy.pop() {
-        let slots = Buf::collect(read(&order, &cell.positions))?;
+        let slots = Buf::collect(read(order, &cell.positions))?;
         let own_places = scratch.filled(slots.len(), NONE)?;
         loader.sort(Slots::Listed(&slots), &cell, own_places, 1)?;
         slots.iter().zip(own_places).for_each(|(&slot, place)| places[slot as usize] = *place);
@@ -91,10 +94,11 @@ pub(super) fn in_bulk<const D: usize>(
     let jobs =
         tiles.overwrite(planned.len(), more)?.chunks_mut(TILES_PER_JOB).zip(planned.chunks(TILES_PER_JOB));
     parallel::pooled(threads, jobs, &|(tiles, planned)| {
-        fill(store, kernel, &order, tiles, planned);
+        fill((store, trie), kernel, order, tiles, planned);
         Ok(())
     })?;
     for tile in 0..planned.len() as u32 {
+        tiles[(tile + 16).min(planned.len() as u32 - 1)].prefetch_header();
         trie.note_tile_bounds(tile, *tiles[tile].bounds());
     }
     trie.refit()?;
@@ -106,20 +110,21 @@ fn read(order: &[AtomicU32], positions: &Range<u32>) -> impl Iterator<Item = u32
 }
 
 fn fill<const D: usize>(
-    store: &Store<D>,
+    (store, trie): (&Store<D>, &Trie<D>),
     kernel: Kernel,
     order: &[AtomicU32],
     tiles: &mut [Tile<D>],
     planned: &[PlannedTile],
 ) {
     let mut slots = [0; LANES];
-    for (index, PlannedTile { positions, scale }) in planned.iter().enumerate() {
-        if let Some(later) = planned.get(index + 1) {
-            read(order, &later.positions).for_each(|slot| store.prefetch(slot));
-            crate::memory::prefetch(&tiles[index + 1]);
+    for (index, PlannedTile { tile, positions, scale }) in planned.iter().enumerate() {
+        if let Some(later) = planned.get(index + 2) {
+            store.prefetch_all(read(order, &later.positions));
+            prefetch(&tiles[index + 2]);
+            trie.prefetch_region(later.tile);
         }
         slots.iter_mut().zip(read(order, positions)).for_each(|(entry, slot)| *entry = slot);
-        tiles[index].fill(kernel, store, &slots[..positions.len()], *scale);
+        tiles[index].fill(kernel, store, &slots[..positions.len()], (trie.region(*tile), *scale));
     }
 }
 
@@ -132,7 +137,7 @@ impl<const D: usize> Loader<'_, D> {
         let sample = sample.filter(|&slot| store.is_present(slot)).map(|slot| store.shape(slot));
         let count = len.min(store.len());
         let is_worthwhile = count > LANES && cell.round < ROUNDS;
-        let Some(raster) = is_worthwhile.then(|| Raster::fitting(sample, count, store.space.gap)).flatten()
+        let Some(raster) = is_worthwhile.then(|| Raster::fitting(sample, count, &store.space)).flatten()
         else {
             return self.left_over.extend((0..len).map(|index| slots.get(index)));
         };
@@ -161,7 +166,7 @@ impl<const D: usize> Loader<'_, D> {
                 self.heavy.push(HeavyCell { positions, branch, round: cell.round + 1 })?;
             } else {
                 self.trie.add_leaf(branch, tile)?;
-                self.planned.push(PlannedTile { positions, scale: raster.scale() })?;
+                self.planned.push(PlannedTile { tile, positions, scale: raster.scale() })?;
             }
             position += len;
         }

@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use crate::geometry::bits::{SIGN, exponent, power};
 use crate::geometry::dimension::clique_side;
-use crate::geometry::{Rect, Shape};
-use crate::grid::cell::{clique_level, depth_of};
+use crate::geometry::{Rect, Shape, Space};
+use crate::grid::cell::{clique_level, depth_of, least_clique_size};
 
 /// The most shapes that a raster is fitted to.
 pub(super) const SAMPLES: usize = 512;
@@ -38,6 +38,8 @@ pub(super) struct Raster<const D: usize> {
     corner: [f64; D],
     size: [usize; D],
     gap: f64,
+    /// Shapes under this size have no clique cell.
+    least: f64,
 }
 
 #[inline(always)]
@@ -48,7 +50,8 @@ fn cell_along(value: f64, scale: f64) -> f64 {
 impl<const D: usize> Raster<D> {
     /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell. `None` if that
     /// would be a single cell.
-    pub fn fitting(sample: impl Iterator<Item = Shape<D>>, count: usize, gap: f64) -> Option<Self> {
+    pub fn fitting(sample: impl Iterator<Item = Shape<D>>, count: usize, space: &Space<D>) -> Option<Self> {
+        let (gap, least) = (space.gap, least_clique_size(space));
         let (mut rect, mut levels, mut len) = (Rect::EMPTY, [0; SAMPLES], 0);
         for (shape, level) in sample.zip(&mut levels) {
             rect = rect.union(&Rect::point(shape.centre));
@@ -71,7 +74,7 @@ impl<const D: usize> Raster<D> {
             let corner = rect.lo.map(|value| cell_along(value, scale));
             let size: [f64; D] = from_fn(|axis| cell_along(rect.hi[axis], scale) - corner[axis] + 1.0);
             let fits = size.iter().product::<f64>() <= budget;
-            fits.then(|| Self { level, scale, corner, size: size.map(|cells| cells as usize), gap })
+            fits.then(|| Self { level, scale, corner, size: size.map(|cells| cells as usize), gap, least })
         });
         raster.filter(|raster| raster.size != [1; D])
     }
@@ -87,7 +90,8 @@ impl<const D: usize> Raster<D> {
     /// Whether shapes of this size belong in these cells or below them.
     #[inline]
     pub fn admits(&self, r: f64) -> bool {
-        (2.0 * r + self.gap) * clique_side(D) < power(self.level + 1)
+        let size = 2.0 * r + self.gap;
+        (size * clique_side(D) < power(self.level + 1)) & (size >= self.least)
     }
 
     /// The distance in a table between neighbours along an axis. Along axis `D` it is the table's length.
@@ -108,7 +112,7 @@ impl<const D: usize> Raster<D> {
         let (mut entry, mut is_inside) = (0.0, true);
         for axis in (0..D).rev() {
             let (cell, size) =
-                (cell_along(point[axis], self.scale) - self.corner[axis], self.size[axis] as f64);
+                (cell_along(point[axis], self.scale) - self.corner[axis], self.size[axis] as u32 as f64);
             is_inside &= (cell >= 0.0) & (cell < size);
             entry = entry * (size + 1.0) + cell + 1.0;
         }

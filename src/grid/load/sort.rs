@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::raster::Raster;
 use crate::grid::kernel::Kernel;
-use crate::memory::{Alloc, Buf, Scratch};
+use crate::memory::{Alloc, Buf, Scratch, prefetch_address};
 use crate::parallel;
 use crate::store::Store;
 
@@ -78,20 +78,28 @@ impl<const D: usize> Sort<'_, D> {
     #[inline]
     fn find_entries(&self, start: usize, entries: &mut [u32]) {
         let Self { store, slots, raster, .. } = *self;
-        let mut centres = [[0.0; D]; RUN];
-        match (slots, store.centres().get(start..).and_then(<[_]>::first_chunk)) {
-            (Slots::All(_), Some(run)) => centres = *run,
-            _ => (0..entries.len()).for_each(|i| centres[i] = store.centres()[slots.get(start + i) as usize]),
-        }
+        let mut copy = [[0.0; D]; RUN];
+        let centres = match (slots, store.centres().get(start..).and_then(<[_]>::first_chunk)) {
+            (Slots::All(_), Some(run)) => {
+                prefetch_address(std::ptr::from_ref::<[_; RUN]>(run).wrapping_add(4));
+                run
+            }
+            _ => {
+                (0..entries.len()).for_each(|i| copy[i] = store.centres()[slots.get(start + i) as usize]);
+                &copy
+            }
+        };
         let mut found = [0; RUN];
         self.kernel.widened(
             #[inline(always)]
             || {
-                if store.space.is_periodic() {
-                    store.space.fold_all(&mut centres);
+                let mut columns = [[0.0; RUN]; D];
+                for (i, centre) in centres.iter().enumerate() {
+                    (0..D).for_each(|axis| columns[axis][i] = centre[axis]);
                 }
-                for (entry, centre) in found.iter_mut().zip(&centres) {
-                    *entry = raster.entry_of(centre);
+                store.space.fold_all(&mut columns);
+                for (i, entry) in found.iter_mut().enumerate() {
+                    *entry = raster.entry_of(&std::array::from_fn(|axis| columns[axis][i]));
                 }
             },
         );
@@ -128,11 +136,15 @@ impl<const D: usize> Sort<'_, D> {
             }
             for (start, entries) in (part * share..).step_by(RUN).zip(entries.chunks_mut(RUN)) {
                 entries.iter_mut().for_each(|entry| *entry = targets[*entry as usize]);
-                for (index, entry) in (start..).zip(entries) {
+                let mut positions = [0; RUN];
+                for (entry, position) in entries.iter_mut().zip(&mut positions) {
                     let cursor = &mut cursors[*entry as usize];
-                    order[cursor.position as usize].store(self.slots.get(index), Ordering::Relaxed);
-                    *entry = cursor.position.wrapping_add(cursor.to_place);
+                    (*position, *entry) = (cursor.position, cursor.position.wrapping_add(cursor.to_place));
+                    prefetch_address(order.as_ptr().wrapping_add(cursor.position as usize + 4));
                     cursor.position += 1;
+                }
+                for (index, &position) in (start..).zip(&positions[..entries.len()]) {
+                    order[position as usize].store(self.slots.get(index), Ordering::Relaxed);
                 }
             }
             Ok(())

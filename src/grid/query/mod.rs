@@ -1,9 +1,11 @@
 //! Which shapes touch a folded probe: all of them, any one, or one at random.
 
+mod crowd;
 mod sample;
 
 use std::ops::ControlFlow::{Break, Continue};
 
+pub(crate) use crowd::CrowdQuery;
 pub(crate) use sample::Sampler;
 
 use super::Grid;
@@ -19,8 +21,8 @@ pub(crate) fn each_touching<const D: usize>(
     let reach = grid.space().reach(probe);
     let search = |number| {
         let tile = &grid.tiles[number];
-        match grid.tiles.crowd(number) {
-            Some(crowd) => crowd.each_touching(grid.space(), probe, |member| visit(member.slot)),
+        match grid.ask_crowd(number) {
+            Some(crowd) => crowd.each_touching(probe, |member| visit(member.slot)),
             None => tile.slots(tile.touching(&grid.store, probe, tile.used())).try_for_each(&mut visit),
         }
     };
@@ -31,8 +33,8 @@ pub(crate) fn each_touching<const D: usize>(
 #[inline]
 pub(crate) fn any_in_tile<const D: usize>(grid: &Grid<D>, number: u32, probe: &Probe<D>) -> Option<u32> {
     let tile = &grid.tiles[number];
-    match grid.tiles.crowd(number) {
-        Some(crowd) => crowd.any_touching(grid.space(), probe).map(|member| member.slot),
+    match grid.ask_crowd(number) {
+        Some(crowd) => crowd.any_touching(probe).map(|member| member.slot),
         None => tile.slots(tile.touching(&grid.store, probe, tile.used())).next(),
     }
 }

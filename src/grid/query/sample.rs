@@ -49,11 +49,11 @@ impl<const D: usize> Sampler<D> {
     fn draw_blindly(&self, grid: &Grid<D>, lanes: usize, random: &mut Random) -> Option<u32> {
         work::count(1);
         let (Candidate { tile, probe, .. }, lane) = self.nth(random.below(lanes));
-        let (slot, shape) = match grid.tiles.crowd(tile).map(|crowd| crowd.random_member(random)) {
-            Some(member) => (member.slot, member.shape),
-            None => grid.tiles.occupant(Place::new(tile, lane)).map(|slot| (slot, grid.store.shape(slot)))?,
+        let slot = match grid.tiles.crowd(tile).map(|crowd| crowd.random_member(random)) {
+            Some(member) => member.slot,
+            None => grid.tiles.occupant(Place::new(tile, lane))?,
         };
-        grid.space().touches(&probe, &shape).then_some(slot)
+        grid.space().touches(&probe, &grid.store.shape(slot)).then_some(slot)
     }
 
     fn draw_by_counting(&mut self, grid: &Grid<D>, random: &mut Random) -> Option<u32> {
@@ -61,8 +61,8 @@ impl<const D: usize> Sampler<D> {
             |tile, probe: &Probe<D>| grid.tiles[tile].touching(&grid.store, probe, grid.tiles[tile].used());
         let mut total = 0;
         for Candidate { tile, probe, end } in self.candidates.iter_mut() {
-            total += match grid.tiles.crowd(*tile) {
-                Some(crowd) => crowd.count_touching(grid.space(), probe),
+            total += match grid.ask_crowd(*tile) {
+                Some(crowd) => crowd.count_touching(probe),
                 None => hits(*tile, probe).count_ones() as usize,
             };
             *end = total;
@@ -71,8 +71,8 @@ impl<const D: usize> Sampler<D> {
             return None;
         }
         let (Candidate { tile, probe, .. }, n) = self.nth(random.below(total));
-        match grid.tiles.crowd(tile) {
-            Some(crowd) => Some(crowd.nth_touching(grid.space(), &probe, n).slot),
+        match grid.ask_crowd(tile) {
+            Some(crowd) => crowd.nth_touching(&probe, n).map(|member| member.slot),
             None => grid.tiles[tile].slots(hits(tile, &probe)).nth(n),
         }
     }

@@ -8,6 +8,7 @@ mod components;
 mod local;
 mod pair;
 mod quantised;
+mod read;
 
 use std::array::from_fn;
 
@@ -16,8 +17,9 @@ use local::LocalAxes;
 pub(crate) use pair::TilePair;
 pub(crate) use quantised::Target;
 
+use super::cell::Region;
 use super::kernel::{Columns, Kernel, LocalProbe, Span};
-use super::lanes::{LANES, first_lane, first_lanes, lanes, lanes_where};
+use super::lanes::{LANES, first_lane, lanes, lanes_where};
 use crate::geometry::dimension::diagonal;
 use crate::geometry::{Probe, Rect, Shape, Shift, Space};
 use crate::memory::{Blank, NONE, prefetch};
@@ -51,6 +53,7 @@ pub(crate) struct Tile<const D: usize> {
     axes: LocalAxes<D>,
     /// Holds every shape whole.
     bounds: Rect<D>,
+    region: Region<D>,
     columns: Columns<D>,
     slots: [u32; LANES],
 }
@@ -71,6 +74,7 @@ impl<const D: usize> Tile<D> {
             is_uniform: false,
             axes: LocalAxes { origin: [0.0; D], scale: 1.0 },
             bounds: Rect::EMPTY,
+            region: Region::EMPTY,
             columns: Columns { centres: [[0.0; LANES]; D], sizes: [0.0; LANES] },
             slots: [0; LANES],
         }
@@ -119,6 +123,12 @@ impl<const D: usize> Tile<D> {
         self.used == 0 && !self.is_crowd()
     }
 
+    /// True only if a folded shape belongs here.
+    #[inline]
+    pub fn is_home_of(&self, shape: &Shape<D>, space: &Space<D>) -> bool {
+        self.region.has_centre(shape.centre) && self.region.suits(shape.r, space)
+    }
+
     /// At least the r of every shape.
     pub fn largest_r(&self) -> f64 {
         if self.is_crowd() {
@@ -157,6 +167,11 @@ impl<const D: usize> Tile<D> {
         prefetch(&self.slots);
     }
 
+    #[inline]
+    pub fn prefetch_slot(&self, lane: usize) {
+        prefetch(&self.slots[lane % LANES]);
+    }
+
     // Changes.
 
     /// Drops every lane, and becomes a crowd's tile if one is given.
@@ -168,42 +183,20 @@ impl<const D: usize> Tile<D> {
         self.bounds = bounds;
     }
 
-    /// Replaces the contents with 1 to 64 of the store's shapes. `scale` is a guess at what suits them.
-    #[inline]
-    pub(super) fn fill(&mut self, kernel: Kernel, store: &Store<D>, slots: &[u32], scale: f64) {
-        self.slots[..slots.len()].copy_from_slice(slots);
-        (self.used, self.crowd) = (first_lanes(slots.len()), NONE);
-        (self.kernel, self.axes.scale) = (kernel, scale);
-        self.read_lanes(store);
-    }
-
     /// The scale of the local coordinates.
     pub(super) fn scale(&self) -> f64 {
         self.axes.scale
     }
 
-    /// Copies every lane from the store again, and makes the bounds tight.
-    #[inline]
-    pub(super) fn read_lanes(&mut self, store: &Store<D>) {
-        // Shapes as given lie as far apart as their folded images do, unless that puts one outside the box.
-        let (first, centres) = (self.slot(self.used.trailing_zeros() as usize), store.centres());
-        let given = LocalAxes { origin: centres[first as usize], ..self.axes };
-        for lane in lanes(self.used) {
-            self.write_centre(lane, given.point(centres[self.slots[lane] as usize]));
-        }
-        match store.common_shape() {
-            Some(shape) => self.columns.sizes = [given.size(&shape); LANES],
-            None => {
-                for lane in lanes(self.used) {
-                    self.columns.sizes[lane] = given.size(&store.given(self.slots[lane]));
-                }
-            }
-        }
-        self.axes.origin = store.shape(first).centre;
-        self.measure();
-        if !(self.has_fitting_axes(store.space.gap) && store.space.is_folded(&self.bounds)) {
-            self.choose_axes(store);
-        }
+    pub(super) fn set_region(&mut self, region: Region<D>) {
+        self.region = region;
+    }
+
+    /// Moves a shape to a free lane.
+    pub(super) fn move_lane(&mut self, from: usize, to: usize) {
+        self.write_centre(to, self.centre(from));
+        (self.columns.sizes[to], self.slots[to]) = (self.columns.sizes[from], self.slots[from]);
+        self.used ^= 1 << from | 1 << to;
     }
 
     /// Puts a shape in the lowest free lane. The caller extends the bounds.
@@ -240,10 +233,16 @@ impl<const D: usize> Tile<D> {
                 .fold(false, |is, axis| is | (centre[axis] - r <= lo[axis]) | (centre[axis] + r >= hi[axis]))
         };
         if lanes(removed).any(was_outermost) {
-            self.measure();
-            if !self.has_fitting_axes(store.space.gap) {
-                self.choose_axes(store);
-            }
+            self.tighten(store);
+        }
+    }
+
+    /// Measures the lanes, in other local coordinates if these no longer suit.
+    #[inline]
+    fn tighten(&mut self, store: &Store<D>) {
+        self.measure();
+        if !self.has_fitting_axes(store.space.gap) {
+            self.choose_axes(store);
         }
     }
 
@@ -304,7 +303,9 @@ impl<const D: usize> Tile<D> {
         let centre = from_fn(|axis| ((point[axis] - origin[axis] + offset[axis]) * scale) as f32);
         let gap = (space.gap * scale) as f32;
         // Adding a period rounds in double precision, which counts when the tile is tiny beside it.
-        let seam = offset.iter().map(|step| step.abs()).sum::<f64>() * scale * (4.0 * f64::EPSILON);
+        let seam = (offset.iter().map(|step| step.abs()).sum::<f64>() * (4.0 * f64::EPSILON)
+            + space.rounding)
+            * scale;
         let slack = (self.extent + magnitude(centre) + reach + gap) * SLACK + seam as f32 + SLACK_FLOOR;
         LocalProbe { centre, size: 0.0, gap, slack }
     }
@@ -319,7 +320,8 @@ impl<const D: usize> Tile<D> {
     #[inline]
     fn lane_probe(&self, space: &Space<D>, lane: usize) -> LocalProbe<D> {
         let gap = (space.gap * self.axes.scale) as f32;
-        let slack = (2.0 * self.extent + gap) * SLACK + SLACK_FLOOR;
+        let slack =
+            (2.0 * self.extent + gap) * SLACK + (space.rounding * self.axes.scale) as f32 + SLACK_FLOOR;
         LocalProbe { centre: self.centre(lane), size: self.columns.sizes[lane % LANES], gap, slack }
     }
 

@@ -25,7 +25,7 @@ pub(crate) use pairs::tile_pairs;
 pub(super) use validate::validate;
 use walk::Walk;
 
-use super::cell::{OWN, Path, half, root_depth};
+use super::cell::{OWN, Path, Region, half, root_depth, shared_depth};
 use crate::geometry::Rect;
 use crate::memory::{Alloc, Arena, Buf, prefetch};
 use crate::work;
@@ -140,15 +140,8 @@ impl<const D: usize> Trie<D> {
             return Ok(None);
         }
         let mut walk = Walk::empty();
-        let descent = self.descend(Child::ROOT, path, |node, children, side| {
-            let (halves, other) = (&self.halves[node].0, usize::from(side == 0));
-            walk.push_if(children[other], halves[other].meets(reach));
-            if side == OWN {
-                walk.push_if(children[1], halves[1].meets(reach));
-            } else if children[OWN] != Child::EMPTY {
-                walk.push_if(children[OWN], self.rest[node].own.meets(reach));
-            }
-        });
+        let descent =
+            self.descend(Child::ROOT, path, |node, side| self.push_siblings(&mut walk, (node, side), reach));
         let Some(tile) = self.tile_at(descent, path).filter(|_| walk.is_whole()) else { return Ok(None) };
         found(tile, true);
         let is_whole =
@@ -156,12 +149,51 @@ impl<const D: usize> Trie<D> {
         Ok(is_whole.then_some(tile))
     }
 
+    /// Lists the other tiles that meet `reach`, on the way up from one tile to a cell that holds `centres`, or to the root. Past
+    /// `limit` it gives up with `false`.
+    #[inline]
+    pub(super) fn list_around(
+        &self,
+        tile: u32,
+        (reach, centres): (&Rect<D>, Option<Rect<D>>),
+        (nearby, limit): (&mut Buf<u32>, usize),
+        found: impl Fn(u32),
+    ) -> Alloc<bool> {
+        let (mut walk, mut branch) = (Walk::empty(), self.leaves[tile as usize]);
+        let depth = centres.map_or(0, |centres| shared_depth(centres.lo, centres.hi));
+        while branch != Branch::NONE && self.nodes[branch.node()].depth >= depth {
+            work::count(1);
+            self.push_siblings(&mut walk, (branch.node(), branch.side()), reach);
+            branch = self.nodes[branch.node()].parent;
+        }
+        Ok(walk.is_whole() && walk.list(self, |bounds, _| bounds.meets(reach), limit, nearby, found)?)
+    }
+
+    /// Adds the other children of a node that meet `reach`.
+    #[inline(always)]
+    fn push_siblings(&self, walk: &mut Walk, (node, side): (usize, usize), reach: &Rect<D>) {
+        let (children, halves, other) =
+            (&self.nodes[node].children, &self.halves[node].0, usize::from(side == 0));
+        walk.push_if(children[other], halves[other].meets(reach));
+        if side == OWN {
+            walk.push_if(children[1], halves[1].meets(reach));
+        } else if children[OWN] != Child::EMPTY {
+            walk.push_if(children[OWN], self.rest[node].own.meets(reach));
+        }
+    }
+
+    #[inline]
+    pub fn prefetch_leaf(&self, tile: u32) {
+        let node = self.leaves[tile as usize].node();
+        prefetch(&self.nodes[node]);
+        prefetch(&self.halves[node]);
+    }
+
     /// Asks for what [`Self::find_with_nearby`] will read first, and returns the tile that it is likely to give.
     #[inline]
     pub(super) fn prefetch_path(&self, path: &Path<D>) -> Option<u32> {
         self.nodes.first()?;
-        let child =
-            self.child(self.descend(Child::ROOT, path, |node, _, _| prefetch(&self.halves[node])).end);
+        let child = self.child(self.descend(Child::ROOT, path, |node, _| prefetch(&self.halves[node])).end);
         (child != Child::EMPTY).then(|| child.number())
     }
 
@@ -176,7 +208,7 @@ impl<const D: usize> Trie<D> {
         if self.nodes.is_empty() {
             self.reset(1)?;
         }
-        let descent = self.descend(start, path, |_, _, _| {});
+        let descent = self.descend(start, path, |_, _| {});
         if let Some(tile) = self.tile_at(descent, path) {
             return Ok(tile);
         }
@@ -207,11 +239,17 @@ impl<const D: usize> Trie<D> {
         Child::node(node as u32)
     }
 
-    /// Whether a tile is the clique at a path's end.
-    pub(super) fn ends_at(&self, path: &Path<D>, tile: u32) -> bool {
+    #[inline]
+    pub(super) fn prefetch_region(&self, tile: u32) {
         let node = self.leaves[tile as usize].node();
-        let depth = self.nodes[node].depth;
-        self.is_clique(tile) && path.end == depth && path.depth_with(self.rest[node].point) == depth
+        prefetch(&self.nodes[node]);
+        prefetch(&self.rest[node].point);
+    }
+
+    /// What belongs in a tile. That stays true as long as the tile does.
+    pub(super) fn region(&self, tile: u32) -> Region<D> {
+        let branch = self.leaves[tile as usize];
+        Region::at(self.rest[branch.node()].point, self.nodes[branch.node()].depth, branch.side())
     }
 
     // Changes.
@@ -384,12 +422,7 @@ impl<const D: usize> Trie<D> {
 
     /// Follows a path from a node that holds it. `pass` sees each node on the way, and the side taken there.
     #[inline(always)]
-    fn descend(
-        &self,
-        start: Child,
-        path: &Path<D>,
-        mut pass: impl FnMut(usize, &[Child; 3], usize),
-    ) -> Descent {
+    fn descend(&self, start: Child, path: &Path<D>, mut pass: impl FnMut(usize, usize)) -> Descent {
         let (mut node, mut unchecked) = (start.number() as usize, 0);
         let mut next_depth = self.nodes[node].depth;
         loop {
@@ -399,7 +432,7 @@ impl<const D: usize> Trie<D> {
                 unchecked = node;
             }
             let side = path.side(*depth);
-            pass(node, children, side);
+            pass(node, side);
             if children[side].is_tile() {
                 return Descent { end: Branch::new(node as u32, side), unchecked };
             }

@@ -22,35 +22,40 @@ pub(crate) struct TilePairs<const D: usize> {
 }
 
 impl<const D: usize> TilePairs<D> {
-    /// A thread will take the pairs of about `job_len` tiles at a time.
-    pub fn of(grid: &Grid<D>, job_len: usize) -> Alloc<Self> {
-        let (mut pairs, job_len) = (Self::default(), job_len * typical_pairs(D));
-        pairs.list.reserve(typical_pairs(D) * grid.tiles.bound())?;
+    /// Lists them afresh. A thread will take the pairs of about `job_len` tiles at a time.
+    pub fn find(&mut self, grid: &Grid<D>, job_len: usize) -> Alloc {
+        let job_len = job_len * typical_pairs(D);
+        self.list.clear();
+        self.jobs.clear();
+        self.list.reserve(typical_pairs(D) * grid.tiles.bound())?;
         for shift in grid.space().shifts().filter(|&shift| shift >= Shift::ZERO) {
-            let start = pairs.list.len();
-            tile_pairs(&grid.trie, grid.space(), shift, &mut pairs.list)?;
-            let end = pairs.list.len();
-            pairs.jobs.extend(
+            let start = self.list.len();
+            tile_pairs(&grid.trie, grid.space(), shift, &mut self.list)?;
+            let end = self.list.len();
+            self.jobs.extend(
                 (start..end).step_by(job_len).map(|first| (shift, first..end.min(first + job_len))),
             )?;
         }
-        Ok(pairs)
+        self.list.trim();
+        Ok(())
     }
 
     pub fn list(&self) -> &[[u32; 2]] {
         &self.list
     }
 
-    /// Passes their contacts to `take`, giants aside, in an order that does not depend on the threads.
-    pub fn each_contact(
+    /// Passes what `keep` makes of their contacts to `take`, giants aside. The order does not depend on the threads.
+    pub fn each_contact<T: Send>(
         &self,
         finder: Finder<D>,
         threads: usize,
-        take: impl FnMut(&[Contact<D>]) -> Alloc + Send,
+        keep: impl Fn(Contact<D>) -> T + Sync,
+        take: impl FnMut(&[T]) -> Alloc + Send,
     ) -> Alloc {
-        let find = |job: usize, found: &mut Buf<Contact<D>>| {
-            let (shift, range) = self.jobs[job].clone();
-            contacts_among(finder, &self.list[range], shift, found)
+        let find = |job: usize, kept: &mut Buf<T>| {
+            let ((shift, range), mut found) = (self.jobs[job].clone(), Buf::new());
+            contacts_among(finder, &self.list[range], shift, &mut found)?;
+            kept.extend(found.iter().map(|&contact| keep(contact)))
         };
         parallel::ordered(threads, self.jobs.len(), &find, take)
     }

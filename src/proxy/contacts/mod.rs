@@ -48,9 +48,8 @@ impl<'a, const D: usize> Finder<'a, D> {
         found: &mut Buf<Contact<D>>,
     ) -> Alloc {
         let contact = |lane| Contact { places: [from, Place { tile, lane }], shift: probe.shift };
-        if let Some(crowd) = self.grid.tiles.crowd(tile) {
-            return found
-                .extend(crowd.any_touching(self.grid.space(), probe).map(|member| contact(member.lane)));
+        if let Some(crowd) = self.grid.ask_crowd(tile) {
+            return found.extend(crowd.any_touching(probe).map(|member| contact(member.lane)));
         }
         let mut hits = self.grid.tiles[tile].touching(&self.grid.store, probe, among);
         while let Some(lane) = first_lane(hits) {
@@ -62,8 +61,8 @@ impl<'a, const D: usize> Finder<'a, D> {
 
     /// Adds the contacts between two groups.
     pub fn between(self, a: Group, b: Group, shift: Shift<D>, found: &mut Buf<Contact<D>>) -> Alloc {
-        let (space, start) = (self.grid.space(), found.len());
-        let is_reversed = match (self.grid.tiles.crowd(a.0), self.grid.tiles.crowd(b.0)) {
+        let start = found.len();
+        let is_reversed = match (self.grid.ask_crowd(a.0), self.grid.ask_crowd(b.0)) {
             (None, None) => {
                 let a = (a.0, self.facing(a, b.0, shift));
                 let b = (b.0, if a.1 == 0 { 0 } else { self.facing(b, a.0, -shift) });
@@ -75,11 +74,7 @@ impl<'a, const D: usize> Finder<'a, D> {
             (None, Some(_)) => self.onto_crowd(a, b.0, shift, found).map(|()| false)?,
             (Some(_), None) => self.onto_crowd(b, a.0, -shift, found).map(|()| true)?,
             (Some(first), Some(second)) => {
-                let lanes = if first.len() <= second.len() {
-                    first.any_pair(second, space, shift)
-                } else {
-                    second.any_pair(first, space, -shift).map(|[second, first]| [first, second])
-                };
+                let lanes = first.any_pair(second, shift);
                 let places = |lanes: [u32; 2]| {
                     [Place { tile: a.0, lane: lanes[0] }, Place { tile: b.0, lane: lanes[1] }]
                 };
@@ -140,9 +135,12 @@ impl<'a, const D: usize> Finder<'a, D> {
         let [a, b] = tiles.map(|tile| (tile, self.grid.tiles[tile].used() & !self.pieces.giant_lanes(tile)));
         let one_will_do = self.pieces.numbers(a.0) | self.pieces.numbers(b.0) == 1;
         let probes = (&self.grid.tiles[a.0], a.1);
-        match target
-            .and_then(|target| target.touching(&self.grid.store, b.1, probes, (shift, one_will_do), rows))
-        {
+        let touching = match target {
+            Some(target) => target.touching(&self.grid.store, b.1, probes, (shift, one_will_do), rows),
+            None => None,
+        };
+        match touching {
+            Some(0) => Ok(()),
             Some(probes) => self.by_pieces((a.0, probes), b, shift, |lane, open| rows[lane] & open, found),
             None if [a, b].iter().any(|&(tile, plain)| plain == 0 && self.pieces.giant_lanes(tile) != 0) => {
                 Ok(())

@@ -18,7 +18,10 @@ pub(crate) struct Draft<'a, const D: usize> {
 impl<const D: usize> Draft<'_, D> {
     /// Makes each contact an edge, and each piece that has one a vertex.
     pub fn add(&mut self, contacts: &[Contact<D>]) -> Alloc {
-        for &Contact { places: [a, b], .. } in contacts {
+        for (index, &Contact { places: [a, b], .. }) in contacts.iter().enumerate() {
+            contacts
+                .get(index + 16)
+                .inspect(|later| later.places.iter().for_each(|place| self.vertices.prefetch(place.tile)));
             let ends = [self.vertex(a)?, self.vertex(b)?];
             self.graph.draft_edge(ends)?;
         }

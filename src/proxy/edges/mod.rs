@@ -32,7 +32,7 @@ use crate::memory::{Alloc, Arena, Buf, prefetch};
 use crate::tuning::Tuning;
 
 pub(crate) struct PieceGraph<const D: usize> {
-    /// Whoever changes a piece's shapes must [`Self::reweigh`] it, and only [`Self::remove_piece`] ends one.
+    /// Whoever changes a piece's shapes must call [`Self::refresh_summary`], and only [`Self::remove_piece`] ends one.
     pub pieces: Pieces,
     pub changes: Changes,
     vertices: Vertices,
@@ -41,6 +41,7 @@ pub(crate) struct PieceGraph<const D: usize> {
     by_witness: WitnessIndex,
     choice: Representative,
     is_measured: bool,
+    steps: usize,
 }
 
 impl<const D: usize> PieceGraph<D> {
@@ -55,6 +56,7 @@ impl<const D: usize> PieceGraph<D> {
             by_witness,
             choice,
             is_measured: false,
+            steps: 0,
         }
     }
 
@@ -96,14 +98,14 @@ impl<const D: usize> PieceGraph<D> {
 
     /// The graph itself, for its edges and their ends.
     #[inline]
-    pub fn plain(&self) -> &Graph {
+    pub fn inner(&self) -> &Graph {
         &self.graph
     }
 
     /// Each edge of a piece, with its far vertex.
     #[inline]
     pub fn edges_of(&self, piece: Piece) -> impl Iterator<Item = (u32, u32)> {
-        self.vertex(piece).into_iter().flat_map(|vertex| self.graph.edges_of(vertex))
+        self.graph.edges_of_any(self.vertex(piece))
     }
 
     #[inline]
@@ -143,11 +145,15 @@ impl<const D: usize> PieceGraph<D> {
         self.vertices.witnesses(tile)
     }
 
+    fn may_have_tethers(&self) -> bool {
+        self.choice == Representative::Least
+    }
+
     /// Drops the tiles whose only piece is known, without a look at either, to have an edge to `piece`.
     pub fn drop_linked_tiles(&mut self, grid: &Grid<D>, piece: Piece, tiles: &mut Buf<u32>) {
         if *self.vertices.cache(piece.tile()) == EdgeCache::EMPTY {
             // Otherwise every edge is an unshifted contact, and need not be read.
-            let may_differ = grid.space().is_periodic() || self.choice == Representative::Least;
+            let may_differ = grid.space().is_periodic() || self.may_have_tethers();
             let is_plain = |edge| self.edge(edge).contact().is_some_and(|contact| contact.shift.is_zero());
             let plain = self.edges_of(piece).filter(|&(edge, _)| !may_differ || is_plain(edge));
             *self.vertices.cache_mut(piece.tile()) = EdgeCache::of(piece, plain.map(|(_, far)| far));
@@ -180,6 +186,20 @@ impl<const D: usize> PieceGraph<D> {
             (Some(u), Some(v)) => self.graph.connected(u, v),
             _ => a == b,
         }
+    }
+
+    /// See [`Graph::suspend`].
+    pub fn suspend(&mut self) {
+        self.graph.suspend();
+    }
+
+    pub fn recount(&mut self) -> Alloc {
+        self.graph.recount()
+    }
+
+    /// How often an edge has been sought, made or cut.
+    pub fn steps(&self) -> usize {
+        self.steps
     }
 
     pub fn is_measured(&self) -> bool {
@@ -251,9 +271,9 @@ impl<const D: usize> PieceGraph<D> {
     // Changes to pieces.
 
     /// Makes room for the tiles that the grid has added.
-    pub fn cover(&mut self, grid: &Grid<D>) -> Alloc {
-        self.pieces.cover(grid.tiles.bound())?;
-        self.vertices.cover(grid.tiles.bound())
+    pub fn grow_to(&mut self, grid: &Grid<D>) -> Alloc {
+        self.pieces.grow_to(grid.tiles.bound())?;
+        self.vertices.grow_to(grid.tiles.bound())
     }
 
     /// Finds the pieces of a tile that has none.
@@ -272,7 +292,7 @@ impl<const D: usize> PieceGraph<D> {
 
     /// Follows a piece whose shapes have changed.
     #[inline]
-    pub fn reweigh(&mut self, grid: &Grid<D>, piece: Piece) -> Alloc {
+    pub fn refresh_summary(&mut self, grid: &Grid<D>, piece: Piece) -> Alloc {
         if !self.is_measured {
             return Ok(());
         }
@@ -333,6 +353,7 @@ impl<const D: usize> PieceGraph<D> {
     #[inline]
     pub fn join(&mut self, grid: &Grid<D>, contact: Contact<D>) -> Alloc<Option<u32>> {
         let [a, b] = contact.places.map(|place| self.pieces.at(place));
+        self.steps += 1;
         let ends = [self.make_vertex(grid, a)?, self.make_vertex(grid, b)?];
         if contact.shift.is_zero() {
             let cache = self.vertices.cache_mut(a.tile());
@@ -349,7 +370,7 @@ impl<const D: usize> PieceGraph<D> {
     }
 
     /// Gives the pieces that now hold an edge's witnesses a copy of it, and returns that if it is new. `moved`
-    /// has their places, and `from` is the vertex that they have left.
+    /// has their places, and `from` is the vertex that they have left. A tether keeps its other end.
     pub fn copy_edge(
         &mut self,
         grid: &Grid<D>,
@@ -368,6 +389,7 @@ impl<const D: usize> PieceGraph<D> {
     pub fn link(&mut self, grid: &Grid<D>, ends: [u32; 2], meaning: Edge<D>) -> Alloc<u32> {
         let (changed, parts) = (self.changed_by_merge(grid, ends), self.graph.component_count());
         let edge = self.graph.link(ends[0], ends[1])?;
+        self.steps += 1;
         if self.graph.component_count() != parts {
             self.list_changes(changed)?;
         }
@@ -389,6 +411,7 @@ impl<const D: usize> PieceGraph<D> {
         let meaning = std::mem::replace(&mut self.edges[edge as usize], Edge::Bare);
         meaning.witnesses().iter().for_each(|place| prefetch(self.vertices.cache(place.tile)));
         self.graph.cut(edge)?;
+        self.steps += 2;
         if let Edge::Contact { places, .. } = meaning {
             self.vertices.cache_mut(places[0].tile).remove(ends[1]);
             self.vertices.cache_mut(places[1].tile).remove(ends[0]);
@@ -419,6 +442,11 @@ impl<const D: usize> PieceGraph<D> {
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn is_indexed(&self, tile: u32) -> bool {
+        self.by_witness.has(tile)
     }
 
     #[inline]

@@ -11,7 +11,9 @@ use crate::proxy::pieces::Piece;
 pub(crate) type Linked<const D: usize> = HashSet<(Piece, Piece, Shift<D>)>;
 
 pub(crate) fn validate<const D: usize>(grid: &Grid<D>, graph: &PieceGraph<D>) -> Linked<D> {
-    graph.graph.validate();
+    if !graph.graph.is_suspended() {
+        graph.graph.validate();
+    }
     let (mut vertices, mut linked) = (0, HashSet::new());
     for tile in grid.tiles.live() {
         for piece in graph.pieces.in_tile(tile) {

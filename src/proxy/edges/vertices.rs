@@ -102,7 +102,7 @@ impl Vertices {
     }
 
     /// Makes room for the tiles that the grid has added.
-    pub fn cover(&mut self, tile_bound: usize) -> Alloc {
+    pub fn grow_to(&mut self, tile_bound: usize) -> Alloc {
         let empty =
             TileRecord { cache: EdgeCache::EMPTY, are_vertices: 0, witnesses: 0, vertices: [NONE; LANES] };
         self.tiles.resize(tile_bound, empty)

@@ -82,7 +82,9 @@ impl<const D: usize> Giant<D> {
             Self::One(ref image) => image.nears(rect),
             Self::Crowd { tile, shift, .. } => {
                 grid.space().around(grid.tiles[tile].bounds(), shift).meets(rect)
-                    && self.toucher(grid, &square_around(rect)).is_some()
+                    && grid.ask_crowd(tile).is_some_and(|crowd| {
+                        crowd.may_touch(&Probe { shape: square_around(rect), shift: -shift })
+                    })
             }
         }
     }
@@ -100,7 +102,7 @@ impl<const D: usize> Giant<D> {
             Self::One(ref image) => grid.space().touches(&image.probe, shape).then_some(image.slot),
             Self::Crowd { tile, shift, .. } => {
                 let probe = Probe { shape: *shape, shift: -shift };
-                grid.tiles.crowd(tile)?.any_touching(grid.space(), &probe).map(|member| member.slot)
+                grid.ask_crowd(tile)?.any_touching(&probe).map(|member| member.slot)
             }
         }
     }

@@ -41,7 +41,7 @@ impl<const D: usize> Image<D> {
     pub fn new(space: &Space<D>, slot: u32, shape: Shape<D>, shift: Shift<D>) -> Self {
         let (probe, offset, class) = (Probe { shape, shift }, space.offset(shift), class_of(space, &shape));
         let centre = from_fn(|axis| shape.centre[axis] + offset[axis]);
-        let inner = shape.r * INNER - rounding(centre) - rounding(offset);
+        let inner = shape.r * INNER - rounding(centre) - rounding(offset) - 4.0 * space.rounding;
         let inner = if inner > TINY { inner } else { 0.0 };
         let outer = space.reach(&probe).longest_side() * 0.500_001 + TINY;
         Self { slot, class, probe, centre, inner, outer, least_peer: least_r::<D>(class, space.gap) }
@@ -75,7 +75,7 @@ impl<const D: usize> Image<D> {
         let (own, offset) = (&self.probe.shape, space.offset(self.probe.shift));
         let (half, radius) = shape.half_and_radius();
         let furthest = |axis: usize| (own.centre[axis] - shape.centre[axis] + offset[axis]).abs() + half;
-        let inner = own.r * INNER - radius - rounding(offset);
+        let inner = own.r * INNER - radius - rounding(offset) - 4.0 * space.rounding;
         inner > TINY && self.reach_squared(furthest) < inner * inner && shape.r < self.least_peer
     }
 

@@ -113,7 +113,7 @@ impl<const D: usize> Giants<D> {
         })
     }
 
-    /// Makes a giant of a shape, and of all its crowd. The caller reweighs its piece. Its edges may stay.
+    /// Makes a giant of a shape, and of all its crowd. The caller refreshes its piece's summary. Its edges may stay.
     pub fn insert(&mut self, grid: &Grid<D>, pieces: &mut Pieces, place: Place) -> Alloc {
         let (name, bit) = name_and_bit(grid, place);
         let shape = grid.store.shape(grid.tiles.occupant(place).expect("the place is held"));

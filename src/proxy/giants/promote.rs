@@ -67,7 +67,7 @@ pub(crate) fn holders_of<const D: usize>(
             && grid.tiles.occupant(place).is_some_and(holds)
         {
             giants.insert(grid, &mut graph.pieces, place)?;
-            graph.reweigh(grid, piece)?;
+            graph.refresh_summary(grid, piece)?;
         }
     }
     Ok(())
@@ -80,7 +80,11 @@ pub(crate) fn after_load<const D: usize>(
     pairs: &[[u32; 2]],
     tuning: &'static Tuning,
 ) -> Alloc<Giants<D>> {
-    let (mut giants, mut neighbours) = (Giants::new(tuning), Buf::filled(grid.tiles.bound(), 0u32)?);
+    let mut giants = Giants::new(tuning);
+    if 2 * pairs.len() < tuning.giant_tiles {
+        return Ok(giants);
+    }
+    let mut neighbours = Buf::filled(grid.tiles.bound(), 0u32)?;
     pairs.as_flattened().iter().for_each(|&tile| neighbours[tile as usize] += 1);
     for tile in
         (0..neighbours.len() as u32).filter(|&tile| neighbours[tile as usize] as usize >= tuning.giant_tiles)

@@ -210,9 +210,8 @@ impl<'a, const D: usize> Rims<'a, D> {
             let ends = graph.vertex(Piece::new(from, 0)).zip(graph.vertex(piece));
             ends.is_some_and(|ends| graph.has_edge(ends.into(), gone.shift))
         };
-        if let Some(crowd) = grid.tiles.crowd(tile) {
-            return (!is_linked(&Piece::new(tile, 0)) && crowd.any_touching(grid.space(), gone).is_some())
-                .then_some(0);
+        if let Some(crowd) = grid.ask_crowd(tile) {
+            return (!is_linked(&Piece::new(tile, 0)) && crowd.may_touch(gone)).then_some(0);
         }
         let linked =
             pieces.in_tile(tile).filter(is_linked).fold(0, |lanes, piece| lanes | pieces.lanes(grid, piece));

@@ -30,12 +30,12 @@ impl<const D: usize> Matchings<D> {
         Self { by_edge: Map::new(), by_tile: Map::new(), last_key: 0, tuning }
     }
 
-    /// Whether a contact is between two large crowds.
+    /// Whether a contact is between two large crowds. A matching needs exact members, and so an upright box.
     #[inline]
     pub fn suits(&self, grid: &Grid<D>, contact: &Contact<D>) -> bool {
         let is_large =
             |tile| grid.tiles.crowd(tile).is_some_and(|crowd| crowd.len() >= self.tuning.large_crowd);
-        contact.places.iter().all(|place| is_large(place.tile))
+        contact.places.iter().all(|place| is_large(place.tile)) && !grid.space().is_tilted()
     }
 
     /// Starts the matching of an edge that suits one. `is_only` says that no member of the first crowd but

@@ -7,15 +7,18 @@ pub(crate) use traverse::Offset;
 
 use super::edges::{PieceGraph, representative};
 use super::giants::Giants;
+use super::numbering::Numbering;
 use super::pieces::Piece;
 use super::sums::Sums;
-use crate::grid::{Grid, LANES, Place, lanes};
+use crate::grid::Grid;
 use crate::memory::{Alloc, Arena, Buf, NONE};
 
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, const D: usize> {
     grid: &'a Grid<D>,
     graph: &'a PieceGraph<D>,
+    /// Present instead of the graph's edges.
+    numbering: Option<&'a Numbering>,
     giants: &'a Giants<D>,
     sums: &'a Sums<D>,
     /// Whether a component may lie in several parts of the graph.
@@ -25,12 +28,11 @@ pub(crate) struct View<'a, const D: usize> {
 impl<'a, const D: usize> View<'a, D> {
     #[inline]
     pub(super) fn new(
-        grid: &'a Grid<D>,
-        graph: &'a PieceGraph<D>,
+        (grid, graph, numbering): (&'a Grid<D>, &'a PieceGraph<D>, Option<&'a Numbering>),
         (giants, sums): (&'a Giants<D>, &'a Sums<D>),
         has_held_parts: bool,
     ) -> Self {
-        Self { grid, graph, giants, sums, has_held_parts }
+        Self { grid, graph, numbering, giants, sums, has_held_parts }
     }
 
     #[inline]
@@ -47,11 +49,15 @@ impl<'a, const D: usize> View<'a, D> {
     /// Equal exactly for connected shapes.
     #[inline]
     pub fn root(self, slot: u32) -> usize {
-        self.graph.part(self.piece(self.main(slot)))
+        let piece = self.piece(self.main(slot));
+        self.numbering.map_or_else(|| self.graph.part(piece), |numbering| numbering.of(piece) as usize)
     }
 
     #[inline]
     pub fn connected(self, slots: [u32; 2]) -> bool {
+        if self.numbering.is_some() {
+            return self.root(slots[0]) == self.root(slots[1]);
+        }
         let [a, b] = slots.map(|slot| {
             let place = self.grid.tiles.locate(self.main(slot)).expect("the shape is in the grid");
             self.graph.prefetch_vertices(place.tile);
@@ -66,7 +72,7 @@ impl<'a, const D: usize> View<'a, D> {
         if self.has_held_parts {
             self.sums.count(self.giants).expect("it is current") as usize
         } else {
-            self.graph.part_count()
+            self.numbering.map_or_else(|| self.graph.part_count(), Numbering::count)
         }
     }
 
@@ -75,54 +81,54 @@ impl<'a, const D: usize> View<'a, D> {
         representative(self.graph.summary(self.grid, self.piece(self.main(slot))))
     }
 
-    /// Under tracking, the representative of each slot's component; `NONE` for an empty slot.
-    pub fn representatives(self, slot_count: usize) -> Alloc<Arena<u32>> {
-        self.by_slot(slot_count, |piece| representative(self.graph.summary(self.grid, piece)))
-    }
-
-    /// By slot, a number for each shape's component; and a bound on those numbers.
-    pub fn numbered(self) -> Alloc<(Arena<u32>, usize)> {
-        let (store, graph) = (&self.grid.store, self.graph.plain());
-        let (mut numbers, mut count) = (Buf::filled(graph.component_bound(), NONE)?, 0);
-        let mut parts = self.by_slot(store.slot_count(), |piece| {
-            let mut own = NONE;
-            let number = self
-                .graph
-                .vertex(piece)
-                .map_or(&mut own, |vertex| &mut numbers[graph.component(vertex) as usize]);
-            if *number == NONE {
-                (*number, count) = (count, count + 1);
-            }
-            *number
-        })?;
-        if self.has_held_parts {
-            // A main part keeps its number, so it does not matter whether its shapes have been seen yet.
-            let mut mains = Buf::filled(count as usize, NONE)?;
-            for slot in store.slots() {
-                let main = &mut mains[parts[slot as usize] as usize];
-                if *main == NONE {
-                    *main = parts[self.main(slot) as usize];
-                }
-                parts[slot as usize] = *main;
+    /// The least slot of each slot's component; `NONE` for one that is not in the grid.
+    pub fn representatives(self, slot_count: usize, threads: usize) -> Alloc<Arena<u32>> {
+        let (mut slots, count) = self.by_slot(slot_count, threads)?;
+        let mut least = Buf::filled(count, NONE)?;
+        for (slot, number) in (0..).zip(slots.iter_mut()) {
+            if let Some(least) = least.get_mut(*number as usize) {
+                *least = slot.min(*least);
+                *number = *least;
             }
         }
-        Ok((parts, count as usize))
+        Ok(slots)
     }
 
-    /// Gives each shape its piece's value. Going tile by tile is much quicker than asking shape by shape.
-    fn by_slot(self, slot_count: usize, mut value: impl FnMut(Piece) -> u32) -> Alloc<Arena<u32>> {
-        let (tiles, pieces, mut values) = (&self.grid.tiles, &self.graph.pieces, Arena::default());
-        values.resize(slot_count, NONE)?;
-        for tile in tiles.live() {
-            tiles[(tile + 4).min(tiles.bound() as u32 - 1)].prefetch_slots();
-            let mut by_piece = [NONE; LANES];
-            pieces.in_tile(tile).for_each(|piece| by_piece[piece.number()] = value(piece));
-            for lane in lanes(tiles[tile].used()) {
-                values[tiles[tile].slot(lane) as usize] =
-                    by_piece[pieces.at(Place::new(tile, lane)).number()];
-            }
-            tiles.slots(tile, 0).for_each(|member| values[member as usize] = by_piece[0]);
+    /// The number of each slot's component, or `NONE`; and how many there are.
+    pub fn by_slot(self, slot_count: usize, threads: usize) -> Alloc<(Arena<u32>, usize)> {
+        let (made, mut numbers) = (self.missing_numbering()?, Arena::default());
+        numbers.recycle(slot_count, slot_count)?;
+        self.write_numbers(&made, &mut numbers, threads);
+        Ok((numbers, self.numbering(&made).count()))
+    }
+
+    /// Makes a numbering from the graph, unless there is one instead of the graph.
+    pub fn missing_numbering(self) -> Alloc<Option<Numbering>> {
+        let Self { grid, graph, .. } = self;
+        if self.numbering.is_some() {
+            return Ok(None);
         }
-        Ok(values)
+        let part = |piece| graph.vertex(piece).map(|vertex| graph.inner().component(vertex) as usize);
+        let parts = Numbering::by_names((grid, &graph.pieces), graph.inner().component_bound(), part)?;
+        if !self.has_held_parts {
+            return Ok(Some(parts));
+        }
+        let mut mains = Buf::filled(parts.count(), None)?;
+        let main = |piece| {
+            let find = || Some(parts.of(self.piece(self.main(graph.pieces.slots(grid, piece).next()?))));
+            let main = &mut mains[parts.of(piece) as usize];
+            *main = main.or_else(find);
+            main.map(|main| main as usize)
+        };
+        Numbering::by_names((grid, &graph.pieces), parts.count(), main).map(Some)
+    }
+
+    /// `made` is the result of [`Self::missing_numbering`].
+    pub fn numbering<'b>(&'b self, made: &'b Option<Numbering>) -> &'b Numbering {
+        made.as_ref().or(self.numbering).expect("one is made if none is kept")
+    }
+
+    pub fn write_numbers(self, made: &Option<Numbering>, by_slot: &mut [u32], threads: usize) {
+        self.numbering(made).write((self.grid, &self.graph.pieces), by_slot, threads);
     }
 }

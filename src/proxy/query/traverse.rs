@@ -50,8 +50,11 @@ impl<const D: usize> View<'_, D> {
                 let (piece, offset) = (self.graph.piece(far), across(offset, contact.shift));
                 let step = *search.reached.or_insert(piece, search.steps.len() as u32)?;
                 match search.steps.get(step as usize) {
+                    Some(known) if known.offset == offset => {}
                     Some(known) => {
-                        (0..D).for_each(|axis| search.wraps[axis] |= known.offset[axis] != offset[axis])
+                        let winds =
+                            self.grid.space().windings(from_fn(|axis| known.offset[axis] - offset[axis]));
+                        search.wraps = from_fn(|axis| search.wraps[axis] || winds[axis]);
                     }
                     None => search.steps.push(Step { piece, offset, way: Some((next as u32, edge)) })?,
                 }

@@ -135,7 +135,7 @@ impl Handover {
         while let Some(Released { root, owner, .. }) = self.waiting.pop() {
             let Editor { grid, graph, journal, .. } = editor;
             journal.meet(graph.summary(grid, graph.pieces.of(grid, owner)))?;
-            journal.meet(graph.plain().summary(root))?;
+            journal.meet(graph.inner().summary(root))?;
             editor.graft(root, owner)?;
         }
         Ok(())

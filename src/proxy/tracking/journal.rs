@@ -59,14 +59,14 @@ impl Journal {
         edge: u32,
         origin: u32,
     ) -> Alloc {
-        let (ends, old) = (graph.plain().ends(edge), graph.edge(edge));
+        let (ends, old) = (graph.inner().ends(edge), graph.edge(edge));
         if !graph.cut(grid, edge)? {
             return Ok(());
         }
         if old.contact().is_some() {
             return ends.into_iter().try_for_each(|end| self.remains(grid, graph, graph.piece(end), origin));
         }
-        let slots = ends.into_iter().map(|end| representative(graph.plain().summary(end)));
+        let slots = ends.into_iter().map(|end| representative(graph.inner().summary(end)));
         self.remains
             .extend(slots.filter(|&slot| grid.tiles.locate(slot).is_some()).map(|slot| (slot, origin)))
     }

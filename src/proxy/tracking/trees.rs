@@ -55,7 +55,7 @@ impl<const D: usize> Trees<D> {
 
     fn children(&self, grid: &Grid<D>, graph: &PieceGraph<D>, node: u32) -> impl Iterator<Item = Child<D>> {
         let below =
-            graph.plain().edges_of(node).filter(move |&(edge, _)| graph.plain().ends(edge)[1] == node);
+            graph.inner().edges_of(node).filter(move |&(edge, _)| graph.inner().ends(edge)[1] == node);
         below.map(|(edge, vertex)| {
             let slot = graph.edge(edge).witnesses().first().and_then(|&place| grid.tiles.occupant(place));
             let rect =
@@ -74,7 +74,7 @@ impl<const D: usize> Trees<D> {
     pub fn validate(&self, grid: &Grid<D>, graph: &PieceGraph<D>) {
         let mut nodes = 0;
         for (&owner, &root) in self.roots.iter() {
-            let up = graph.plain().edges_of(root).filter(|&(edge, _)| graph.plain().ends(edge)[0] == root);
+            let up = graph.inner().edges_of(root).filter(|&(edge, _)| graph.inner().ends(edge)[0] == root);
             assert!(up.map(|(edge, _)| graph.edge(edge)).eq([Edge::Tether(grid.tiles.place(owner))]));
             let mut waiting = vec![root];
             while let Some(node) = waiting.pop() {
@@ -152,7 +152,7 @@ impl<const D: usize> Editor<'_, D> {
 
     /// Replaces a node by its children, and adds them to `children`.
     pub fn lift_children(&mut self, node: Child<D>, children: &mut Buf<Child<D>>) -> Alloc {
-        let (parent, start) = (self.graph.plain().ends(node.edge)[1], children.len());
+        let (parent, start) = (self.graph.inner().ends(node.edge)[1], children.len());
         children.extend(self.children(node.vertex))?;
         for child in &mut children[start..] {
             *child = self.rehang(*child, parent)?;
@@ -168,7 +168,7 @@ impl<const D: usize> Editor<'_, D> {
 
     /// Whether a node has so many children, in so many places, that it should be sorted out before it is opened.
     pub fn is_wide(&self, node: u32) -> bool {
-        self.graph.plain().degree(node) > 2 << self.trees.halvings
+        self.graph.inner().degree(node) > 2 << self.trees.halvings
             && halving(&self.trees.rect(node)).is_some()
     }
 

@@ -1,10 +1,12 @@
-//! The seams at which an update meets giants, matchings and tracking. With none of those, each hook does
-//! what its first sentence says, or nothing.
+//! Where an update meets giants, matchings and tracking. A hook's comment starts with what it does in the plain
+//! case, when there are none of those. If it says nothing of that, it then does nothing.
+//!
+//! Crowds have no hook: to an update, a crowd is a tile with one piece and no lanes.
 
 use crate::geometry::{Probe, Shape, Shift};
 use crate::grid::{Child, Grid, Place, lanes};
 use crate::memory::{Alloc, Buf, NONE};
-use crate::proxy::contacts::{Contact, Group};
+use crate::proxy::contacts::{Contact, Finder, Group};
 use crate::proxy::edges::PieceGraph;
 use crate::proxy::giants::{self, Giants, Rims, class_of, moved, promote};
 use crate::proxy::matching::Matchings;
@@ -61,8 +63,9 @@ impl<'a, const D: usize> Hooks<'a, D> {
             graph.measure(grid)?;
         }
         let can_move = |&slot: &u32| {
-            grid.store.is_present(slot)
-                && self.is_giant(grid, graph, grid.tiles.place(slot))
+            let place = grid.tiles.place(slot);
+            self.is_giant(grid, graph, place)
+                && grid.tiles[place.tile].used() == place.bit()
                 && grid.can_move_in_place(slot)
         };
         let Some(slot) = edits.leaving.iter().copied().take_while(|_| !self.giants.is_empty()).find(can_move)
@@ -74,7 +77,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
         let origin = self.tracker.as_mut().map_or(Ok(NONE), |tracker| tracker.release(grid, graph, slot))?;
         let place = grid.tiles.place(slot);
         self.mover = Some((slot, self.giants.remove(grid, &mut graph.pieces, place)?, Origin(origin)));
-        grid.move_in_place(slot);
+        grid.move_in_place(place.tile, place.bit());
         self.giants.insert(grid, &mut graph.pieces, place)?;
         graph.changes.insert(graph.pieces.at(place))
     }
@@ -138,7 +141,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
 
     #[inline]
     pub(super) fn end_batch(self, grid: &Grid<D>, graph: &mut PieceGraph<D>) -> Alloc<Buf<Flow>> {
-        if !self.giants.is_empty() {
+        if !self.giants.is_empty() && !graph.inner().is_suspended() {
             graph.measure(grid)?;
         }
         self.tracker
@@ -147,10 +150,26 @@ impl<'a, const D: usize> Hooks<'a, D> {
 
     // Removal.
 
-    /// Comes for every shape that leaves, before any has.
+    /// Plain case: true. It is false for a giant, and for any shape that may have a tether.
     #[inline]
-    pub(super) fn origin_of(&mut self, grid: &Grid<D>, graph: &PieceGraph<D>, slot: u32) -> Alloc<Origin> {
-        self.tracker.as_mut().map_or(Ok(NONE), |tracker| tracker.leave(grid, graph, slot)).map(Origin)
+    pub(super) fn can_stay(&self, grid: &Grid<D>, graph: &PieceGraph<D>, place: Place) -> bool {
+        self.giants.is_empty() || (self.tracker.is_none() && !self.is_giant(grid, graph, place))
+    }
+
+    /// Comes for every shape that leaves or moves, before any has.
+    #[inline]
+    pub(super) fn origin_of(
+        &mut self,
+        grid: &Grid<D>,
+        graph: &PieceGraph<D>,
+        slot: u32,
+        stays: bool,
+    ) -> Alloc<Origin> {
+        match &mut self.tracker {
+            Some(tracker) if stays => tracker.release(grid, graph, slot).map(Origin),
+            Some(tracker) => tracker.leave(grid, graph, slot).map(Origin),
+            None => Ok(Origin(NONE)),
+        }
     }
 
     #[inline]
@@ -186,7 +205,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
         self.tracker.as_mut().map_or(Ok(()), |tracker| tracker.journal.remains(grid, graph, piece, origin.0))
     }
 
-    /// The lanes of two pieces. It leaves out the giants that hold the other's tile, and gives `None` if
+    /// Plain case: the lanes of two pieces. It leaves out the giants that hold the other's tile, and gives `None` if
     /// a crowd of them does.
     #[inline]
     pub(super) fn lanes_to_search(
@@ -202,7 +221,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
         Some([(a.tile(), lanes[0]), (b.tile(), lanes[1])])
     }
 
-    /// False. An edge that has a matching gives true, and its next witnesses if there are any.
+    /// Plain case: false. An edge that has a matching gives true, and its next witnesses if there are any.
     #[inline]
     pub(super) fn matched_pair(
         &mut self,
@@ -213,7 +232,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
         self.matchings.next_contact(grid, edge, found)
     }
 
-    /// Cuts an edge.
+    /// Plain case: cuts an edge.
     #[inline]
     pub(super) fn cut(
         &mut self,
@@ -247,7 +266,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
         self.tracker.as_mut().map_or(Ok(()), |tracker| tracker.journal.meet(graph.summary(grid, piece)))
     }
 
-    /// False, but for a giant or a member of a crowd of them.
+    /// Plain case: false. It is true for a giant or a member of a crowd of them.
     #[inline]
     pub(super) fn is_giant(&self, grid: &Grid<D>, graph: &PieceGraph<D>, place: Place) -> bool {
         giants::is_giant(grid, &graph.pieces, place)
@@ -276,7 +295,7 @@ impl<'a, const D: usize> Hooks<'a, D> {
         Rims::new(grid, &graph.pieces).of_giant(graph, slot, found)
     }
 
-    /// Adds a newcomer's contacts with a tile. It leaves out the giants that hold the newcomer.
+    /// Plain case: adds a newcomer's contacts with a tile. It leaves out the giants that hold the newcomer.
     #[inline(always)]
     pub(super) fn search_tile(
         &self,
@@ -286,11 +305,16 @@ impl<'a, const D: usize> Hooks<'a, D> {
         tile: u32,
         found: &mut Buf<Contact<D>>,
     ) -> Alloc {
-        Rims::new(grid, &graph.pieces).of_shape(from, probe, (tile, grid.tiles[tile].used()), found)?;
+        let group = (tile, grid.tiles[tile].used());
+        if self.giants.is_empty() {
+            Finder::new(grid, &graph.pieces).of_shape(from, probe, group, found)?;
+        } else {
+            Rims::new(grid, &graph.pieces).of_shape(from, probe, group, found)?;
+        }
         grid.adapt_crowd(tile)
     }
 
-    /// Makes sure of an edge for each contact.
+    /// Plain case: makes sure of an edge for each contact.
     #[inline]
     pub(super) fn link(
         &mut self,

@@ -1,8 +1,10 @@
 //! Adding shapes. Each takes a lane in its home tile, merges the pieces that it touches there, and makes
 //! sure of an edge to each piece that it touches elsewhere.
 
+use std::ops::Range;
+
 use super::hooks::{Hooks, Known};
-use super::{Lists, split};
+use super::{Budget, Lists, split};
 use crate::geometry::{Probe, Shape};
 use crate::grid::{Grid, Place};
 use crate::memory::Alloc;
@@ -10,45 +12,90 @@ use crate::proxy::edges::PieceGraph;
 use crate::proxy::pieces::Piece;
 use crate::tuning::Tuning;
 
+const MOVED_AT_ONCE: usize = 8;
+
 pub(super) struct Insertion<'a, 'h, const D: usize> {
     pub grid: &'a mut Grid<D>,
     pub graph: &'a mut PieceGraph<D>,
     pub hooks: &'a mut Hooks<'h, D>,
     pub lists: &'a mut Lists<D>,
+    pub budget: &'a mut Budget,
     pub tuning: &'a Tuning,
 }
 
 /// Asks for the tile that a shape is about to join.
 #[inline]
 pub(super) fn prefetch<const D: usize>(grid: &Grid<D>, graph: &PieceGraph<D>, slot: u32) {
-    if let Some(tile) = grid.prefetch_home(&grid.store.shape(slot)) {
+    if let Some(tile) = grid.prefetch_home(slot) {
         graph.prefetch_tile(grid, tile);
     }
 }
 
 impl<const D: usize> Insertion<'_, '_, D> {
+    /// Links the shapes that have moved in their lanes, and inserts those in `slots`. False if the budget has run out.
     #[inline]
-    pub fn insert_all(&mut self, slots: &[u32]) -> Alloc {
+    pub fn insert_all(&mut self, slots: &[u32]) -> Alloc<bool> {
+        // These come first, since an insertion may split a tile and give them other places.
+        for start in (0..self.lists.moved.len()).step_by(MOVED_AT_ONCE) {
+            if !self.budget.allows_more(self.graph.steps()) {
+                return Ok(false);
+            }
+            self.relink(start..self.lists.moved.len().min(start + MOVED_AT_ONCE))?;
+        }
         for (index, &slot) in slots.iter().enumerate() {
+            if !self.budget.allows_more(self.graph.steps()) {
+                return Ok(false);
+            }
             slots.get(index + 6).inspect(|&&later| self.grid.store.prefetch(later));
             slots.get(index + 2).inspect(|&&later| prefetch(self.grid, self.graph, later));
             self.insert(slot)?;
         }
-        Ok(())
+        Ok(true)
     }
 
     fn insert(&mut self, slot: u32) -> Alloc {
-        let shape = self.grid.store.shape(slot);
-        let home = self.home_and_nearby(&shape)?;
-        let tile = match home {
-            Some(tile) => tile,
-            None => self.make_room(&shape)?,
-        };
-        let (place, piece) = self.join_tile(tile, slot, shape)?;
+        let (shape, home) = (self.grid.store.shape(slot), self.home_and_nearby(slot)?);
+        let tile = home.map_or_else(|| self.make_room(slot), Ok)?;
+        let touched = self.touched_pieces(tile, &shape)?;
+        let place = self.grid.insert(tile, slot)?;
+        self.merge(place, touched)?;
+        self.link_beyond_tile((place, slot), shape, home.is_some())
+    }
 
-        self.find_contacts((place, slot), shape, home.is_some())?;
-        self.graph.reweigh(self.grid, piece)?;
+    /// Links some of the shapes that have moved. It lists the tiles near them all first, so that those arrive together.
+    fn relink(&mut self, moved: Range<usize>) -> Alloc {
+        for &(place, slot) in self.lists.moved[moved.end..].iter().take(MOVED_AT_ONCE) {
+            self.grid.store.prefetch(slot);
+            self.grid.trie.prefetch_leaf(place.tile);
+        }
+        let mut spans = [None; MOVED_AT_ONCE];
+        self.lists.near_moved.clear();
+        for (index, span) in moved.clone().zip(&mut spans) {
+            let ((place, slot), start) = (self.lists.moved[index], self.lists.near_moved.len());
+            self.graph.prefetch_tile(self.grid, place.tile);
+            if self.list_nearby(place.tile, slot)? {
+                self.lists.near_moved.extend_from_slice(&self.lists.tiles)?;
+                *span = Some([start, self.lists.near_moved.len()]);
+            }
+        }
+        for (index, span) in moved.zip(spans) {
+            let ((place, slot), [start, end]) = (self.lists.moved[index], span.unwrap_or_default());
+            self.lists.tiles.clear();
+            self.lists.tiles.extend_from_slice(&self.lists.near_moved[start..end])?;
+            let shape = self.grid.store.shape(slot);
+            let touched = self.touched_pieces(place.tile, &shape)?;
+            self.merge(place, touched)?;
+            self.link_beyond_tile((place, slot), shape, span.is_some())?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn link_beyond_tile(&mut self, (place, slot): (Place, u32), shape: Shape<D>, is_listed: bool) -> Alloc {
+        self.find_contacts((place, slot), shape, is_listed)?;
+        self.graph.refresh_summary(self.grid, self.graph.pieces.at(place))?;
         self.hooks.link(self.grid, self.graph, &self.lists.contacts, Known::Newcomer)?;
+        self.budget.done += 1;
         self.hooks.arrived(self.grid, self.graph, (place, &shape), &self.lists.contacts)
     }
 
@@ -59,9 +106,10 @@ impl<const D: usize> Insertion<'_, '_, D> {
         2 * self.graph.pieces.count() < 3 * self.grid.tiles.bound()
     }
 
-    /// A shape's home, if that exists and has room, and if few other tiles are near. Those are listed.
+    /// A shape's home, if that exists and has room, and if too few other tiles are near for it to be a giant.
+    /// Those are listed.
     #[inline]
-    fn home_and_nearby(&mut self, shape: &Shape<D>) -> Alloc<Option<u32>> {
+    fn home_and_nearby(&mut self, slot: u32) -> Alloc<Option<u32>> {
         let (grid, graph, is_dense) = (&*self.grid, &*self.graph, self.is_dense());
         let fetch = |tile, is_home| {
             if is_home {
@@ -69,15 +117,24 @@ impl<const D: usize> Insertion<'_, '_, D> {
             }
             if is_home || !is_dense { graph.prefetch_tile(grid, tile) } else { graph.prefetch_vertices(tile) }
         };
-        grid.home_and_nearby(shape, (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
+        grid.home_and_nearby(slot, (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
+    }
+
+    /// Lists the other tiles near a shape that is in a tile, if they are few.
+    #[inline]
+    fn list_nearby(&mut self, tile: u32, slot: u32) -> Alloc<bool> {
+        let (grid, graph, is_dense) = (&*self.grid, &*self.graph, self.is_dense());
+        let fetch =
+            |tile| if is_dense { graph.prefetch_vertices(tile) } else { graph.prefetch_tile(grid, tile) };
+        grid.nearby((tile, slot), (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
     }
 
     /// A shape's home, made or split as need be.
     #[inline(never)]
-    fn make_room(&mut self, shape: &Shape<D>) -> Alloc<u32> {
+    fn make_room(&mut self, slot: u32) -> Alloc<u32> {
         loop {
-            let tile = self.grid.home(shape)?;
-            self.graph.cover(self.grid)?;
+            let tile = self.grid.home(slot)?;
+            self.graph.grow_to(self.grid)?;
             if !self.grid.tiles[tile].is_full() {
                 return Ok(tile);
             }
@@ -85,37 +142,44 @@ impl<const D: usize> Insertion<'_, '_, D> {
         }
     }
 
-    /// Puts a shape in a tile, and makes one piece of it and those that it touches there.
+    /// The numbers of the pieces that a shape touches in its own tile.
     #[inline]
-    fn join_tile(&mut self, tile: u32, slot: u32, shape: Shape<D>) -> Alloc<(Place, Piece)> {
+    fn touched_pieces(&mut self, tile: u32, shape: &Shape<D>) -> Alloc<u64> {
         let own = &self.grid.tiles[tile];
         // A crowd is one piece, and all its members touch.
-        let hits = if own.is_crowd() { 1 } else { own.touching(&self.grid.store, &shape.into(), own.used()) };
-        let touched = Piece::each(tile, self.graph.pieces.numbers_of(tile, hits));
-        touched.clone().try_for_each(|piece| self.hooks.will_merge(self.grid, self.graph, piece))?;
-        let place = self.grid.insert(tile, slot)?;
+        let hits =
+            if own.is_crowd() { 1 } else { own.touching(&self.grid.store, &(*shape).into(), own.used()) };
+        let touched = self.graph.pieces.numbers_of(tile, hits);
+        Piece::each(tile, touched)
+            .try_for_each(|piece| self.hooks.will_merge(self.grid, self.graph, piece))?;
+        Ok(touched)
+    }
 
+    /// Makes one piece of a shape and those pieces.
+    #[inline]
+    fn merge(&mut self, place: Place, touched: u64) -> Alloc {
         // The piece with most edges survives, so that the fewest move.
         let busier = |a, b| if self.graph.degree(b) > self.graph.degree(a) { b } else { a };
-        let Some(survivor) = touched.clone().reduce(busier) else {
-            return Ok((place, self.graph.pieces.add(tile, place.bit())));
+        let Some(survivor) = Piece::each(place.tile, touched).reduce(busier) else {
+            self.graph.pieces.add(place.tile, place.bit());
+            return Ok(());
         };
         self.graph.pieces.assign(survivor, place.bit());
-        for piece in touched.filter(|&piece| piece != survivor) {
+        for piece in Piece::each(place.tile, touched).filter(|&piece| piece != survivor) {
             let members = self.graph.pieces.lanes(self.grid, piece);
             self.graph.pieces.assign(survivor, members);
             if let Some(vertex) = self.graph.remove_piece(piece) {
                 self.hand_over(vertex)?;
             }
         }
-        Ok((place, survivor))
+        Ok(())
     }
 
     /// Moves a merged piece's edges to the survivor. Linking first keeps the searches after the cuts short.
     fn hand_over(&mut self, vertex: u32) -> Alloc {
         let edges = &mut self.lists.edges;
         edges.clear();
-        edges.extend(self.graph.plain().edges_of(vertex).map(|(edge, _)| edge))?;
+        edges.extend(self.graph.inner().edges_of(vertex).map(|(edge, _)| edge))?;
         for &edge in edges.iter() {
             self.graph.copy_edge(self.grid, (edge, vertex), self.graph.edge(edge))?;
         }
@@ -159,6 +223,7 @@ impl<const D: usize> Insertion<'_, '_, D> {
 
     #[inline(always)]
     fn search_listed_tiles(&mut self, from: Place, probe: &Probe<D>) -> Alloc {
+        self.budget.searches += self.lists.tiles.len();
         for &tile in self.lists.tiles.iter() {
             self.hooks.search_tile(self.grid, self.graph, (from, probe), tile, &mut self.lists.contacts)?;
         }

@@ -1,11 +1,14 @@
 //! Following a small batch: all that leaves goes first, which only splits parts, and then all that comes,
-//! which only merges them. The steps know giants, matchings and tracking only through [`Hooks`].
+//! which only merges them. A shape that moves within its tile keeps its lane: it loses contacts in the first
+//! half, and gains them in the second. The steps know giants, matchings and tracking only through [`Hooks`].
 
+mod budget;
 mod hooks;
 mod insert;
 mod remove;
 mod split;
 
+use budget::Budget;
 pub(super) use hooks::Hooks;
 use insert::Insertion;
 use remove::{Loss, Removal};
@@ -13,7 +16,7 @@ use remove::{Loss, Removal};
 use super::contacts::Contact;
 use super::edges::PieceGraph;
 use super::tracking::Flow;
-use crate::grid::Grid;
+use crate::grid::{Grid, Place};
 use crate::memory::{Alloc, Buf};
 use crate::store::Edits;
 use crate::tuning::Tuning;
@@ -22,11 +25,15 @@ use crate::tuning::Tuning;
 #[derive(Default)]
 pub(super) struct Lists<const D: usize> {
     losses: Buf<Loss>,
+    /// The shapes that have moved within their tiles, with their slots.
+    moved: Buf<(Place, u32)>,
+    near_moved: Buf<u32>,
     tiles: Buf<u32>,
     edges: Buf<u32>,
     contacts: Buf<Contact<D>>,
 }
 
+/// It gives up with `None` once the rest looks dearer than a rebuild.
 #[inline]
 pub(super) fn apply<const D: usize>(
     grid: &mut Grid<D>,
@@ -34,15 +41,21 @@ pub(super) fn apply<const D: usize>(
     mut hooks: Hooks<D>,
     (lists, tuning): (&mut Lists<D>, &Tuning),
     edits: &mut Edits,
-) -> Alloc<Buf<Flow>> {
+) -> Alloc<Option<Buf<Flow>>> {
     if let ([from], [to]) = (&*edits.leaving, &*edits.coming) {
         // The two ends of a lone move wait for memory together.
         graph.prefetch_tile(grid, grid.tiles.place(*from).tile);
         insert::prefetch(grid, graph, *to);
     }
     hooks.begin_batch(grid, graph, edits)?;
-    Removal { grid, graph, hooks: &mut hooks, lists, tuning }.remove_all(&edits.leaving)?;
+    let budget = &mut Budget::new(grid.store.len(), edits.leaving.len() + edits.coming.len(), graph.steps());
+    if !(Removal { grid, graph, hooks: &mut hooks, lists, budget, tuning }).remove_all(&edits.leaving)? {
+        return Ok(None);
+    }
+    edits.coming.retain(|&mut slot| grid.tiles.locate(slot).is_none());
     hooks.end_removals(grid, graph, &edits.coming)?;
-    Insertion { grid, graph, hooks: &mut hooks, lists, tuning }.insert_all(&edits.coming)?;
-    hooks.end_batch(grid, graph)
+    if !(Insertion { grid, graph, hooks: &mut hooks, lists, budget, tuning }).insert_all(&edits.coming)? {
+        return Ok(None);
+    }
+    hooks.end_batch(grid, graph).map(Some)
 }

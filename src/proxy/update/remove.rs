@@ -1,8 +1,9 @@
 //! Taking shapes away. A piece that has lost some may fall apart, and an edge that has lost a witness
 //! needs a new one or is cut. Neither takes a search of the grid.
 
-use super::Lists;
 use super::hooks::{Hooks, Origin};
+use super::{Budget, Lists};
+use crate::geometry::Probe;
 use crate::grid::{Grid, Place, first_lane, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::{Contact, Finder};
@@ -11,13 +12,15 @@ use crate::proxy::pieces::Piece;
 use crate::tuning::Tuning;
 
 /// How many steps ahead memory is asked for.
-const AHEAD: usize = 4;
+const AHEAD: usize = 6;
 
-/// A shape that is leaving.
+/// A shape that is leaving, or moving in its lane.
 #[derive(Clone, Copy)]
 pub(super) struct Loss {
     piece: Piece,
     lane: u32,
+    slot: u32,
+    stays: bool,
     origin: Origin,
 }
 
@@ -27,8 +30,17 @@ impl Loss {
     }
 }
 
-fn lanes_of(losses: &[Loss]) -> u64 {
-    losses.iter().fold(0, |lanes, loss| lanes | loss.place().bit())
+fn lanes_of(losses: &[Loss], wanted: impl Fn(&Loss) -> bool) -> u64 {
+    losses.iter().filter(|loss| wanted(loss)).fold(0, |lanes, loss| lanes | loss.place().bit())
+}
+
+/// What has happened in one tile.
+#[derive(Clone, Copy)]
+struct Damage {
+    /// The lanes that have moved.
+    moved: u64,
+    /// Those, and at least the lanes that touched a shape that has left or moved.
+    seeds: u64,
 }
 
 pub(super) struct Removal<'a, 'h, const D: usize> {
@@ -36,64 +48,103 @@ pub(super) struct Removal<'a, 'h, const D: usize> {
     pub graph: &'a mut PieceGraph<D>,
     pub hooks: &'a mut Hooks<'h, D>,
     pub lists: &'a mut Lists<D>,
+    pub budget: &'a mut Budget,
     pub tuning: &'a Tuning,
 }
 
 impl<const D: usize> Removal<'_, '_, D> {
-    /// The slots must be all that the store has changed or dropped, since a repair may read the others.
+    /// The slots must be all that the store has changed or dropped, since a repair may read the others. False if
+    /// the budget has run out.
     #[inline]
-    pub fn remove_all(&mut self, slots: &[u32]) -> Alloc {
+    pub fn remove_all(&mut self, slots: &[u32]) -> Alloc<bool> {
+        self.lists.moved.clear();
         if slots.is_empty() {
-            return Ok(());
+            return Ok(true);
         }
         let (mut losses, mut suspects) = (std::mem::take(&mut self.lists.losses), Buf::new());
         self.take_out(slots, &mut losses)?;
-        losses.sort_unstable_by_key(|loss| loss.piece);
         let by_tile = || losses.chunk_by(|a, b| a.piece.tile() == b.piece.tile());
-        let mut ahead = by_tile().skip(AHEAD);
+        let (mut ahead, mut soon) = (by_tile().skip(AHEAD), by_tile().skip(AHEAD / 2));
         for losses in by_tile() {
-            ahead.next().inspect(|later| self.graph.prefetch_tile(self.grid, later[0].piece.tile()));
+            if !self.budget.allows_more(self.graph.steps()) {
+                return Ok(false);
+            }
+            ahead.next().inspect(|later| self.prefetch(&later[0]));
+            soon.next()
+                .and_then(|later| self.graph.vertex(later[0].piece))
+                .inspect(|&vertex| self.graph.inner().prefetch(vertex));
             self.repair_tile(losses, &mut suspects)?;
+            self.budget.done += losses.len();
         }
         suspects.iter().try_for_each(|&(edge, origin)| self.examine(edge, origin))?;
         by_tile().try_for_each(|losses| self.hooks.tile_repaired(self.grid, losses[0].piece.tile()))?;
         self.lists.losses = losses;
-        Ok(())
+        Ok(true)
     }
 
+    #[inline]
+    fn prefetch(&self, loss: &Loss) {
+        self.graph.prefetch_tile(self.grid, loss.piece.tile());
+        if loss.stays {
+            self.grid.tiles[loss.piece.tile()].prefetch_slot(loss.lane as usize);
+            self.grid.store.prefetch(loss.slot);
+            self.grid.trie.prefetch_leaf(loss.piece.tile());
+        }
+    }
+
+    /// Lists the losses in the order of their pieces, and takes out of the grid the shapes that do not stay.
     fn take_out(&mut self, slots: &[u32], losses: &mut Buf<Loss>) -> Alloc {
-        let (grid, graph) = (&mut *self.grid, &mut *self.graph);
         losses.clear();
         for (index, &slot) in slots.iter().enumerate() {
+            let (grid, graph) = (&*self.grid, &*self.graph);
             slots.get(index + 6 * AHEAD).inspect(|&&later| grid.tiles.prefetch_place(later));
             if let Some(later) = slots.get(index + 3 * AHEAD).and_then(|&later| grid.tiles.locate(later)) {
                 grid.tiles[later.tile].prefetch_header();
                 graph.prefetch_vertices(later.tile);
-            }
-            if index < AHEAD {
-                grid.tiles.locate(slot).inspect(|place| graph.prefetch_tile(grid, place.tile));
+                grid.store.prefetch(slots[index + 3 * AHEAD]);
             }
             let place = grid.tiles.place(slot);
-            let piece = graph.pieces.at(place);
-            losses.push(Loss {
-                piece,
-                lane: place.lane,
-                origin: self.hooks.origin_of(grid, graph, slot)?,
-            })?;
+            if index < AHEAD {
+                graph.prefetch_tile(grid, place.tile);
+            }
+            let stays = self.can_stay(slot, place);
+            let origin = self.hooks.origin_of(grid, graph, slot, stays)?;
+            losses.push(Loss { piece: graph.pieces.at(place), lane: place.lane, slot, stays, origin })?;
         }
-        for (&slot, loss) in slots.iter().zip(losses.iter()) {
-            self.hooks.will_leave(grid, graph, loss.place())?;
-            grid.remove(slot)?;
+        for loss in losses.iter().filter(|loss| !loss.stays) {
+            self.hooks.will_leave(self.grid, self.graph, loss.place())?;
+            self.grid.remove(loss.slot)?;
         }
+        losses.sort_unstable_by_key(|loss| loss.piece);
         Ok(())
+    }
+
+    /// In a tile that lists its edges by witness, a shape leaves and comes again, and only its own are looked at.
+    #[inline]
+    fn can_stay(&self, slot: u32, place: Place) -> bool {
+        self.grid.can_move_in_place(slot)
+            && self.hooks.can_stay(self.grid, self.graph, place)
+            && !self.graph.is_indexed(place.tile)
+    }
+
+    #[inline]
+    fn is_busy(&self, piece: Piece) -> bool {
+        self.graph.degree(piece) > self.tuning.busy_degree
     }
 
     /// Mends the pieces of one tile. If it has many edges, those that may have lost a witness are only listed.
     fn repair_tile(&mut self, losses: &[Loss], suspects: &mut Buf<(u32, Origin)>) -> Alloc {
         let (tile, own) = (losses[0].piece.tile(), &self.grid.tiles[losses[0].piece.tile()]);
-        if !own.is_empty()
-            && losses.iter().any(|loss| self.graph.degree(loss.piece) > self.tuning.busy_degree)
-        {
+        let (moved, left) = (lanes_of(losses, |loss| loss.stays), lanes_of(losses, |loss| !loss.stays));
+        let neighbours = |lane| own.former_neighbours(self.grid.space(), lane, own.used());
+        let damage =
+            Damage { moved, seeds: lanes(moved | left).fold(moved, |seeds, lane| seeds | neighbours(lane)) };
+        if moved != 0 {
+            self.grid.move_in_place(tile, moved);
+            self.lists
+                .moved
+                .extend(losses.iter().filter(|loss| loss.stays).map(|loss| (loss.place(), loss.slot)))?;
+        } else if !own.is_empty() && losses.iter().any(|loss| self.is_busy(loss.piece)) {
             self.graph.index_tile(tile)?;
         }
         for loss in losses {
@@ -101,10 +152,14 @@ impl<const D: usize> Removal<'_, '_, D> {
                 suspects.extend(edges.iter().map(|&edge| (edge, loss.origin)))?;
             }
         }
-        for losses in losses.chunk_by(|a, b| a.piece == b.piece) {
-            self.repair_piece(losses[0].piece, lanes_of(losses), losses[0].origin)?;
-        }
-        if let Some(node) = self.grid.shrink(tile, lanes_of(losses))? {
+        losses
+            .chunk_by(|a, b| a.piece == b.piece)
+            .try_for_each(|losses| self.repair_piece(losses, damage))?;
+        if moved != 0 {
+            let is_busy =
+                losses.iter().any(|loss| loss.stays && self.is_busy(self.graph.pieces.at(loss.place())));
+            return if is_busy { self.graph.index_tile(tile) } else { Ok(()) };
+        } else if let Some(node) = self.grid.shrink(tile, left)? {
             self.graph.unindex_tile(tile);
             self.hooks.tile_freed(node)?;
         }
@@ -112,18 +167,21 @@ impl<const D: usize> Removal<'_, '_, D> {
     }
 
     #[inline]
-    fn repair_piece(&mut self, piece: Piece, lost: u64, origin: Origin) -> Alloc {
+    fn repair_piece(&mut self, losses: &[Loss], damage: Damage) -> Alloc {
+        let Loss { piece, origin, .. } = losses[0];
+        let lost = lanes_of(losses, |_| true);
         let has_lost_witness = self.graph.lose_witnesses(self.grid, piece.tile(), lost);
-        if self.graph.pieces.slots(self.grid, piece).next().is_none() {
+        let members = self.graph.pieces.lanes(self.grid, piece);
+        if members == 0 && self.grid.tiles.crowd(piece.tile()).is_none_or(|crowd| crowd.len() == 0) {
             return self.dissolve(piece, origin);
         }
-        let fragments = 1 << piece.number() | self.fragment(piece, lost);
+        let fragments = 1 << piece.number() | self.fragment(piece, members, damage);
         for fragment in Piece::each(piece.tile(), fragments) {
-            self.graph.reweigh(self.grid, fragment)?;
+            self.graph.refresh_summary(self.grid, fragment)?;
             self.hooks.remains(self.grid, self.graph, fragment, origin)?;
         }
         if self.graph.vertex(piece).is_some() && (has_lost_witness || !fragments.is_power_of_two()) {
-            self.check_edges(piece, fragments, origin)?;
+            self.check_edges((piece, fragments), [lost, damage.moved], origin)?;
             self.graph.release_if_alone(piece);
         }
         Ok(())
@@ -141,14 +199,14 @@ impl<const D: usize> Removal<'_, '_, D> {
 
     /// Makes a new piece of each fragment but one that a piece has fallen into, and returns their numbers.
     #[inline]
-    fn fragment(&mut self, piece: Piece, lost: u64) -> u64 {
+    fn fragment(&mut self, piece: Piece, mut members: u64, damage: Damage) -> u64 {
         let (tile, store) = (&self.grid.tiles[piece.tile()], &self.grid.store);
-        let (mut members, mut numbers) = (self.graph.pieces.lanes(self.grid, piece), 0);
-        // Every fragment has a neighbour of a lost shape, so a flood can stop once it has met them all.
-        let mut seeds =
-            lanes(lost).fold(0, |seeds, lane| seeds | tile.former_neighbours(&store.space, lane, members));
-        while seeds.count_ones() > 1 {
-            let (mut flooded, mut expanded) = (1 << seeds.trailing_zeros(), 0);
+        // Every fragment has a seed, so a flood can stop once it has met them all.
+        let (mut seeds, mut numbers) = (damage.seeds & members, 0);
+        while seeds != 0 && !seeds.is_power_of_two() {
+            // A shape that has moved little still touches all its old neighbours.
+            let start = if seeds & damage.moved != 0 { seeds & damage.moved } else { seeds };
+            let (mut flooded, mut expanded) = (1 << start.trailing_zeros(), 0);
             while let Some(lane) = first_lane(flooded & !expanded & seeds).or(first_lane(flooded & !expanded))
             {
                 expanded |= 1 << lane;
@@ -164,12 +222,21 @@ impl<const D: usize> Removal<'_, '_, D> {
     }
 
     /// Gives each fragment of a piece the edges that it still has, and cuts the rest.
-    fn check_edges(&mut self, piece: Piece, fragments: u64, origin: Origin) -> Alloc {
+    fn check_edges(
+        &mut self,
+        (piece, fragments): (Piece, u64),
+        [lost, moved]: [u64; 2],
+        origin: Origin,
+    ) -> Alloc {
         let mut edges = std::mem::take(&mut self.lists.edges);
         edges.clear();
         for (edge, far) in self.graph.edges_of(piece) {
             self.graph.prefetch_edge(edge, far);
             edges.push(edge)?;
+        }
+        if fragments.is_power_of_two() {
+            let is_lost = |place: &Place| place.tile == piece.tile() && lost & place.bit() != 0;
+            edges.retain(|&mut edge| self.graph.edge(edge).witnesses().iter().any(is_lost));
         }
         for &edge in edges.iter().take(8) {
             for place in self.graph.edge(edge).witnesses() {
@@ -182,10 +249,11 @@ impl<const D: usize> Removal<'_, '_, D> {
             edges.sort_unstable();
             edges.dedup_by(|a, b| a == b);
         }
+        self.budget.searches += edges.len();
         // Linking first keeps the searches after the cuts short.
         let mut broken = 0;
         for index in 0..edges.len() {
-            if !self.share_out(edges[index], piece, fragments)? {
+            if !self.share_out(edges[index], (piece, fragments), moved)? {
                 (edges[broken], broken) = (edges[index], broken + 1);
             }
         }
@@ -196,31 +264,70 @@ impl<const D: usize> Removal<'_, '_, D> {
 
     /// Links the fragments that touch across one of a piece's edges. Returns whether the edge itself still holds.
     #[inline]
-    fn share_out(&mut self, edge: u32, piece: Piece, fragments: u64) -> Alloc<bool> {
-        let (old, ends) = (self.graph.edge(edge), self.graph.plain().ends(edge));
-        let piece_now = |&place: &Place| self.grid.tiles.occupant(place).map(|_| self.graph.pieces.at(place));
+    fn share_out(&mut self, edge: u32, (piece, fragments): (Piece, u64), moved: u64) -> Alloc<bool> {
+        let (old, ends) = (self.graph.edge(edge), self.graph.inner().ends(edge));
+        let has_moved = |place: &Place| place.tile == piece.tile() && moved & place.bit() != 0;
+        let is_standing = !old.witnesses().iter().any(has_moved) || self.still_touch(old);
+        let piece_now = |&place: &Place| {
+            let has_stood = self.grid.tiles.occupant(place).is_some() && (is_standing || !has_moved(&place));
+            has_stood.then(|| self.graph.pieces.at(place))
+        };
         let Edge::Contact { places, .. } = old else {
-            let now = old.witnesses().first().and_then(piece_now);
-            if let Some(vertex) = self.graph.vertex(piece).filter(|_| now.is_some_and(|now| now != piece)) {
-                self.graph.copy_edge(self.grid, (edge, vertex), old)?;
-            }
-            return Ok(now == Some(piece));
+            return self.follow_tether((edge, old.witnesses().first().and_then(piece_now)), piece);
         };
         let (standing, pieces) = (places.each_ref().map(piece_now), ends.map(|end| self.graph.piece(end)));
-        let choices =
-            |end: Piece| Piece::each(end.tile(), if end == piece { fragments } else { 1 << end.number() });
-        let mut holds = false;
-        for pair in choices(pieces[0]).flat_map(|a| choices(pieces[1]).map(move |b| [a, b])) {
-            let contact = if standing == pair.map(Some) { old.contact() } else { self.search(edge, pair)? };
-            match contact {
-                Some(contact) if pair == pieces => {
-                    holds = self.graph.set_edge(edge, contact.into()).map(|()| true)?
+        // Of the fragments, only those that come near the other end can touch it.
+        let choices = [0, 1].map(|side| {
+            match old.contact().filter(|_| pieces[side] == piece && !fragments.is_power_of_two()) {
+                Some(Contact { shift, .. }) => {
+                    let (own, shift) = (
+                        (piece.tile(), self.grid.tiles[piece.tile()].used()),
+                        if side == 0 { shift } else { -shift },
+                    );
+                    let near = Finder::new(self.grid, &self.graph.pieces).facing(
+                        own,
+                        pieces[1 - side].tile(),
+                        shift,
+                    );
+                    fragments & self.graph.pieces.numbers_of(piece.tile(), near)
                 }
-                Some(contact) => _ = self.graph.join(self.grid, contact)?,
-                None => {}
+                None => 1 << pieces[side].number(),
+            }
+        });
+        let mut holds = false;
+        for a in Piece::each(pieces[0].tile(), choices[0]) {
+            for b in Piece::each(pieces[1].tile(), choices[1]) {
+                let contact =
+                    if standing == [Some(a), Some(b)] { old.contact() } else { self.search(edge, [a, b])? };
+                match contact {
+                    Some(contact) if [a, b] == pieces => {
+                        holds = self.graph.set_edge(edge, contact.into()).map(|()| true)?
+                    }
+                    Some(contact) => _ = self.graph.join(self.grid, contact)?,
+                    None => {}
+                }
             }
         }
         Ok(holds)
+    }
+
+    /// A tether goes with its shape to the piece that this is `now` in, if it has not left. Returns whether that is
+    /// still the same.
+    #[cold]
+    fn follow_tether(&mut self, (edge, now): (u32, Option<Piece>), piece: Piece) -> Alloc<bool> {
+        if let Some(vertex) = self.graph.vertex(piece).filter(|_| now.is_some_and(|now| now != piece)) {
+            self.graph.copy_edge(self.grid, (edge, vertex), self.graph.edge(edge))?;
+        }
+        Ok(now == Some(piece))
+    }
+
+    /// Whether an edge is a contact whose witnesses are both there, and touch.
+    fn still_touch(&self, edge: Edge<D>) -> bool {
+        let Edge::Contact { places, shift } = edge else { return false };
+        let [Some(a), Some(b)] = places.map(|place| self.grid.tiles.occupant(place)) else { return false };
+        self.grid
+            .space()
+            .touches(&Probe { shape: self.grid.store.shape(a), shift }, &self.grid.store.shape(b))
     }
 
     /// Finds new witnesses for an edge if it has lost one, or else cuts it. All pieces must be repaired.
@@ -228,8 +335,9 @@ impl<const D: usize> Removal<'_, '_, D> {
         if self.graph.edge(edge).witnesses().iter().all(|&place| self.grid.tiles.occupant(place).is_some()) {
             return Ok(());
         }
+        // A tether has no other witness to take.
         if self.graph.edge(edge).contact().is_some() {
-            let pair = self.graph.plain().ends(edge).map(|end| self.graph.piece(end));
+            let pair = self.graph.inner().ends(edge).map(|end| self.graph.piece(end));
             if let Some(contact) = self.search(edge, pair)? {
                 return self.graph.set_edge(edge, contact.into());
             }

@@ -21,10 +21,10 @@ pub(super) fn split_tile<const D: usize>(
     let giants = hooks.demote_giants(grid, graph, tile)?;
     graph.unindex_tile(tile);
 
-    let parts = grid.split(tile)?;
-    let new_tiles = parts.into_iter().flatten();
-    graph.cover(grid)?;
-    new_tiles.clone().try_for_each(|part| graph.form_pieces(grid, part))?;
+    let children = grid.split(tile)?;
+    let new_tiles = children.into_iter().flatten();
+    graph.grow_to(grid)?;
+    new_tiles.clone().try_for_each(|child| graph.form_pieces(grid, child))?;
     hooks.restore_giants(grid, graph, &giants)?;
 
     let (mut contacts, whole) = (Buf::new(), |tile| (tile, grid.tiles[tile].used()));
@@ -36,7 +36,7 @@ pub(super) fn split_tile<const D: usize>(
     contacts.iter().try_for_each(|&contact| graph.join(grid, contact).map(drop))?;
     let moved = |old: Place| if old.tile == tile { grid.tiles.place(slots[old.lane as usize]) } else { old };
     for &vertex in old_vertices.iter() {
-        for &(edge, _) in Buf::collect(graph.plain().edges_of(vertex))?.iter() {
+        for &(edge, _) in Buf::collect(graph.inner().edges_of(vertex))?.iter() {
             graph.copy_edge(grid, (edge, vertex), graph.edge(edge).map(moved))?;
         }
     }
@@ -44,10 +44,10 @@ pub(super) fn split_tile<const D: usize>(
 
     // One old edge may have stood for the contacts of several new pieces.
     contacts.clear();
-    for part in new_tiles {
-        let is_wanted = |other| other < part || !parts.contains(&Some(other));
-        Finder::new(grid, &graph.pieces).of_tile(part, is_wanted, &mut contacts)?;
-        hooks.giants_contacts_with(grid, graph, part, &mut contacts)?;
+    for child in new_tiles {
+        let is_wanted = |other| other < child || !children.contains(&Some(other));
+        Finder::new(grid, &graph.pieces).of_tile(child, is_wanted, &mut contacts)?;
+        hooks.giants_contacts_with(grid, graph, child, &mut contacts)?;
     }
     hooks.link(grid, graph, &contacts, Known::Nothing)
 }

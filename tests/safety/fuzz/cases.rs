@@ -1,5 +1,7 @@
 //! One random life of each structure.
 
+use std::cell::RefCell;
+
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
@@ -12,9 +14,10 @@ use diskconn::{
 use super::inputs::{apply, bad_shape, despite_faults, magnitude, style};
 use crate::checks::{self, Watcher};
 use crate::cover_support as covers;
+use crate::films::Film;
 use crate::oracle::{Scene, Truth, touch};
 use crate::reveal_support::Model;
-use crate::scenes::{Dice, History};
+use crate::scenes::{Dice, History, STYLES};
 
 fn point(x: f64, y: f64) -> Shape {
     Shape::disk(x, y, 0.0)
@@ -56,6 +59,30 @@ pub fn index(dice: &mut Dice) {
         if is_tame && dice.below(2) == 0 {
             checks::probes(&index, &truth, &mut history, &options);
             checks::one_component(&index, &truth, &mut history, &options);
+        }
+    }
+}
+
+pub fn frames(dice: &mut Dice) {
+    let mut film = Film::new(dice.pick(STYLES), dice.bits());
+    film.options.track_components = dice.below(3) == 0;
+    testing::force_portable(dice.below(4) == 0);
+    let index = Index::new(&film.options).unwrap();
+    for turn in 0..12 {
+        let rows = film.next_frame();
+        let (mut spoilt, mut labels) = (rows.clone(), vec![0; rows.ids.len()]);
+        if !rows.ids.is_empty() {
+            let (row, (bad, kind)) = (dice.below(rows.ids.len()), bad_shape(dice));
+            (spoilt.centres[row], spoilt.radii[row]) = ([bad.x, bad.y], bad.r);
+            let error = index.put_frame(&spoilt.frame(), None).unwrap_err();
+            assert_eq!((error.kind(), error.position()), (kind, Some(row)));
+        }
+        let room = RefCell::new(&mut labels);
+        despite_faults(dice, || index.put_frame(&rows.frame(), Some(&mut room.borrow_mut())));
+        assert!(labels == index.labels(rows.ids.iter().copied()).unwrap());
+        if turn % 4 == 3 {
+            checks::partition(&index, &Truth::of(&film.scene, &film.options));
+            apply(dice, &film.edits(), |batch| index.apply(batch));
         }
     }
 }

@@ -15,11 +15,11 @@ use std::time::Instant;
 
 use crate::scenes::Dice;
 
-const DEFAULT_CASES: u64 = 50;
+const DEFAULT_CASES: u64 = 60;
 
 type Case = fn(&mut Dice);
 
-const CASES: [(&str, Case); 10] = [
+const CASES: [(&str, Case); 12] = [
     ("index", cases::index),
     ("reveal", cases::reveal),
     ("index", cases::index),
@@ -30,6 +30,8 @@ const CASES: [(&str, Case); 10] = [
     ("envelope", cases::envelope),
     ("reveal", cases::reveal),
     ("bottleneck", cases::bottleneck),
+    ("frames", cases::frames),
+    ("frames", cases::frames),
 ];
 
 fn setting(name: &str) -> Option<u64> {

@@ -1,0 +1,114 @@
+//! Copying shapes from the store into a tile's lanes.
+
+use std::array::from_fn;
+
+use super::local::LocalAxes;
+use super::{HOPELESS, SLACK, SLACK_FLOOR, Tile};
+use crate::geometry::Shape;
+use crate::grid::cell::Region;
+use crate::grid::kernel::Kernel;
+use crate::grid::lanes::{LANES, first_lanes, lane_bound, lanes, lanes_where};
+use crate::memory::NONE;
+use crate::store::Store;
+
+impl<const D: usize> Tile<D> {
+    /// Replaces the contents with 1 to 64 of the store's shapes. `scale` is a guess at what suits them.
+    #[inline]
+    pub(in crate::grid) fn fill(
+        &mut self,
+        kernel: Kernel,
+        store: &Store<D>,
+        slots: &[u32],
+        (region, scale): (Region<D>, f64),
+    ) {
+        self.slots[..slots.len()].copy_from_slice(slots);
+        (self.used, self.crowd) = (first_lanes(slots.len()), NONE);
+        (self.kernel, self.region, self.axes.scale) = (kernel, region, scale);
+        self.read_centres(store);
+        self.read_sizes(store);
+        self.tighten(store);
+    }
+
+    /// Copies every lane from the store again, but drops the shapes that have left the store or the region. Returns
+    /// their lanes.
+    #[inline]
+    pub(in crate::grid) fn refresh(&mut self, store: &Store<D>) -> u64 {
+        let (before, space) = (self.used, &store.space);
+        if store.len() < store.slot_count() {
+            self.used = lanes_where(self.used, |lane| store.is_present(self.slots[lane]));
+        }
+        self.used = match store.common_shape() {
+            Some(shape) if self.region.suits(shape.r, space) => self.used,
+            Some(_) => 0,
+            None => lanes_where(self.used, |lane| self.region.suits(store.given(self.slots[lane]).r, space)),
+        };
+        if self.used != 0 {
+            self.used &= !self.read_centres(store);
+        }
+        if self.used != 0 {
+            // Most frames change no radius, and then a quarter of the tile need not be written.
+            let size = store.common_shape().map(|shape| self.axes.size(&shape).to_bits());
+            if !(self.is_uniform
+                && size == Some(self.columns.sizes[self.used.trailing_zeros() as usize].to_bits()))
+            {
+                self.read_sizes(store);
+            }
+            self.tighten(store);
+        }
+        before & !self.used
+    }
+
+    /// Copies some lanes from the store again, and makes the bounds tight.
+    #[inline]
+    pub(in crate::grid) fn read_moved(&mut self, store: &Store<D>, moved: u64) {
+        for lane in lanes(moved) {
+            let shape = store.shape(self.slots[lane]);
+            self.write_centre(lane, self.axes.point(shape.centre));
+            self.columns.sizes[lane] = self.axes.size(&shape);
+        }
+        self.tighten(store);
+    }
+
+    /// Asks for what a read will take from the store.
+    #[inline]
+    pub(in crate::grid) fn prefetch_shapes(&self, store: &Store<D>) {
+        store.prefetch_all(self.slots[..lane_bound(self.used).next_multiple_of(8)].iter().copied());
+    }
+
+    /// Returns the lanes whose centres lie outside the region.
+    ///
+    /// Each is first put at its given offset from the first shape. If that lands well inside the region, which
+    /// lies in the periodic box, it is the shape's folded image already. Only the rest are folded one by one.
+    #[inline]
+    fn read_centres(&mut self, store: &Store<D>) -> u64 {
+        let (first, centres) = (self.slot(self.used.trailing_zeros() as usize), store.centres());
+        let (given, last) = (LocalAxes { origin: centres[first as usize], ..self.axes }, centres.len() - 1);
+        for start in (0..LANES).step_by(4).take(lane_bound(self.used).div_ceil(4)) {
+            // An unused lane may have any slot.
+            for lane in start..start + 4 {
+                self.write_centre(lane, given.point(centres[last.min(self.slots[lane] as usize)]));
+            }
+        }
+        self.axes.origin = store.space.fold(Shape::point(given.origin)).centre;
+        let [lo, hi] = self.axes.corners(&store.space.well_inside(&self.region.cell));
+        let inward = |side: f32, sign: f32| {
+            let side = side.clamp(-HOPELESS, HOPELESS);
+            side + sign * (side.abs() * SLACK + SLACK_FLOOR)
+        };
+        let corners = [from_fn(|axis| inward(lo[axis], 1.0)), from_fn(|axis| inward(hi[axis], -1.0))];
+        lanes_where(self.used & !self.kernel.inside(&self.columns, self.used, &corners), |lane| {
+            let centre = store.shape(self.slots[lane]).centre;
+            self.write_centre(lane, self.axes.point(centre));
+            !self.region.has_centre(centre)
+        })
+    }
+
+    #[inline]
+    fn read_sizes(&mut self, store: &Store<D>) {
+        match store.common_shape() {
+            Some(shape) => self.columns.sizes = [self.axes.size(&shape); LANES],
+            None => lanes(self.used)
+                .for_each(|lane| self.columns.sizes[lane] = self.axes.size(&store.given(self.slots[lane]))),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Choosing how to follow each batch, from what the last ones were like. No answer depends on it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::demand::Demand;
+use crate::grid::{Grid, TYPICAL_TILE};
+use crate::memory::is_limited;
+use crate::store::{Edits, Store};
+
+/// One edit costs about as much as rebuilding this many shapes.
+const EDIT_COST: usize = 40;
+/// A rebuild's fixed cost, in shapes.
+const REBUILD_OVERHEAD: usize = 100;
+/// A run of insertions turns to union-find once it is this much longer than a quarter of the scene.
+const LEAST_RUN: usize = 64;
+/// The forest's part in one edit costs about as much as counting the components over this many shapes.
+const FOREST_COST: usize = 600;
+/// So many counts cost about as much as making the forest again.
+const COUNTS_PER_FOREST: usize = 24;
+/// Making the graph by itself costs about as much as making it with so many batches in bulk.
+const GRAPHS_PER_REBUILD: u8 = 2;
+
+#[derive(Default)]
+pub(super) struct Policy {
+    /// For sizes and representatives.
+    pub extras: Demand,
+    /// Whether the graph has been used since the last batch in bulk.
+    graph_used: AtomicBool,
+    /// The batches in bulk since one after which it was; `None` before the first.
+    unused_graphs: Option<u8>,
+    /// The shapes and tiles at the last load, and the shapes removed or moved since.
+    loaded: (usize, usize),
+    wear: usize,
+    /// The insertions since the last removal or rebuild.
+    insertions: usize,
+    /// The edits in the present run of long batches, and the short batches since the last long one.
+    in_long_batches: usize,
+    short_batches: usize,
+}
+
+impl Policy {
+    /// Whether the staged batch changes so much that all should be made again.
+    #[inline]
+    pub fn is_bulk<const D: usize>(store: &Store<D>) -> bool {
+        // A caller may send every shape when few have moved, so real changes are counted, up to the limit.
+        let most = (store.len() + REBUILD_OVERHEAD) / EDIT_COST;
+        store.has_moved_slots()
+            || store.has_new_space()
+            || (store.change_count() > most && store.changes().nth(most).is_some())
+    }
+
+    #[inline]
+    pub fn note_graph_used(&self) {
+        // Readers share the line, so it is written only to change it.
+        if !self.graph_used.load(Ordering::Relaxed) {
+            self.graph_used.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Notes a batch in bulk, and returns whether to make the graph with it. That stops once those that went unused
+    /// have cost as much as making one later would, or at once if the index begins with a frame. Under a memory
+    /// limit, the graph must be known to fit.
+    pub fn note_bulk(&mut self, is_frame: bool) -> bool {
+        let unused = match self.unused_graphs {
+            _ if std::mem::take(self.graph_used.get_mut()) => 0,
+            Some(unused) => unused.saturating_add(1),
+            None if is_frame => GRAPHS_PER_REBUILD,
+            None => 0,
+        };
+        (self.unused_graphs, self.insertions) = (Some(unused), 0);
+        unused < GRAPHS_PER_REBUILD || is_limited()
+    }
+
+    pub fn note_load<const D: usize>(&mut self, grid: &Grid<D>) {
+        (self.loaded, self.wear, self.insertions) = ((grid.store.len(), grid.tiles.bound()), 0, 0);
+    }
+
+    #[inline]
+    pub fn note_edits(&mut self, edits: &Edits, len: usize) {
+        let count = edits.leaving.len() + edits.coming.len();
+        (self.wear, *self.graph_used.get_mut()) = (self.wear + edits.leaving.len(), true);
+        self.insertions = if edits.leaving.is_empty() { self.insertions + count } else { 0 };
+        let is_long = count * FOREST_COST > len + 16 * FOREST_COST;
+        self.in_long_batches = if is_long { self.in_long_batches + count } else { 0 };
+        self.short_batches = if is_long { 0 } else { self.short_batches + 1 };
+    }
+
+    /// Under a memory limit, the sets would admit more shapes than the graph could be rebuilt for.
+    #[inline]
+    pub fn favours_sets(&self, len: usize) -> bool {
+        self.insertions > len / 4 + LEAST_RUN && !self.extras.is_wanted() && !is_limited()
+    }
+
+    /// Whether long batches have spent as much on the forest as making it again would cost.
+    #[inline]
+    pub fn favours_counting(&self, len: usize) -> bool {
+        self.in_long_batches * FOREST_COST > len * COUNTS_PER_FOREST && !self.extras.is_wanted()
+    }
+
+    /// The same for the counts after short batches.
+    #[inline]
+    pub fn favours_forest(&self) -> bool {
+        self.short_batches > COUNTS_PER_FOREST
+    }
+
+    /// Whether there are more tiles for each shape than at the last load, by a ratio.
+    fn has_thinned<const D: usize>(&self, grid: &Grid<D>, [more, than]: [u128; 2]) -> bool {
+        let (len, tiles) = (grid.store.len() as u128, grid.tiles.bound() as u128);
+        than * tiles * (self.loaded.0 + TYPICAL_TILE) as u128 > more * (self.loaded.1 + 1) as u128 * len
+    }
+
+    /// Tiles split and never merge, so those that frames have kept are made afresh now and then.
+    pub fn keeps_tiles<const D: usize>(&self, grid: &Grid<D>) -> bool {
+        !grid.store.has_moved_slots()
+            && (grid.tiles.bound() <= self.loaded.1 + 1 && 2 * grid.store.len() > self.loaded.0
+                || !self.has_thinned(grid, [9, 8]))
+    }
+
+    /// Arenas never shrink either, so after many removals a fresh start may be much smaller. Waiting for that
+    /// many spreads its cost to a constant for each.
+    #[inline]
+    pub fn is_worn<const D: usize>(&self, grid: &Grid<D>) -> bool {
+        (self.wear > grid.store.len() / 2 + 256 && self.has_thinned(grid, [3, 2])) || grid.store.is_wasteful()
+    }
+}

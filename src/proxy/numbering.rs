@@ -1,0 +1,103 @@
+//! A number for each piece's component. With no giants, a union-find over the contacts gives it, which is
+//! much less work than the graph. That serves until the next change.
+
+use super::contacts::{Contact, Finder, TilePairs};
+use super::pieces::{Piece, Pieces};
+use crate::grid::{Grid, LANES};
+use crate::memory::{Alloc, Arena, Buf, NONE};
+use crate::parallel;
+use crate::union_find::UnionFind;
+
+#[derive(Default)]
+pub(crate) struct Numbering {
+    /// By tile, where its pieces begin in `numbers`.
+    starts: Buf<u32>,
+    /// From 0, with none left out.
+    numbers: Arena<u32>,
+    count: usize,
+}
+
+/// Where each tile's pieces begin in one list, and that list's length.
+fn list_pieces(pieces: &Pieces, tile_bound: usize, starts: &mut Buf<u32>) -> Alloc<usize> {
+    let mut len = 0;
+    starts.clear();
+    starts.extend((0..tile_bound as u32).map(|tile| {
+        let end = len + LANES as u32 - pieces.numbers(tile).leading_zeros();
+        std::mem::replace(&mut len, end)
+    }))?;
+    Ok(len as usize)
+}
+
+impl Numbering {
+    /// Numbers pieces that have just been formed, by their contacts.
+    pub(super) fn by_contacts<const D: usize>(
+        &mut self,
+        (grid, pieces): (&Grid<D>, &Pieces),
+        pairs: &TilePairs<D>,
+        threads: usize,
+    ) -> Alloc {
+        let len = list_pieces(pieces, grid.tiles.bound(), &mut self.starts)?;
+        let (mut sets, starts) =
+            (UnionFind::in_place_of(std::mem::take(&mut self.numbers), len)?, &*self.starts);
+        let position = |place| {
+            let piece = pieces.at(place);
+            starts[piece.tile() as usize] + piece.number() as u32
+        };
+        let ends = |contact: Contact<D>| contact.places.map(position);
+        pairs.each_contact(Finder::new(grid, pieces), threads, ends, |ends| {
+            ends.iter().for_each(|&[a, b]| _ = sets.union(a, b));
+            Ok(())
+        })?;
+        (self.numbers, self.count) = sets.into_numbers();
+        Ok(())
+    }
+
+    /// `name` is equal exactly for connected pieces, and below `bound`; or `None` for a component of one piece.
+    pub(super) fn by_names<const D: usize>(
+        (grid, pieces): (&Grid<D>, &Pieces),
+        bound: usize,
+        mut name: impl FnMut(Piece) -> Option<usize>,
+    ) -> Alloc<Self> {
+        let (mut own, mut by_name) = (Self::default(), Buf::filled(bound, NONE)?);
+        own.numbers.resize(list_pieces(pieces, grid.tiles.bound(), &mut own.starts)?, NONE)?;
+        for piece in (0..grid.tiles.bound() as u32).flat_map(|tile| pieces.in_tile(tile)) {
+            let mut alone = NONE;
+            let number = name(piece).map_or(&mut alone, |name| &mut by_name[name]);
+            if *number == NONE {
+                (*number, own.count) = (own.count as u32, own.count + 1);
+            }
+            own.numbers[own.starts[piece.tile() as usize] as usize + piece.number()] = *number;
+        }
+        Ok(own)
+    }
+
+    /// The number of components.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    #[inline]
+    pub(super) fn of(&self, piece: Piece) -> u32 {
+        self.numbers[self.starts[piece.tile() as usize] as usize + piece.number()]
+    }
+
+    /// Writes the number of each slot's component, or `NONE` if it is not in the grid.
+    pub(super) fn write<const D: usize>(
+        &self,
+        (grid, pieces): (&Grid<D>, &Pieces),
+        out: &mut [u32],
+        threads: usize,
+    ) {
+        let (out, rest) = out.split_at_mut(grid.tiles.places().len().min(out.len()));
+        let share = parallel::share(out.len(), threads);
+        rest.fill(NONE);
+        _ = parallel::each(grid.tiles.places().chunks(share).zip(out.chunks_mut(share)), &|(places, out)| {
+            let (by_place, starts, numbers) = (pieces.by_place(), &*self.starts, &*self.numbers);
+            for (&place, number) in places.iter().zip(out) {
+                let of = |&piece: &u8| numbers[starts[place as usize / LANES] as usize + usize::from(piece)];
+                *number = by_place.get(place as usize).map_or(NONE, of);
+            }
+            Ok(())
+        });
+    }
+}
