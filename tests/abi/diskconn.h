@@ -12,8 +12,15 @@
 #define DISKCONN_ENDED 1
 #define DISKCONN_SPLIT 2
 #define DISKCONN_MERGED 3
+#define DISKCONN_F64 0
+#define DISKCONN_F32 1
+#define DISKCONN_U64 2
+#define DISKCONN_I64 3
+#define DISKCONN_U32 4
+#define DISKCONN_I32 5
 #define DISKCONN_WALL_X 256
 #define DISKCONN_WALL_Y 257
+#define DISKCONN_PLANE 0
 #define DISKCONN_DISK 0
 #define DISKCONN_SQUARE 1
 #define DISKCONN_INSERT 0
@@ -29,6 +36,17 @@ typedef struct diskconn_envelope diskconn_envelope;
 typedef struct diskconn_index diskconn_index;
 typedef struct diskconn_reveal diskconn_reveal;
 typedef int32_t diskconn_status;
+typedef struct diskconn_box {
+  double period_x;
+  double period_y;
+  double period_z;
+  double tilt_xy;
+  double tilt_xz;
+  double tilt_yz;
+  double origin_x;
+  double origin_y;
+  double origin_z;
+} diskconn_box;
 typedef struct diskconn_options {
   uint32_t struct_size;
   uint32_t threads;
@@ -39,6 +57,9 @@ typedef struct diskconn_options {
   double gap;
   uint32_t track_components;
   uint32_t reserved;
+  uint32_t space;
+  uint32_t reserved2;
+  const struct diskconn_box *box;
 } diskconn_options;
 typedef struct diskconn_arc {
   uint64_t id;
@@ -112,6 +133,23 @@ typedef struct diskconn_event {
   uint64_t target;
   uint32_t kind;
 } diskconn_event;
+typedef struct diskconn_column {
+  const void *data;
+  size_t stride;
+  uint32_t type;
+} diskconn_column;
+typedef struct diskconn_frame {
+  uint32_t struct_size;
+  uint32_t kind;
+  size_t count;
+  struct diskconn_column id;
+  struct diskconn_column x;
+  struct diskconn_column y;
+  struct diskconn_column z;
+  struct diskconn_column r;
+  const struct diskconn_box *box;
+  uint32_t keep_others;
+} diskconn_frame;
 #define DISKCONN_OK 0
 #define DISKCONN_INVALID_ARGUMENT 1
 #define DISKCONN_INVALID_SHAPE 2
@@ -269,6 +307,14 @@ diskconn_status diskconn_index_poll_events(struct diskconn_index *index,
                                            struct diskconn_event *out,
                                            size_t capacity,
                                            size_t *count);
+diskconn_status diskconn_cluster(const struct diskconn_options *options,
+                                 const struct diskconn_frame *frame,
+                                 uint32_t *labels,
+                                 size_t *component_count);
+diskconn_status diskconn_index_put_frame(struct diskconn_index *index,
+                                         const struct diskconn_frame *frame,
+                                         uint32_t *labels);
+diskconn_status diskconn_index_box(const struct diskconn_index *index, struct diskconn_box *out);
 diskconn_status diskconn_index_touching(const struct diskconn_index *index,
                                         const struct diskconn_shape *probe,
                                         uint64_t *out,

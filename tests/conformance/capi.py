@@ -37,8 +37,19 @@ Options = struct(
     ("struct_size threads", u32),
     ("seed memory_limit", u64),
     ("period_x period_y gap", f64),
-    ("track_components reserved", u32),
+    ("track_components reserved space reserved2", u32),
+    ("box", c.c_void_p),
 )
+Box = struct(("period_x period_y period_z tilt_xy tilt_xz tilt_yz origin_x origin_y origin_z", f64))
+Column = struct(("data", c.c_void_p), ("stride", size), ("type", u32))
+Frame = struct(
+    ("struct_size kind", u32),
+    ("count", size),
+    ("id x y z r", Column),
+    ("box", c.c_void_p),
+    ("keep_others", u32),
+)
+Extent = struct(("min_x min_y max_x max_y centre_x centre_y gyration", f64))
 Event = struct(("batch source target", u64), ("kind", u32))
 Arc = struct(("id", u64), ("x y r start sweep", f64))
 Motion = struct(("x0 y0 x1 y1", f64))
@@ -60,8 +71,44 @@ def array(kind: type, rows: list) -> c.Array:
     return (kind * len(rows))(*rows)
 
 
-def options(**fields: float) -> object:
-    return c.byref(Options(struct_size=c.sizeof(Options), **fields))
+def options(box: tuple | None = None, **fields: float) -> object:
+    made = Options(struct_size=c.sizeof(Options), **fields)
+    if box:
+        made.kept = Box(*box)
+        made.box = c.addressof(made.kept)
+    return c.byref(made)
+
+
+def frame(
+    rows: list,
+    r: list | None = None,
+    ids: list | None = None,
+    box: tuple | None = None,
+    real: type = f64,
+    whole: type = u64,
+    **fields: int,
+) -> object:
+    """Rows are (x, y) or (x, y, z)."""
+    made = Frame(struct_size=c.sizeof(Frame), count=len(rows), **fields)
+    types = [f64, c.c_float, u64, c.c_int64, u32, c.c_int32]
+    made.kept = [Box(*box or ())]
+    made.box = c.addressof(made.kept[0]) if box else None
+    for name, kind, values in [
+        ("id", whole, ids),
+        ("r", real, r),
+        *zip("xyz", [real] * 3, zip(*rows, strict=True), strict=False),
+    ]:
+        if values is not None:
+            made.kept.append(array(kind, list(values)))
+            setattr(made, name, Column(c.addressof(made.kept[-1]), c.sizeof(kind), types.index(kind)))
+    return c.byref(made)
+
+
+def cluster(rows: list, r: list | None = None, kind: int = DISK, **fields: float) -> list:
+    labels, count = (u32 * len(rows))(), size()
+    call("cluster", options(**fields), frame(rows, r, kind=kind), labels, c.byref(count))
+    assert count.value == len(set(labels))
+    return list(labels)
 
 
 class Handle:
@@ -122,6 +169,11 @@ class Index(Handle):
         out = (u32 * len(ids))()
         call("index_labels", self.ptr, array(u64, list(ids)), size(len(ids)), out)
         return list(out)
+
+    def put_frame(self, rows: list, *args: object, **fields: object) -> list:
+        labels = (u32 * len(rows))()
+        call("index_put_frame", self.ptr, frame(rows, *args, **fields), labels)
+        return list(labels)
 
     def wraps(self, shape: int) -> list:
         return self.values("wraps", [c.c_bool, c.c_bool], u64(shape))

@@ -22,7 +22,18 @@ def touch(a: tuple, b: tuple, gap: float = 0, period_x: float = 0, period_y: flo
     return total <= reach**2
 
 
-def labels(scene: dict, **space: float) -> list:
+@cache
+def touch_in_box(a: tuple, b: tuple, box: tuple, gap: float = 0) -> bool:
+    """The box has diskconn_box's fields. Shapes are small beside it, so only one image can touch."""
+    width, height, _, tilt = map(Fraction, box[:4])
+    dx, dy = (Fraction(a[axis]) - Fraction(b[axis]) for axis in (0, 1))
+    turns = round(dy / height) if height else 0
+    dx, dy = dx - turns * tilt, dy - turns * height
+    dx -= round(dx / width) * width if width else 0
+    return touch((dx, dy, *a[2:]), (0, 0, *b[2:]), gap)
+
+
+def labels(scene: dict, touch: Callable = touch, **space: object) -> list:
     found: dict = {}
     number = 0
     for first in scene:

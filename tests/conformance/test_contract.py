@@ -186,6 +186,82 @@ class Periodic(Case):
         self.fails(api.LIMIT_EXCEEDED, index.apply, [(9, 0, 0, 2.5, DISK, INSERT)])
 
 
+class Frames(Case):
+    def test_a_frame_is_the_whole_scene(self):
+        for name, shape in oracle.SHAPES.items():
+            with self.subTest(name):
+                index = Index()
+                for _, scene in oracle.history(self.rng, lambda g, shape=shape: (*shape(g)[:3], DISK), 25):
+                    scene = dict(self.rng.sample(list(scene.items()), len(scene)))
+                    rows, r, expected = (
+                        [s[:2] for s in scene.values()],
+                        [s[2] for s in scene.values()],
+                        oracle.labels(scene),
+                    )
+                    self.assertEqual(index.put_frame(rows, r, list(scene)), expected)
+                    self.assertEqual((index.labels(scene), index.value("len", size)), (expected, len(scene)))
+                    self.assertEqual(api.cluster(rows, r), expected)
+
+    def test_leavers_go_unless_kept(self):
+        for keep_others, expected in [(0, [0, 1]), (1, [0, 0])]:
+            index = Index(gap=1)
+            self.assertEqual(index.put_frame([(0, 0), (2, 0), (1, 0)]), [0, 0, 0])
+            self.assertEqual(index.put_frame([(0, 0), (2, 0)], keep_others=keep_others), expected)
+
+    def test_column_types(self):
+        rows = [(5e5, 6e6), (5e5, 6000001.5), (5e5, 6000006)]
+        for whole in (u64, c.c_int64, api.u32, c.c_int32):
+            index = Index()
+            self.assertEqual(
+                index.put_frame(rows, [1] * 3, [9, 4, 2**31 - 1], real=c.c_float, whole=whole), [0, 0, 1]
+            )
+            self.assertEqual(index.labels([2**31 - 1, 4, 9]), [0, 1, 1])
+
+    def test_a_refused_frame_changes_nothing(self):
+        index, far = Index(gap=1, box=(10, 10)), [(0, 0), (4, 4)]
+        index.put_frame([(0.25, 1), (9.5, 1)])
+        for status, rows, fields in [
+            (api.DUPLICATE_ID, far, {"ids": [5, 5]}),
+            (api.INVALID_ARGUMENT, far, {"ids": [5, -1], "whole": c.c_int32}),
+            (api.INVALID_ARGUMENT, [(0, 0, 0)], {}),
+            (api.INVALID_SHAPE, [(0, 0), (math.nan, 0)], {"box": (20, 20)}),
+            (api.LIMIT_EXCEEDED, far, {"box": (2, 2)}),
+        ]:
+            self.fails(status, index.put_frame, rows, **fields)
+            self.assertEqual((index.labels([0, 1]), index.value("len", size)), ([0, 0], 2))
+
+    def test_the_box_changes_with_the_frame_and_ids_last(self):
+        index = Index(gap=1, box=(10, 10), track_components=1)
+        self.assertEqual(index.put_frame([(0.25, 1), (9.5, 1), (5, 5)]), [0, 0, 1])
+        before = [index.value("component_of", u64, u64(i)) for i in range(3)]
+        index.listed("poll_events", api.Event)
+        self.assertEqual(index.put_frame([(0.25, 1), (7.5, 1), (4, 4)], box=(8, 8)), [0, 0, 1])
+        self.assertEqual([index.value("component_of", u64, u64(i)) for i in range(3)], before)
+        self.assertEqual(index.listed("poll_events", api.Event), [])
+        self.assertEqual(index.put_frame([(4, 4)], ids=[2], box=(12, 12), keep_others=1), [0])
+        self.assertEqual(index.count(), 3)
+
+    def test_the_origin_places_the_extent(self):
+        index, extent = Index(gap=1, box=(10, 10, 0, 0, 0, 0, -5, -5)), api.Extent()
+        index.put_frame([(-3, -2), (-2, -2)])
+        api.call("index_extent", index.ptr, u64(0), c.byref(extent))
+        self.assertEqual((extent.centre_x, extent.centre_y), (-2.5, -2))
+
+    def test_tilted_boxes(self):
+        self.assertEqual(api.cluster([(1, 0.25), (4, 9.75), (1, 9.75)], gap=1, box=(10, 10, 0, 3)), [0, 0, 1])
+        for name, box in [
+            ("lattice", (11, 12, 0, 3)),
+            ("decimal", (0.7, 0.9, 0, -0.3)),
+            ("one ulp", (7, 6, 0, 16)),
+            ("equal", (0, 5.1, 0, 1.3)),
+        ]:
+            with self.subTest(name):
+                index = Index(box=box)
+                for batch, scene in oracle.history(self.rng, oracle.SHAPES[name], 30):
+                    index.apply(batch)
+                    self.assertEqual(index.labels(scene), oracle.labels(scene, oracle.touch_in_box, box=box))
+
+
 class Union(Case):
     def near(self, got, expected, tolerance=1e-9):
         for g, e in zip(got, expected, strict=True):
