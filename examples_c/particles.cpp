@@ -26,7 +26,8 @@ int main() try {
             p.x += p.vx;
             p.y += p.vy;
         }
-        index.put(particles, &Particle::x, &Particle::y, radius);
+        // This also returns a label for each particle.
+        index.put_frame(particles, &Particle::x, &Particle::y, radius);
 
         const diskconn::Component largest = index.largest().value();
         const auto [in_x, in_y] = index.wraps(largest.member);

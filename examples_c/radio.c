@@ -68,11 +68,12 @@ int main(int argc, char **argv) {
     check(diskconn_index_new(&options, &index));
 
     /* The index reads the simulator's own array. A node's id is its position there. */
-    const diskconn_columns columns = {
-        .x = &nodes[0].x, .x_stride = sizeof nodes[0],
-        .y = &nodes[0].y, .y_stride = sizeof nodes[0],
-        .r = &nodes[0].r, .r_stride = sizeof nodes[0],
-        .kind = DISKCONN_DISK,
+    const diskconn_frame frame = {
+        .struct_size = sizeof frame,
+        .count = NODES,
+        .x = {&nodes[0].x, sizeof nodes[0], DISKCONN_F64},
+        .y = {&nodes[0].y, sizeof nodes[0], DISKCONN_F64},
+        .r = {&nodes[0].r, sizeof nodes[0], DISKCONN_F64},
     };
 
     puts("step  components  splits  merges    largest sizes");
@@ -80,7 +81,7 @@ int main(int argc, char **argv) {
         for (size_t i = 0; i < NODES; i++) {
             wander(&nodes[i], &seed);
         }
-        check(diskconn_index_put(index, &columns, NODES));
+        check(diskconn_index_put_frame(index, &frame, NULL));
         report(index, step);
     }
 

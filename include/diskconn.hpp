@@ -13,6 +13,7 @@
 #include "diskconn/bottleneck.hpp"
 #include "diskconn/cover.hpp"
 #include "diskconn/envelope.hpp"
+#include "diskconn/frame.hpp"
 #include "diskconn/index.hpp"
 #include "diskconn/reveal.hpp"
 

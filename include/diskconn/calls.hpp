@@ -60,6 +60,7 @@ std::vector<T> list(std::size_t expected, Call call, Args... args) {
     }
 }
 
+/// The result points into `options`.
 inline diskconn_options encode(const Options &options) {
     diskconn_options raw{};
     raw.struct_size = sizeof raw;
@@ -70,6 +71,7 @@ inline diskconn_options encode(const Options &options) {
     raw.period_y = options.period_y;
     raw.gap = options.gap;
     raw.track_components = options.track_components;
+    raw.box = options.box ? &*options.box : nullptr;
     return raw;
 }
 

@@ -1,4 +1,4 @@
-// One field of a caller's array of structs, as the pointer and stride that diskconn_columns takes.
+// One field of a caller's array of structs, as the pointer and stride that the C API takes.
 #ifndef DISKCONN_COLUMN_HPP
 #define DISKCONN_COLUMN_HPP
 
@@ -63,6 +63,35 @@ private:
 
     std::vector<T> copies_;
 };
+
+template <class Item, class Field>
+auto sample(const Item &item, Field field) {
+    if constexpr (std::is_arithmetic_v<Field>) {
+        return field;
+    } else {
+        return std::invoke(field, item);
+    }
+}
+
+template <class Item, class Field>
+using ValueOf = decltype(sample(std::declval<const Item &>(), std::declval<Field>()));
+
+/// A frame's column of lengths, in the field's own type if a frame takes that.
+template <class Item, class Field, class T = ValueOf<Item, Field>>
+using LengthColumn = Column<std::conditional_t<std::is_same_v<T, float>, float, double>>;
+
+/// Likewise for ids.
+template <class Item, class Field, class T = ValueOf<Item, Field>>
+using IdColumn = Column<std::conditional_t<std::is_integral_v<T> && (sizeof(T) == 4 || sizeof(T) == 8), T, Id>>;
+
+template <class T>
+diskconn_column encode(const Column<T> &column) {
+    constexpr bool wide = sizeof(T) == 8;
+    const std::uint32_t type = std::is_floating_point_v<T> ? (wide ? DISKCONN_F64 : DISKCONN_F32)
+                               : std::is_signed_v<T>       ? (wide ? DISKCONN_I64 : DISKCONN_I32)
+                                                           : (wide ? DISKCONN_U64 : DISKCONN_U32);
+    return {column.start, column.stride, type};
+}
 
 }  // namespace detail
 

@@ -6,6 +6,7 @@
 
 #include "calls.hpp"
 #include "column.hpp"
+#include "frame.hpp"
 
 namespace diskconn {
 
@@ -13,7 +14,7 @@ using Component = diskconn_component;
 using Event = diskconn_event;
 using Extent = diskconn_extent;
 
-/// The axes round which a component winds.
+/// Whether a component winds round the box along its first vector, and along its second.
 struct Wraps {
     bool x;
     bool y;
@@ -54,6 +55,33 @@ public:
     void put(const diskconn_columns &columns, std::size_t count) {
         detail::check(diskconn_index_put(handle(), &columns, count));
     }
+
+    /// One batch, after which the index holds a shape for each item, under ids 0, 1, 2, ..., and no others.
+    /// Returns a label for each item. x, y and r are as for put, but a float is read in place too.
+    template <class Range, class X, class Y, class R>
+    std::vector<std::uint32_t> put_frame(const Range &items, X x, Y y, R r, const FrameOptions &options = {}) {
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options));
+    }
+
+    /// Like put_frame, with each item's id from a member or a function. 32- and 64-bit ids are read in place.
+    template <class Range, class I, class X, class Y, class R>
+    std::vector<std::uint32_t> put_frame_with_ids(const Range &items, I id, X x, Y y, R r,
+                                                  const FrameOptions &options = {}) {
+        static_assert(!std::is_arithmetic_v<I>, "each item needs an id of its own");
+        const detail::IdColumn<decltype(*std::data(items)), I> ids(std::data(items), std::size(items), id);
+        const diskconn_column id_column = detail::encode(ids);
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options, id_column));
+    }
+
+    /// Like put_frame, from any layout, such as a struct of arrays.
+    std::vector<std::uint32_t> put_frame(const diskconn_frame &frame) {
+        std::vector<std::uint32_t> out(frame.count);
+        detail::check(diskconn_index_put_frame(handle(), &frame, out.data()));
+        return out;
+    }
+
+    /// The box as the options or the last frame gave it.
+    Box box() const { return detail::value<Box>(diskconn_index_box, handle()); }
 
     void clear() { detail::check(diskconn_index_clear(handle())); }
 

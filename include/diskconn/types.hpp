@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <initializer_list>
 #include <iterator>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
@@ -38,6 +39,15 @@ private:
 using Id = std::uint64_t;
 using Arc = diskconn_arc;
 
+/// A periodic box. A zeroed one is the open plane.
+struct Box : diskconn_box {
+    /// Space repeats along (period_x, 0) and (tilt_xy, period_y). A period of 0 leaves that axis open.
+    static constexpr Box plane(double period_x, double period_y, double tilt_xy = 0, double origin_x = 0,
+                               double origin_y = 0) {
+        return {{period_x, period_y, 0, tilt_xy, 0, 0, origin_x, origin_y, 0}};
+    }
+};
+
 /// The settings of diskconn_options. Fields are only ever added at the end.
 struct Options {
     std::uint32_t threads = 0;
@@ -47,6 +57,8 @@ struct Options {
     double period_y = 0;
     double gap = 0;
     bool track_components = false;
+    /// In place of the two periods.
+    std::optional<Box> box = std::nullopt;
 };
 
 enum class Kind : std::uint32_t { disk = DISKCONN_DISK, square = DISKCONN_SQUARE };
@@ -55,7 +67,7 @@ struct Shape : diskconn_shape {
     static constexpr Shape disk(double x, double y, double r) { return {{x, y, r, DISKCONN_DISK}}; }
     /// r is half the side.
     static constexpr Shape square(double x, double y, double r) { return {{x, y, r, DISKCONN_SQUARE}}; }
-    /// For Index::spanning alone: all points with this x.
+    /// For Index::spanning alone: all points with this x. In a tilted box it leans with the box.
     static constexpr Shape wall_x(double x) { return {{x, 0, 0, DISKCONN_WALL_X}}; }
     /// For Index::spanning alone: all points with this y.
     static constexpr Shape wall_y(double y) { return {{0, y, 0, DISKCONN_WALL_Y}}; }

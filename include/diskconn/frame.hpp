@@ -1,0 +1,69 @@
+// Whole steps: a caller's items go in, and a label for each comes out.
+#ifndef DISKCONN_FRAME_HPP
+#define DISKCONN_FRAME_HPP
+
+#include "calls.hpp"
+#include "column.hpp"
+
+namespace diskconn {
+
+/// What a frame says besides its rows. Fields are only ever added at the end.
+struct FrameOptions {
+    Kind kind = Kind::disk;
+    /// The box from this frame on. Without one, the box stays.
+    std::optional<Box> box = std::nullopt;
+    /// Whether the shapes that the frame does not name stay.
+    bool keep_others = false;
+};
+
+namespace detail {
+
+/// Holds any converted copies of the items' fields for as long as a call reads them.
+template <class Item, class X, class Y, class R>
+class Frame {
+public:
+    Frame(const Item *items, std::size_t count, X x, Y y, R r)
+        : count_(count), x_(items, count, x), y_(items, count, y), r_(items, count, r) {}
+
+    /// The result points into this object and into `options`.
+    diskconn_frame encode(const FrameOptions &options, const diskconn_column &id = {}) const {
+        diskconn_frame raw{};
+        raw.struct_size = sizeof raw;
+        raw.kind = static_cast<std::uint32_t>(options.kind);
+        raw.count = count_;
+        raw.id = id;
+        raw.x = detail::encode(x_);
+        raw.y = detail::encode(y_);
+        raw.r = detail::encode(r_);
+        raw.box = options.box ? &*options.box : nullptr;
+        raw.keep_others = options.keep_others;
+        return raw;
+    }
+
+private:
+    std::size_t count_;
+    LengthColumn<Item, X> x_;
+    LengthColumn<Item, Y> y_;
+    LengthColumn<Item, R> r_;
+};
+
+}  // namespace detail
+
+/// Labels the rows of a frame from 0, in order of first appearance, and keeps nothing.
+inline std::vector<std::uint32_t> cluster(const diskconn_frame &frame, const Options &options = {}) {
+    const diskconn_options raw = detail::encode(options);
+    std::vector<std::uint32_t> out(frame.count);
+    detail::check(diskconn_cluster(&raw, &frame, out.data(), nullptr));
+    return out;
+}
+
+/// The same for the items of a contiguous range. x, y and r are as for Index::put_frame.
+template <class Range, class X, class Y, class R>
+std::vector<std::uint32_t> cluster(const Range &items, X x, Y y, R r, const Options &options = {},
+                                   Kind kind = Kind::disk) {
+    return diskconn::cluster(detail::Frame(std::data(items), std::size(items), x, y, r).encode({kind}), options);
+}
+
+}  // namespace diskconn
+
+#endif
