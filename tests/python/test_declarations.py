@@ -9,6 +9,7 @@ from harness import ROOT, header_code
 
 LETTERS = {"size_t": "z", "uint64_t": "q", "uint32_t": "u", "double": "d"}
 TYPES = {"size_t": np.uintp, "uint64_t": "u8", "uint32_t": "u4", "double": "f8"}
+POINTERS = (ctypes.c_void_p, ctypes.POINTER(_abi.Box))
 
 
 def test_every_function_is_declared_as_in_the_header():
@@ -23,15 +24,15 @@ def test_every_function_is_called():
     folder = ROOT / "cbindings/python/diskconn"
     modules = {path.stem: path.read_text() for path in folder.glob("*.py")}
     for function in _abi.SIGNATURES:
-        prefix, name = re.fullmatch(r"(arc_set|[a-z]+)_(\w+)", function).groups()
-        source = modules["_arcs" if prefix == "arc_set" else f"_{prefix}"] + modules["_handle"]
+        prefix, name = re.fullmatch(r"(?:(arc_set|[a-z]+)_)?(\w+)", function).groups()
+        source = modules["_arcs" if prefix == "arc_set" else f"_{prefix or name}"] + modules["_handle"]
         assert re.search(rf'"(\S+_)?{name}"', source), function
 
 
 def fields(struct):
     body = re.search(rf"struct diskconn_{struct} {{(.*?)}}", header_code(), re.DOTALL)[1]
     for kind, pointer, name in re.findall(r"(\w+) (\*?)(\w+);", body):
-        if kind.startswith("diskconn_"):
+        if kind.startswith("diskconn_") and not pointer:
             yield from fields(kind.removeprefix("diskconn_"))
         else:
             yield name, np.uintp if pointer else TYPES[kind]
@@ -40,9 +41,15 @@ def fields(struct):
 def test_the_structs_are_laid_out_as_in_the_header():
     for name in ["arc", "arc_update", "ring_arc", "shape", "update", "component", "event"]:
         assert getattr(_abi, name.upper()) == np.dtype(list(fields(name)), align=True), name
-    for struct in (_abi.Options, _abi.Shape, _abi.Columns):
-        ours = [(name, np.uintp if kind is ctypes.c_void_p else kind) for name, kind in struct._fields_]
+    for struct in (_abi.Options, _abi.Shape, _abi.Columns, _abi.Box, _abi.Column):
+        ours = [(name, np.uintp if kind in POINTERS else kind) for name, kind in struct._fields_]
         assert np.dtype(ours) == np.dtype(list(fields(struct.__name__.lower()))), struct
+
+
+def test_a_frame_is_laid_out_as_the_compiler_found_it():
+    frozen = (ROOT / "tests/abi/layout.c").read_text()
+    offsets = re.findall(r"FIELD\(diskconn_frame, (\w+), .*, (\d+)\)", frozen)
+    assert [(name, str(getattr(_abi.Frame, name).offset)) for name, _ in _abi.Frame._fields_] == offsets
 
 
 def test_the_constants_are_the_headers():

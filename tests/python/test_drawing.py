@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from diskconn import Cover, Index
+from diskconn import Box, Cover, Index
 
 
 def drawn(structure, tag):
@@ -28,6 +28,17 @@ def test_a_shape_on_a_seam_shows_on_every_side():
     index = Index(period=10)
     index.insert([(30, 0), (5, 5)], 1)
     assert len(drawn(index, "circle")) == 5
+
+
+def test_the_picture_follows_the_last_frames_box():
+    index = Index(period=10)
+    index.put_frame([(-6, -9.5), (0, 0)], [1, 0.5], box=Box((20, 20), tilt=5, origin=-10))
+    centres = {(float(circle.get("cx")), float(circle.get("cy"))) for circle in drawn(index, "circle")}
+    # A length of 1 is 26 pixels, and y runs down. The image above the seam lies a tilt to the right.
+    assert centres == {(4 * 26, 19.5 * 26), (9 * 26, -0.5 * 26), (260, 260)}
+
+    index.put_frame([(9, 30)], 1, box=Box((20, 20), tilt=5))
+    assert [(c.get("cx"), c.get("cy")) for c in drawn(index, "circle")] == [("104.0", "260.0")]
 
 
 def test_a_cover_has_a_path_for_each_region():

@@ -11,6 +11,8 @@ from . import _abi
 from ._arcs import ArcBatch, ArcSet
 from ._batch import Batch, ShapeSet
 from ._bottleneck import Forest, Tree, bottleneck_forest, bottleneck_tree
+from ._box import Box
+from ._cluster import cluster
 from ._cover import Cover
 from ._envelope import Envelope
 from ._errors import (
@@ -27,7 +29,7 @@ from ._errors import (
     UnknownIdError,
     UnsupportedError,
 )
-from ._index import Component, EventKind, Extent, Index, cluster
+from ._index import Component, EventKind, Extent, Index
 from ._reveal import Reveal
 from ._shapes import Disk, Kind, Square, Wall
 
@@ -37,6 +39,7 @@ __all__ = [
     "ArcBatch",
     "ArcSet",
     "Batch",
+    "Box",
     "ClosedError",
     "Component",
     "Cover",

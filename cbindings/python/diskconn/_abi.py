@@ -13,6 +13,12 @@ from . import _errors
 INSERT, REPLACE, REMOVE = range(3)
 WKT_CURVES, WKT, GEOJSON, SVG = range(4)
 WALL_X, WALL_Y = 256, 257
+PLANE = 0
+F64, F32, U64, I64, U32, I32 = range(6)
+COLUMN_TYPES: dict[np.dtype[Any], int] = {
+    np.dtype(name): code
+    for name, code in {"f8": F64, "f4": F32, "u8": U64, "i8": I64, "u4": U32, "i4": I32}.items()
+}
 BUFFER_TOO_SMALL = 5
 ERRORS: dict[int, type[_errors.Error]] = {
     1: _errors.InvalidArgumentError,
@@ -40,6 +46,14 @@ COMPONENT = _record(id="u8", member="u8", size="u8")
 EVENT = _record(batch="u8", source="u8", target="u8", kind="u4")
 
 
+class Box(ctypes.Structure):
+    _fields_ = (
+        *((f"period_{axis}", c_double) for axis in "xyz"),
+        *((f"tilt_{axes}", c_double) for axes in ("xy", "xz", "yz")),
+        *((f"origin_{axis}", c_double) for axis in "xyz"),
+    )
+
+
 class Options(ctypes.Structure):
     _fields_ = (
         ("struct_size", c_uint32),
@@ -51,6 +65,9 @@ class Options(ctypes.Structure):
         ("gap", c_double),
         ("track_components", c_uint32),
         ("reserved", c_uint32),
+        ("space", c_uint32),
+        ("reserved2", c_uint32),
+        ("box", ctypes.POINTER(Box)),
     )
 
 
@@ -63,6 +80,21 @@ class Columns(ctypes.Structure):
         *((name, c_void_p) for name in ("id", "x", "y", "r")),
         *((f"{name}_stride", c_size_t) for name in ("id", "x", "y", "r")),
         ("kind", c_uint32),
+    )
+
+
+class Column(ctypes.Structure):
+    _fields_ = (("data", c_void_p), ("stride", c_size_t), ("type", c_uint32))
+
+
+class Frame(ctypes.Structure):
+    _fields_ = (
+        ("struct_size", c_uint32),
+        ("kind", c_uint32),
+        ("count", c_size_t),
+        *((name, Column) for name in ("id", "x", "y", "z", "r")),
+        ("box", ctypes.POINTER(Box)),
+        ("keep_others", c_uint32),
     )
 
 
@@ -80,6 +112,7 @@ SIGNATURES = {
     "arc_set_memory_used": "pp",
     "bottleneck_tree": "ppzpp",
     "bottleneck_forest": "ppzdppp",
+    "cluster": "pppp",
     "cover_new": "pp",
     "cover_free": "p",
     "cover_apply": "ppz",
@@ -109,6 +142,8 @@ SIGNATURES = {
     "index_memory_used": "pp",
     "index_apply": "ppz",
     "index_put": "ppz",
+    "index_put_frame": "ppp",
+    "index_box": "pp",
     "index_clear": "p",
     "index_component_count": "pp",
     "index_connected": "pqqp",

@@ -7,6 +7,7 @@ import numpy as np
 
 from . import _abi, _draw
 from ._batch import ShapeSet
+from ._box import Box
 from ._handle import Collection, Records
 from ._inputs import IdsLike, number
 from ._options import options, settings
@@ -130,4 +131,4 @@ class Cover(Collection, ShapeSet):
             return None
         if len(self.boundary()) <= _draw.MOST_OUTLINES:
             return _draw.framed(self.to_svg(), self._summary())
-        return _draw.components(self.shapes(), np.zeros(len(self), np.int32), (0.0, 0.0), self._summary())
+        return _draw.components(self.shapes(), np.zeros(len(self), np.int32), Box(None), self._summary())

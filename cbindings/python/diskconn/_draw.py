@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._box import Box
 from ._handle import Records
 from ._shapes import Kind
 
@@ -51,15 +52,15 @@ def framed(picture: str, caption: str, width: float = _SIDE, height: float | Non
     )
 
 
-def components(shapes: Records, labels: NDArray[np.int32], box: tuple[float, float], caption: str) -> str:
-    """The shapes coloured by label. `box` holds the periods, with 0 for an open axis."""
+def components(shapes: Records, labels: NDArray[np.int32], box: Box, caption: str) -> str:
+    """The shapes coloured by label. A tilted box is drawn as the upright one that tiles the same plane."""
     if not len(shapes):
         return framed("<svg></svg>", caption, 0, 0)
     rank = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
     shapes = shapes.copy()
     # The op field is free here, and carries the colour through the copying and sorting below.
     shapes["op"] = np.where(rank == 0, 0, 1 + (rank - 1) % (len(_COLOURS) - 1))
-    shapes, width, height = _to_pixels(shapes, box)
+    shapes, width, height = _to_pixels(_folded(shapes, box), box.period)
 
     shapes = shapes[np.argsort(-shapes["r"], kind="stable")]
     outlined = len(shapes)
@@ -70,23 +71,36 @@ def components(shapes: Records, labels: NDArray[np.int32], box: tuple[float, flo
     parts = [_outline(*shape) for shape in shapes[:outlined][["x", "y", "r", "kind", "op"]].tolist()]
     if outlined < len(shapes):
         parts.append(_bitmap(shapes[outlined:], width, height))
-    if any(box):
+    if any(box.period):
         parts.append(f'<rect width="{width}" height="{height}" fill="none" stroke="#444"/>')
     return framed(f'<svg><g fill-opacity="0.7">{"".join(parts)}</g></svg>', caption, width, height)
 
 
-def _to_pixels(shapes: Records, box: tuple[float, float]) -> tuple[Records, int, int]:
+def _folded(shapes: Records, box: Box) -> Records:
+    """Moves each shape into the box, measured from its origin. One on a seam shows on both sides."""
+    (width, height), (left, bottom) = box.period, box.origin
+    shapes["x"] -= left
+    shapes["y"] -= bottom
+    # y goes first, since its seam shifts x.
+    for axis, period, tilt in (("y", height, box.tilt), ("x", width, 0.0)):
+        if not period:
+            continue
+        if tilt:
+            shapes["x"] -= shapes[axis] // period * tilt
+        shapes[axis] %= period
+        low, high = shapes[shapes[axis] < shapes["r"]], shapes[shapes[axis] + shapes["r"] > period]
+        for images, sign in ((low, 1), (high, -1)):
+            images[axis] += sign * period
+            images["x"] += sign * tilt
+        shapes = np.concatenate((shapes, low, high))
+    return shapes
+
+
+def _to_pixels(shapes: Records, box: tuple[float, ...]) -> tuple[Records, int, int]:
     """Renderers work in single precision, so the picture is moved and scaled here."""
     spans = []
     for axis, period in zip("xy", box, strict=True):
-        if period:
-            shapes[axis] %= period
-            # A shape that crosses a seam shows on both sides.
-            low, high = shapes[shapes[axis] < shapes["r"]], shapes[shapes[axis] + shapes["r"] > period]
-            low[axis] += period
-            high[axis] -= period
-            shapes = np.concatenate((shapes, low, high))
-        else:
+        if not period:
             shapes[axis] -= shapes[axis].min()
             shapes[axis] -= (shapes[axis] - shapes["r"]).min()
         spans.append(period or float((shapes[axis] + shapes["r"]).max()))

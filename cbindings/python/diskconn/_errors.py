@@ -40,7 +40,7 @@ class UnknownIdError(Error, KeyError):
 
 
 class DuplicateIdError(Error, ValueError):
-    """The id is already present."""
+    """The id is already present, or occurs twice in a frame."""
 
 
 class OutOfMemoryError(Error, MemoryError):

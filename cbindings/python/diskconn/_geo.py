@@ -59,7 +59,7 @@ def _check_z(z: NDArray[np.float64], name: str) -> None:
         )
 
 
-def check_columns(table: Any, x: NDArray[np.float64], y: NDArray[np.float64], name: str) -> None:
+def check_columns(table: Any, x: NDArray[Any], y: NDArray[Any], name: str) -> None:
     """Warns if the two columns of a table have the names of degrees, and values that could be degrees."""
     # Arrow keeps its names apart; pandas and Polars call them `columns`.
     names = getattr(table, "column_names", getattr(table, "columns", ()))

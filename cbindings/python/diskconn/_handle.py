@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from ctypes import byref, c_bool, c_size_t, c_uint64, c_void_p
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _abi, _inputs
+from ._box import Box
 from ._calls import attempt, call
 from ._errors import ClosedError, warn
 from ._options import settings
@@ -16,6 +17,17 @@ Ids: TypeAlias = NDArray[np.uint64]
 Records: TypeAlias = NDArray[np.void]
 
 _Self = TypeVar("_Self", bound="Handle")
+_Value = TypeVar("_Value")
+
+
+class Option(Generic[_Value]):
+    """Reads an option's present value. Unlike a property, it gives way to a subclass's own attribute."""
+
+    def __init__(self, read: Callable[[Any], _Value]) -> None:
+        self.read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, handle: object, owner: type | None = None) -> _Value:
+        return self if handle is None else self.read(handle)  # type: ignore[return-value]
 
 
 class _Pointer(c_void_p):
@@ -41,15 +53,23 @@ class Handle:
         def __setattr__(self, name: str, value: Any) -> None:
             if self._would_change_option(name, value):
                 kind = type(self).__name__
-                warn(f"setting {name} has no effect, as options are fixed; make a new {kind}({name}=...)")
+                other = ", or pass box= to put_frame" * isinstance(getattr(type(self), name, None), Option)
+                warn(f"setting {name} has no effect; make a new {kind}({name}=...){other}")
             super().__setattr__(name, value)
 
     def _would_change_option(self, name: str, value: Any) -> bool:
         """A subclass may keep an option's own value under its name, or define what setting it does."""
-        if name not in vars(self).get("_settings", ()) or hasattr(type(self), name):
+        if name not in vars(self).get("_settings", ()):
+            return False
+        option = getattr(type(self), name, None)
+        if hasattr(type(self), name) and not isinstance(option, Option):
+            return False
+        if name == "box" and not isinstance(value, Box):
+            # A simulator's subclass may well have a box of its own.
             return False
         try:
-            return bool(settings(**{name: value})[name] != self._settings[name])
+            present = self._settings[name] if option is None else option.read(self)
+            return bool(settings(**{name: value})[name] != present)
         except (TypeError, ValueError):
             return True
 

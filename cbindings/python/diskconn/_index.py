@@ -3,17 +3,19 @@
 from ctypes import byref, c_bool, c_double, c_uint64
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi, _draw, _inputs
+from . import _abi, _box, _draw, _frame, _inputs
 from ._batch import ShapeSet
+from ._box import Box, Period
 from ._errors import InvalidShapeError, UnknownIdError
-from ._handle import Collection, Ids, Records
+from ._handle import Collection, Ids, Option, Records
 from ._inputs import Id, IdsLike, PointsLike, whole
-from ._options import Period, options, settings
+from ._options import options, settings
 from ._shapes import Disk, KindLike, Square, Wall, kind_code, pointer_to
 
 
@@ -56,9 +58,10 @@ class Index(Collection, ShapeSet):
     """A changing set of n shapes that knows which are connected through chains of touching shapes.
 
     Shapes at most `gap` apart touch. `period` is the side of a periodic box, or its width and height with
-    None for an open axis. `track_components` gives lasting component ids and events. `threads` is the most
-    that a large batch may use, and `memory_limit` is in bytes. They are fixed from then on. An update takes
-    O(log^2 n) amortised time, and a large batch no more than a rebuild.
+    None for an open axis. `box` takes its place for a tilt or an origin. `track_components` gives lasting
+    component ids and events. `threads` is the most that a large batch may use, and `memory_limit` is in
+    bytes. They are fixed from then on, but a frame may bring a new box. An update takes O(log^2 n) amortised
+    time, and a large batch no more than a rebuild.
 
     >>> index = Index()
     >>> index.insert([(0, 0), (2, 0), (4, 0)], r=1, ids=[10, 11, 12])
@@ -76,6 +79,7 @@ class Index(Collection, ShapeSet):
         *,
         gap: float = 0.0,
         period: Period = None,
+        box: Box | None = None,
         track_components: bool = False,
         threads: int = 1,
         seed: int = 0,
@@ -84,18 +88,28 @@ class Index(Collection, ShapeSet):
         self._settings = settings(
             gap=gap,
             period=period,
+            box=box,
             track_components=track_components,
             threads=threads,
             seed=seed,
             memory_limit=memory_limit,
         )
-        self._options = options(self._settings)
-        self._open("new", byref(self._options))
+        self._open("new", byref(options(self._settings)))
+
+    @Option
+    def box(self) -> Box:
+        """The box as the options or the last frame gave it. O(1)."""
+        return self._present_box()
+
+    @Option
+    def period(self) -> tuple[float, ...]:
+        """The width and the height of that box, with 0 for an open axis. O(1)."""
+        return self._present_box().period
 
     def copy(self) -> "Index":
         """An independent copy, with the same lasting ids and waiting events. It costs a rebuild."""
         twin = object.__new__(type(self))
-        twin._settings, twin._options = self._settings, self._options
+        twin._settings = self._settings
         twin._open("clone", self._live())
         return twin
 
@@ -105,13 +119,26 @@ class Index(Collection, ShapeSet):
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._options.track_components:
+        if self._settings["track_components"]:
             raise TypeError("an Index with track_components cannot be pickled: its lasting ids would change")
-        return object.__new__, (type(self),), (self._settings, self.shapes())
+        box, shapes = self._scene()
+        return object.__new__, (type(self),), ({**self._settings, "period": None, "box": box}, shapes)
 
     def __setstate__(self, state: tuple[dict[str, Any], Records]) -> None:
         Index.__init__(self, **state[0])
         self.apply(state[1])
+
+    def _present_box(self) -> Box:
+        raw = _abi.Box()
+        self._call("box", byref(raw))
+        return _box.decode(raw)
+
+    def _scene(self) -> tuple[Box, Records]:
+        """Asks again if another thread's frame changed the box meanwhile."""
+        while True:
+            box, shapes = self._present_box(), self.shapes()
+            if box == self._present_box():
+                return box, shapes
 
     def _submit(self, records: Records) -> None:
         self._call("apply", records.ctypes, len(records))
@@ -121,12 +148,7 @@ class Index(Collection, ShapeSet):
     ) -> None:
         """Inserts each absent id and replaces each present one, as one batch. float64 is read in place."""
         rows, columns = _inputs.rows(xy, r, ids), _abi.Columns(kind=kind_code(kind))
-        # The library cannot read backwards. The dictionary keeps the copies alive.
-        forward = {
-            name: array if array.strides[0] >= 0 else array.copy()
-            for name, array in rows._asdict().items()
-            if array is not None
-        }
+        forward = rows.forward()
         for name, array in forward.items():
             setattr(columns, name, array.ctypes.data)
             setattr(columns, f"{name}_stride", array.strides[0])
@@ -136,6 +158,31 @@ class Index(Collection, ShapeSet):
             # Looking only now spares good input a pass.
             rows.refuse_missing()
             raise
+
+    def put_frame(
+        self,
+        xy: PointsLike,
+        r: ArrayLike = 0.0,
+        *,
+        ids: IdsLike | None = None,
+        kind: KindLike = "disk",
+        box: Box | None = None,
+        keep_others: bool = False,
+    ) -> NDArray[np.int32]:
+        """One batch, after which the index holds these rows. Returns their labels, as `labels` would.
+
+        Shapes that it does not name are removed, unless `keep_others`. `box` is the box from this frame on.
+        float32, float64 and 32- and 64-bit ids are read in place. O(n), and quickest when the ids are the
+        last frame's, in the same order, and shapes have moved little.
+
+        >>> index = Index(gap=1)
+        >>> index.put_frame([(0, 0), (2, 0), (1, 0)], ids=[7, 3, 5]).tolist()
+        [0, 0, 0]
+        >>> index.put_frame([(0, 0), (2, 0)], ids=[7, 3]).tolist()
+        [0, 1]
+        """
+        rows = _inputs.rows(xy, r, ids, narrow=True)
+        return _frame.label(partial(self._call, "put_frame"), rows, kind, _box.checked(box), keep_others)
 
     def clear(self) -> None:
         """Removes every shape, as one batch. O(n)."""
@@ -216,7 +263,7 @@ class Index(Collection, ShapeSet):
         return Extent(*out)
 
     def wraps(self, id: Id) -> tuple[bool, bool]:
-        """Whether the shape's component winds round the periodic box in x, and in y. It may search it all."""
+        """Whether the shape's component winds along each of the box's two vectors. It may search it all."""
         in_x, in_y = c_bool(), c_bool()
         self._call("wraps", whole(id, "id"), byref(in_x), byref(in_y))
         return in_x.value, in_y.value
@@ -250,25 +297,5 @@ class Index(Collection, ShapeSet):
     def _repr_svg_(self) -> str | None:
         if self._pointer is None:
             return None
-        shapes, box = self.shapes(), (self._options.period_x, self._options.period_y)
+        box, shapes = self._scene()
         return _draw.components(shapes, self.labels(shapes["id"]), box, self._summary())
-
-
-def cluster(
-    xy: PointsLike,
-    r: ArrayLike,
-    *,
-    kind: KindLike = "disk",
-    gap: float = 0.0,
-    period: Period = None,
-    threads: int = 1,
-) -> NDArray[np.int32]:
-    """Labels each point with its component, numbered from 0 in order of first appearance, as SciPy does.
-
-    `r` is each shape's radius, so with one r for all, points at most 2 r apart are joined. That is
-    decided exactly for the given doubles, so decimals that tie may miss: a tiny `gap` joins them. The other
-    arguments are those of Index. It costs one build of an index.
-    """
-    with Index(gap=gap, period=period, threads=threads) as index:
-        index.put(xy, r, kind=kind)
-        return index.labels()

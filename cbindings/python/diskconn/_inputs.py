@@ -13,14 +13,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _geo
+from . import _abi, _geo
 from ._errors import InvalidArgumentError, InvalidShapeError
 
 Id: TypeAlias = int | np.integer[Any]
 IdsLike: TypeAlias = ArrayLike | Iterable[int]
 # An array of shape (n, 2), a table of two columns, one pair, or GeoPandas or Shapely points.
 PointsLike: TypeAlias = Any
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 
 _KINDS = {"b": "booleans", "c": "complex numbers", "m": "durations", "M": "dates", "S": "text", "U": "text"}
 
@@ -106,7 +106,9 @@ def _place(name: str, position: Iterable[int]) -> str:
     return name + "".join(f"[{i}]" for i in position)
 
 
-def _floats(array: NDArray[Any], name: str) -> Floats:
+def _floats(array: NDArray[Any], name: str, narrow: bool) -> Floats:
+    if narrow and array.dtype == np.float32:
+        return array
     if array.dtype.kind == "O":
         converted = [number(value, _place(name, at)) for at, value in np.ndenumerate(array)]
         return np.array(converted, np.float64).reshape(array.shape)
@@ -145,13 +147,13 @@ def packed(array: NDArray[Any]) -> NDArray[Any]:
     return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
 
 
-def points(xy: PointsLike, name: str = "xy") -> tuple[Floats, Floats]:
-    """The x and the y column. float64 is not copied."""
+def points(xy: PointsLike, name: str = "xy", *, narrow: bool = False) -> tuple[Floats, Floats]:
+    """The x and the y column, as float64, which is not copied. With `narrow`, float32 stays as it is too."""
     if _geo.is_geometry(xy):
         return _geo.coordinates(xy, name)
     if hasattr(xy, "iloc") and xy.shape[1:] == (2,):
         # Column by column, since joining them would copy.
-        x, y = (column(xy.iloc[:, i], len(xy), f"{name}[{xy.columns[i]!r}]") for i in range(2))
+        x, y = (column(xy.iloc[:, i], len(xy), f"{name}[{xy.columns[i]!r}]", narrow=narrow) for i in range(2))
         _geo.check_columns(xy, x, y, name)
         return x, y
     array = _array(xy, name)
@@ -164,17 +166,17 @@ def points(xy: PointsLike, name: str = "xy") -> tuple[Floats, Floats]:
         stack = "numpy.ma.column_stack" if _holds_masks(xy) else "numpy.column_stack"
         advice = f"; for separate x and y, pass {stack}((x, y))" if array.shape[:1] == (2,) else ""
         raise InvalidArgumentError(f"{name} must have shape (n, 2), not {array.shape}{advice}")
-    array = _floats(array, name)
+    array = _floats(array, name, narrow)
     _geo.check_columns(xy, array[:, 0], array[:, 1], name)
     return array[:, 0], array[:, 1]
 
 
-def column(values: ArrayLike, count: int, name: str) -> Floats:
+def column(values: ArrayLike, count: int, name: str, *, narrow: bool = False) -> Floats:
     """A number for each of `count` rows, from as many or from one for all."""
     array = _array(values, name)
     if array.shape not in ((), (count,)):
         raise InvalidArgumentError(f"{name} must be one number or have shape ({count},), not {array.shape}")
-    return np.broadcast_to(_floats(array, name), count)
+    return np.broadcast_to(_floats(array, name, narrow), count)
 
 
 def refuse_missing(name: str, *columns: Floats) -> None:
@@ -188,7 +190,7 @@ def refuse_missing(name: str, *columns: Floats) -> None:
 class Rows(NamedTuple):
     """Shapes as columns of equal length. No ids means 0, 1, 2, ..."""
 
-    id: NDArray[np.uint64] | None
+    id: NDArray[np.integer[Any]] | None
     x: Floats
     y: Floats
     r: Floats
@@ -197,10 +199,28 @@ class Rows(NamedTuple):
         refuse_missing("xy", self.x, self.y)
         refuse_missing("r", self.r)
 
+    def forward(self) -> dict[str, NDArray[Any]]:
+        """The columns by name, with a copy of any that runs backwards. Hold it for as long as C reads it."""
+        return {
+            name: array if array.strides[0] >= 0 else array.copy()
+            for name, array in self._asdict().items()
+            if array is not None
+        }
 
-def rows(xy: PointsLike, r: ArrayLike, given_ids: IdsLike | None) -> Rows:
-    x, y = points(xy)
-    checked = None if given_ids is None else ids(given_ids)
+
+def _narrow_ids(values: IdsLike) -> NDArray[np.integer[Any]]:
+    """A column of 32- or 64-bit integers stays as it is, and the library checks its signs."""
+    if hasattr(values, "dtype"):
+        array = _array(values, "ids")
+        if array.ndim == 1 and array.dtype.kind in "iu" and array.dtype in _abi.COLUMN_TYPES:
+            return array
+    return ids(values)
+
+
+def rows(xy: PointsLike, r: ArrayLike, given_ids: IdsLike | None, *, narrow: bool = False) -> Rows:
+    """As float64 and uint64, or with `narrow` as any types that a frame takes."""
+    x, y = points(xy, narrow=narrow)
+    checked = None if given_ids is None else _narrow_ids(given_ids) if narrow else ids(given_ids)
     if checked is not None and len(checked) != len(x):
         raise InvalidArgumentError(f"there are {len(checked)} ids for {len(x)} points")
-    return Rows(checked, x, y, column(r, len(x), "r"))
+    return Rows(checked, x, y, column(r, len(x), "r", narrow=narrow))

@@ -2,27 +2,15 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
-
-from . import _abi
-from ._errors import InvalidArgumentError
+from . import _abi, _box
 from ._inputs import number, whole
-
-Period: TypeAlias = float | tuple[float | None, float | None] | None
-
-
-def _sides(period: Any) -> tuple[float, ...]:
-    sides = period if np.ndim(period) else (period, period)
-    if len(sides) != 2:
-        raise InvalidArgumentError(f"period must be one number or a pair, not {len(sides)} numbers")
-    return tuple(0.0 if side is None else number(side, "period") for side in sides)
-
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "gap": lambda value: number(value, "gap"),
-    "period": _sides,
+    "period": _box.sides,
+    "box": _box.checked,
     "track_components": bool,
     "threads": lambda value: whole(value, "threads", bits=32),
     "seed": lambda value: whole(value, "seed"),
@@ -39,4 +27,6 @@ def settings(**given: Any) -> dict[str, Any]:
 def options(settings: dict[str, Any]) -> _abi.Options:
     period_x, period_y = settings.get("period", (0.0, 0.0))
     same_in_c = {name: settings[name] for name, *_ in _abi.Options._fields_ if name in settings}
+    if (box := same_in_c.pop("box", None)) is not None:
+        same_in_c["box"] = ctypes.pointer(_box.encode(box))
     return _abi.Options(ctypes.sizeof(_abi.Options), period_x=period_x, period_y=period_y, **same_in_c)

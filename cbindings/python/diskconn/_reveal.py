@@ -5,10 +5,11 @@ from ctypes import byref
 import numpy as np
 
 from ._batch import ShapeSet
+from ._box import Box, Period
 from ._draw import counted
 from ._handle import Handle, Ids, Records
 from ._inputs import Id, whole
-from ._options import Period, options, settings
+from ._options import options, settings
 
 
 class _Side(ShapeSet):
@@ -39,9 +40,15 @@ class Reveal(Handle):
     _PREFIX = "reveal"
 
     def __init__(
-        self, *, gap: float = 0.0, period: Period = None, seed: int = 0, memory_limit: int | None = None
+        self,
+        *,
+        gap: float = 0.0,
+        period: Period = None,
+        box: Box | None = None,
+        seed: int = 0,
+        memory_limit: int | None = None,
     ) -> None:
-        self._settings = settings(gap=gap, period=period, seed=seed, memory_limit=memory_limit)
+        self._settings = settings(gap=gap, period=period, box=box, seed=seed, memory_limit=memory_limit)
         self._open("new", byref(options(self._settings)))
 
     @property

@@ -40,7 +40,10 @@ class Square:
 
 @dataclass(frozen=True, kw_only=True)
 class Wall:
-    """For Index.spanning: Wall(x=0) is the line of all points with that x, and Wall(y=0) likewise."""
+    """For Index.spanning: Wall(x=0) is the line of all points with that x, and Wall(y=0) likewise.
+
+    In a tilted box, a wall at x leans with the box, and passes through x at the height of the origin.
+    """
 
     x: float | None = None
     y: float | None = None
