@@ -4,19 +4,29 @@
 #include "cluster/text.h"
 #include "support.h"
 
-/* Puts rows [first, end) into the index as one batch, straight from the table. */
-static void put(diskconn_index *index, const struct table *table, size_t first, size_t end) {
-    const struct row *row = &table->rows[first];
+/* The rows become the whole scene, straight from the table. */
+static diskconn_status put_frame(diskconn_index *index, const struct row *rows, size_t count) {
+    const diskconn_frame frame = {
+        .struct_size = sizeof frame,
+        .count = count,
+        .id = {&rows->id, sizeof *rows, DISKCONN_U64},
+        .x = {&rows->x, sizeof *rows, DISKCONN_F64},
+        .y = {&rows->y, sizeof *rows, DISKCONN_F64},
+        .r = {&rows->r, sizeof *rows, DISKCONN_F64},
+    };
+    return diskconn_index_put_frame(index, &frame, NULL);
+}
+
+/* Reports leave the other disks alone, and the last of an id's rows wins. */
+static diskconn_status put_reports(diskconn_index *index, const struct row *rows, size_t count) {
     const diskconn_columns columns = {
-        .id = &row->id, .id_stride = sizeof *row,
-        .x = &row->x, .x_stride = sizeof *row,
-        .y = &row->y, .y_stride = sizeof *row,
-        .r = &row->r, .r_stride = sizeof *row,
+        .id = &rows->id, .id_stride = sizeof *rows,
+        .x = &rows->x, .x_stride = sizeof *rows,
+        .y = &rows->y, .y_stride = sizeof *rows,
+        .r = &rows->r, .r_stride = sizeof *rows,
         .kind = DISKCONN_DISK,
     };
-    if (diskconn_index_put(index, &columns, end - first) != DISKCONN_OK) {
-        stop(row->line, "the batch that starts here was refused: %s", diskconn_last_error());
-    }
+    return diskconn_index_put(index, &columns, count);
 }
 
 static void print_counts(const diskconn_index *index) {
@@ -53,6 +63,7 @@ static void print_time(double t) {
 int main(int argc, char **argv) {
     const struct arguments arguments = parse_arguments(argc, argv);
     const struct table table = read_table(&arguments);
+    const bool are_reports = table.timed && !arguments.frames;
 
     diskconn_index *index;
     const diskconn_options options = {
@@ -65,7 +76,10 @@ int main(int argc, char **argv) {
         while (end < table.count && table.rows[end].t == table.rows[first].t) {
             end++;
         }
-        put(index, &table, first, end);
+        const struct row *rows = &table.rows[first];
+        if ((are_reports ? put_reports : put_frame)(index, rows, end - first) != DISKCONN_OK) {
+            stop(rows->line, "the batch that starts here was refused: %s", diskconn_last_error());
+        }
         if (arguments.labels) {
             print_labels(index, &table, first, end);
             continue;

@@ -13,8 +13,10 @@ static const char USAGE[] =
     "FILE is a CSV file with a header, or - for standard input. Columns are found by name.\n"
     "  x,y,r     clusters the disks, and prints the counts\n"
     "  t,id,x,y  replays them: each row puts the disk `id` at (x, y), where it stays until its next\n"
-    "            row. Prints the counts after each time. Rows must be in order of t.\n"
+    "            row. Prints the counts after each time. Rows must be in order of t, but see --frames.\n"
     "\n"
+    "  --frames         the rows of each time are the whole scene, so a disk that has no row has left.\n"
+    "                   Rows may be in any order, and need no id\n"
     "  --radius R       the radius of every disk, in place of a column r\n"
     "  --diameter D     the same, as a diameter\n"
     "  --gap G          disks at most this far apart count as touching\n"
@@ -107,6 +109,8 @@ struct arguments parse_arguments(int argc, char **argv) {
             parsed.gap = length(word, argv[++i]);
         } else if (!strcmp(word, "--box")) {
             parsed.box = length(word, argv[++i]);
+        } else if (!strcmp(word, "--frames")) {
+            parsed.frames = true;
         } else if (!strcmp(word, "--labels")) {
             parsed.labels = true;
         } else if (!strcmp(word, "--decimal-comma")) {

@@ -9,7 +9,7 @@
 struct arguments {
     const char *path;
     double radius, gap, box;
-    bool has_radius, labels;
+    bool has_radius, labels, frames;
     char decimal_mark; /* 0 if none was given */
     const char *names[COLUMNS]; /* NULL for a column that is not looked for */
     bool is_named[COLUMNS];     /* by an option, so the file must have it */

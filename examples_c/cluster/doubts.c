@@ -68,37 +68,13 @@ static void check_ignored_columns(const struct arguments *arguments, const struc
             warning("column '%s' looks like a z and is ignored, so disks above one another touch", name);
         } else if (meaning == MEANS_TIME && tally.distinct > 1) {
             warning("column '%s' looks like a time and is ignored, so its %zu values form one scene; "
-                    "pass it to --t-column to replay rows that are sorted by it, each disk staying until its next row",
+                    "pass it to --t-column to replay them, with --frames if each time lists the whole scene",
                     name, tally.distinct);
         } else if (meaning == MEANS_ID && tally.distinct < tally.filled) {
             warning("column '%s' looks like an id and is ignored, so each of its %zu rows is a disk, "
                     "though only %zu ids differ", name, tally.filled, tally.distinct);
         }
     }
-}
-
-static int by_time_id_and_line(const void *first, const void *second) {
-    const struct row *a = first, *b = second;
-    if (a->t != b->t) {
-        return a->t < b->t ? -1 : 1;
-    }
-    if (a->id != b->id) {
-        return a->id < b->id ? -1 : 1;
-    }
-    return (a->line > b->line) - (a->line < b->line);
-}
-
-static void check_replayed_ids(const struct table *table) {
-    struct row *rows = memcpy(resize(NULL, table->count, sizeof *rows), table->rows, table->count * sizeof *rows);
-    qsort(rows, table->count, sizeof *rows, by_time_id_and_line);
-    for (size_t i = 1; i < table->count; i++) {
-        if (rows[i].t == rows[i - 1].t && rows[i].id == rows[i - 1].id) {
-            warning("lines %zu and %zu have the same time and id; of such rows, all but the last are ignored",
-                    rows[i - 1].line, rows[i].line);
-            break;
-        }
-    }
-    free(rows);
 }
 
 static void check_degrees(const struct arguments *arguments, const struct table *table) {
@@ -135,9 +111,6 @@ static void check_last_row(const struct header *header, struct cursor body, cons
 void warn_of_doubts(const struct arguments *arguments, const struct header *header, struct cursor body,
                     const struct table *table) {
     check_ignored_columns(arguments, header, body, table);
-    if (table->timed) {
-        check_replayed_ids(table);
-    }
     check_degrees(arguments, table);
     check_last_row(header, body, table);
 }

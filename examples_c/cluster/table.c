@@ -5,6 +5,7 @@
 #include "header.h"
 #include "number.h"
 #include "text.h"
+#include "times.h"
 
 #include <math.h>
 #include <string.h>
@@ -36,14 +37,19 @@ static void choose_columns(struct header *header, const struct arguments *argume
                  COLUMN_ROLES[column]);
         }
     }
-    if (header->has[COLUMN_T] && !header->has[COLUMN_ID]) {
-        stop(header->line, "there is a column %s but none named id, and a replay needs both; --id-column names another",
+    if (arguments->frames && !header->has[COLUMN_T]) {
+        stop(header->line, "there is no column of times, which --frames needs; --t-column names it");
+    }
+    if (!arguments->frames && header->has[COLUMN_T] && !header->has[COLUMN_ID]) {
+        stop(header->line,
+             "there is a column %s but none named id, and a replay needs both; --id-column names another, "
+             "or pass --frames if each time lists the whole scene",
              arguments->names[COLUMN_T]);
     }
     if (!header->has[COLUMN_R] && !header->has[COLUMN_DIAMETER] && !arguments->has_radius) {
         stop(header->line, "there is no column named r; pass --radius, --diameter, --r-column or --diameter-column");
     }
-    header->has[COLUMN_ID] = header->has[COLUMN_T];
+    header->has[COLUMN_ID] &= header->has[COLUMN_T];
     header->has[COLUMN_R] &= !arguments->has_radius;
 }
 
@@ -111,9 +117,12 @@ struct table read_table(const struct arguments *arguments) {
         struct row *row = &table.rows[table.count];
         *row = (struct row){.line = record.line, .id = table.count, .r = arguments->radius};
         parse_row(&record, &header, arguments, row, &points);
-        if (table.count++ && row->t < row[-1].t) {
+        if (table.count++ && !arguments->frames && row->t < row[-1].t) {
             const char *time = arguments->names[COLUMN_T];
-            stop(row->line, "%s is earlier than on line %zu; sort the rows by %s", time, row[-1].line, time);
+            stop(row->line,
+                 "%s is earlier than on line %zu; sort the rows by %s, "
+                 "or pass --frames if each time lists the whole scene",
+                 time, row[-1].line, time);
         }
     }
     if (!table.count) {
@@ -126,6 +135,11 @@ struct table read_table(const struct arguments *arguments) {
              points.doubtful);
     }
     warn_of_doubts(arguments, &header, body, &table);
+    if (arguments->frames) {
+        sort_frames(&table);
+    } else if (table.timed) {
+        check_reports(&table);
+    }
     free(header.names);
     free(record.fields);
     free(text);

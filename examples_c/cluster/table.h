@@ -9,12 +9,12 @@
 
 struct row {
     size_t line;
-    uint64_t id; /* without times, the row's position */
+    uint64_t id; /* without times or ids, the row's position */
     double t, x, y, r;
 };
 
 struct table {
-    struct row *rows; /* for the caller to free */
+    struct row *rows; /* in order of time, then of line; for the caller to free */
     size_t count;
     bool timed;
 };

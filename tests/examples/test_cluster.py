@@ -1,5 +1,7 @@
 """The CSV example: the forms of one file that it reads alike, and the faults that it names."""
 
+from random import Random
+
 import pytest
 from harness import EXAMPLES, attempt
 
@@ -188,6 +190,52 @@ def test_faults_in_naming_columns(cluster, content, options, status, words):
     done = cluster(content, *options)
     assert (done.returncode, done.stdout) == (status, "")
     assert words in done.stderr
+
+
+# Disk 3 bridges the others at first, and then leaves.
+LEAVING = ["0,1,0,0", "0,2,4,0", "0,3,2,0", "10,1,0,0", "10,2,4,0", "9.5,2,4,0", "9.5,1,2,0"]
+FRAME_COUNTS = "t,shapes,components,largest\n0,3,1,3\n9.5,2,1,2\n10,2,2,1\n"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_frames_in_any_row_order(cluster, seed):
+    rows = "\n".join(Random(seed).sample(LEAVING, len(LEAVING)))
+    for header in ("t,id,x,y", "t,other,x,y"):
+        done = cluster(f"{header}\n{rows}", "--frames", "--radius", 1)
+        assert (done.returncode, done.stdout, done.stderr) == (0, FRAME_COUNTS, "")
+
+
+def test_frames_are_labelled_time_by_time(cluster):
+    done = cluster("t,id,x,y\n2,8,0,0\n1,8,0,0\n2,7,5,0\n1,7,1,0\n", "--frames", "--radius", 1, "--labels")
+    assert done.stdout == "line,label\n3,0\n5,0\n2,0\n4,1\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "words"),
+    [
+        (WALKS, ["--frames"], "line 1: there is no column of times, which --frames needs; --t-column"),
+        (
+            "t,id,x,y\n1,7,0,0\n0,7,0,0\n1,7,5,0\n",
+            ["--frames"],
+            "line 4: the time and the id are those of line 2",
+        ),
+        ("t,id,x,y\n1,7,0,0\n0,8,0,0\n", [], "sort the rows by t, or pass --frames"),
+        ("t,x,y\n1,0,0\n", [], "or pass --frames"),
+    ],
+)
+def test_faults_in_frames(cluster, content, options, words):
+    done = cluster(content, "--radius", 1, *options)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert words in done.stderr
+
+
+def test_frames_that_are_replayed_as_reports(cluster):
+    rows = "t,id,x,y\n" + "\n".join(LEAVING[:5])
+    done = cluster(rows, "--radius", 1)
+    assert done.stdout.endswith("\n10,3,1,3\n")
+    assert "the disk of line 4 has no later row, and stays there to the end; pass --frames" in done.stderr
+    # A disk that falls silent and comes back shows that the rows are reports.
+    assert cluster(rows + "\n20,3,2,0", "--radius", 1).stderr == ""
 
 
 def test_a_missing_file(tmp_path):
