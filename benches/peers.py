@@ -35,11 +35,18 @@ REACH = math.sqrt(1 + STEP**2 / 2)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PARLAY_NUM_THREADS"), "1")
 
 
-class Columns(ctypes.Structure):
+class Column(ctypes.Structure):
+    _fields_ = (("data", c_void_p), ("stride", c_size_t), ("type", c_uint32))
+
+
+class Frame(ctypes.Structure):
     _fields_ = (
-        *((name, c_void_p) for name in ("id", "x", "y", "r")),
-        *((f"{name}_stride", c_size_t) for name in ("id", "x", "y", "r")),
+        ("struct_size", c_uint32),
         ("kind", c_uint32),
+        ("count", c_size_t),
+        *((name, Column) for name in ("id", "x", "y", "z", "r")),
+        ("box", c_void_p),
+        ("keep_others", c_uint32),
     )
 
 
@@ -55,18 +62,14 @@ class Result(NamedTuple):
 def with_diskconn(points: Points) -> tuple[Job, str]:
     library = ctypes.CDLL(os.environ.get("DISKCONN_LIB", "target/release/libdiskconn.so"))
     library.diskconn_last_error.restype = c_char_p
-    radius, count, start = c_double(REACH / 2), c_size_t(len(points)), points.ctypes.data
+    radius, start = c_double(REACH / 2), points.ctypes.data
 
     def job() -> Labels:
-        index, labels = c_void_p(), np.empty(len(points), np.uint32)
-        columns = Columns(None, start, start + 8, ctypes.addressof(radius), 0, 16, 16, 0, 0)
-        if (
-            library.diskconn_index_new(None, byref(index))
-            or library.diskconn_index_put(index, byref(columns), count)
-            or library.diskconn_index_labels(index, None, count, c_void_p(labels.ctypes.data))
-        ):
+        labels = np.empty(len(points), np.uint32)
+        x, y, r = Column(start, 16), Column(start + 8, 16), Column(ctypes.addressof(radius))
+        frame = Frame(ctypes.sizeof(Frame), count=len(points), x=x, y=y, r=r)
+        if library.diskconn_cluster(None, byref(frame), c_void_p(labels.ctypes.data), None):
             raise RuntimeError(library.diskconn_last_error().decode())
-        library.diskconn_index_free(index)
         return labels
 
     return job, ""

@@ -24,15 +24,18 @@ int main(int argc, char **argv) {
     }
 
     const double start = now();
-    const diskconn_columns columns = {.x = xy, .y = xy + 1, .r = &r, .x_stride = stride, .y_stride = stride};
+    const diskconn_frame frame = {
+        .struct_size = sizeof frame,
+        .count = count,
+        .x = {xy, stride, DISKCONN_F64},
+        .y = {xy + 1, stride, DISKCONN_F64},
+        .r = {&r, 0, DISKCONN_F64},
+    };
     uint32_t *labels = malloc(count * sizeof *labels);
-    diskconn_index *index;
-    if (diskconn_index_new(NULL, &index) || diskconn_index_put(index, &columns, count) ||
-        diskconn_index_labels(index, NULL, count, labels)) {
+    if (diskconn_cluster(NULL, &frame, labels, NULL)) {
         fprintf(stderr, "%s\n", diskconn_last_error());
         return 1;
     }
-    diskconn_index_free(index);
     const double seconds = now() - start;
 
     unsigned long long sum = 0;

@@ -1,7 +1,7 @@
 """Times diskconn.cluster beside a C program that does the same with the same library and points.
 
 Run it after `pip install .`. Each time is the first call in a fresh process, from points in memory to
-labels, with the index freed. Exits with 1 if Python takes over a tenth longer, or the labels differ.
+labels. Exits with 1 if Python takes over a tenth longer, or the labels differ.
 """
 
 import argparse

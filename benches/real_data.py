@@ -2,7 +2,8 @@
 
 Run scripts/test first, then: build/venv/bin/python benches/real_data.py --data DIR
 
-DIR holds towns.csv and forest.csv (x,y,r), and ships.csv and particles.csv (t,id,x,y).
+DIR holds towns.csv and forest.csv (x,y,r), ships.csv and particles.csv (t,id,x,y), and walkers.csv
+(ID,Frame,x,y).
 SciPy's KD-tree proposes pairs, and any pair near a tie is decided in exact arithmetic.
 """
 
@@ -23,6 +24,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 SHIP_RADIUS = 10_000.0
+WALKER_RADIUS = 0.3
 PARTICLE_BOX = 100.0
 # Below, near and above the radius at which this liquid percolates.
 PARTICLE_RADII = (0.46, 0.47, 0.48)
@@ -102,6 +104,18 @@ class Comparison:
             f"at the end {ships} ships, {components} components, largest {largest}",
         )
 
+    def walkers(self) -> None:
+        rows = self.read("walkers.csv")
+        ours = self.ours(
+            "walkers.csv", "--frames", "--t-column", "Frame", "--radius", WALKER_RADIUS, "--labels"
+        )
+        frames = [rows[rows[:, 1] == t, 2:4] for t in np.unique(rows[:, 1])]
+        labels = [scipy_labels(xy, np.full(len(xy), WALKER_RADIUS)) for xy in frames]
+        self.report(
+            np.array_equal(ours[:, 1], np.concatenate(labels)),
+            f"walkers.csv: {sum(frame.max() + 1 for frame in labels)} components over {len(frames)} frames",
+        )
+
     def particles(self, radius: float) -> None:
         rows = self.read("particles.csv")
         ours = self.ours("particles.csv", "--radius", radius, "--box", PARTICLE_BOX, "--labels")[:, 1]
@@ -121,7 +135,7 @@ def main() -> int:
     built = Path(__file__).resolve().parent.parent / "build/examples/cluster"
     parser.add_argument("--program", type=Path, default=built, help="the built `cluster` example")
     arguments = parser.parse_args()
-    files = [arguments.data / f"{name}.csv" for name in ("towns", "forest", "ships", "particles")]
+    files = [arguments.data / f"{name}.csv" for name in ("towns", "forest", "ships", "particles", "walkers")]
     for path in [arguments.program, *files]:
         if not path.is_file():
             parser.error(f"{path} does not exist")
@@ -132,6 +146,7 @@ def main() -> int:
     for radius in PARTICLE_RADII:
         comparison.particles(radius)
     comparison.ships()
+    comparison.walkers()
     return 0 if comparison.agreed else 1
 
 

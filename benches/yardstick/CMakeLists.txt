@@ -8,11 +8,11 @@ if(NOT BOOST_HEADERS)
                       "Install libboost-dev (Debian), boost-devel (Fedora) or boost (Homebrew), or set BOOST_ROOT.")
 endif()
 
-add_executable(yardstick main.cpp memory.cpp options.cpp peers.cpp play.cpp scale.cpp speed.cpp stress.cpp)
+add_executable(yardstick frames.cpp main.cpp memory.cpp options.cpp peers.cpp play.cpp scale.cpp speed.cpp stress.cpp)
 target_compile_features(yardstick PRIVATE cxx_std_17)
 target_compile_options(yardstick PRIVATE -O1 -Wall -Wextra)
 # The peers get all that the compiler and this processor can give.
-set_source_files_properties(peers.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native")
+set_source_files_properties(frames.cpp peers.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native")
 set_source_files_properties(play.cpp PROPERTIES COMPILE_OPTIONS -O3)
 target_include_directories(yardstick PRIVATE ../../include)
 target_include_directories(yardstick SYSTEM PRIVATE "${BOOST_HEADERS}")

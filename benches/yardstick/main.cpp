@@ -11,7 +11,7 @@
 
 static const char USAGE[] =
     "usage: yardstick [--n 1000000] [--seed 1] [--threads 1] [--updates 10n] [--data DIR] [TABLE | LINE-PREFIX ...]\n"
-    "The tables are speed (the default), stress, options, memory and scale.";
+    "The tables are speed (the default), frames, stress, options, memory and scale.";
 constexpr rlim_t ISOLATED_SECONDS = 15;
 
 static bool print_line(const Line &line) try {
@@ -60,7 +60,7 @@ int main(int argc, char **argv) try {
     Settings settings;
     auto words = parse(argc, argv, settings);
     std::vector<Table> tables;
-    for (auto make : {speed_table, stress_table, options_table, memory_table, scale_table}) tables.push_back(make(settings));
+    for (auto make : {speed_table, frames_table, stress_table, options_table, memory_table, scale_table}) tables.push_back(make(settings));
     auto selects = [](const std::string &word, const Table &table, const Line &line) { return word == table.name || line.name.rfind(word, 0) == 0; };
     for (auto &word : words) {
         bool known = false;

@@ -24,6 +24,7 @@ struct Table {
 };
 
 Table speed_table(const Settings &settings);
+Table frames_table(const Settings &settings);
 Table stress_table(const Settings &settings);
 Table options_table(const Settings &settings);
 Table memory_table(const Settings &settings);

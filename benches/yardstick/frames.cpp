@@ -1,0 +1,104 @@
+// Whole steps as a simulator makes them. diskconn and a peer take turns on the same frames.
+#include "frames/ours.hpp"
+#include "frames/peers.hpp"
+#include "tables.hpp"
+
+namespace frames {
+namespace {
+
+// `floor` and `goal` are speed-ups over the peer.
+struct Race {
+    std::string name;
+    std::function<Scene()> scene;
+    Way way;
+    std::string peer;
+    double floor, goal;
+};
+
+std::vector<Race> races(size_t n, const std::string &data) {
+    auto plane = [=] { return gas(n, CRITICAL); };
+    return {
+        {"plane-shuffled", plane, FRAME, "cell-list", 1.8, 4},
+        {"plane-sorted", [=] { return sorted(plane()); }, FRAME, "cell-list", 1.6, 4},
+        {"plane-listed", [=] { return sorted(plane()); }, FRAME, "neighbour-list", 1, 2},
+        {"plane-tags", [=] { return tagged(sorted(plane())); }, FRAME, "cell-list", 1.5, 4},
+        {"plane-keys", [=] { return keyed(plane()); }, FRAME, "cell-list", 1.5, 4},
+        {"plane-tracked", [=] { return tagged(sorted(plane())); }, TRACKED, "cell-list", 1, 2.5},
+        {"plane-liquid", [=] { return sorted(gas(n, 12)); }, FRAME, "cell-list", 2.2, 6},
+        {"plane-dilute", [=] { return sorted(gas(n, 0.5)); }, FRAME, "cell-list", 1.3, 3},
+        {"plane-10k", [=] { return gas(10000, CRITICAL); }, FRAME, "cell-list", 1.4, 3},
+        {"plane-300", [=] { return gas(300, CRITICAL); }, FRAME, "cell-list", 1, 2},
+        {"plane-once", plane, ONCE, "cell-list", 1.6, 4},
+        {"plane-towns", [=] { return centres(data + "/towns.csv", 5000); }, ONCE, "sorted-cells", 1.8, 4},
+        {"plane-1%", [=] { return moving(sorted(plane()), 0.01, 0.5); }, CHANGES, "cell-list", 4, 10},
+        {"plane-5%", [=] { return moving(sorted(plane()), 0.05, 0.5); }, CHANGES, "cell-list", 1.8, 4},
+        {"plane-creep", [=] { return moving(sorted(plane()), 0.01, 0.02); }, CHANGES, "cell-list", 6, 25},
+        {"plane-stream", [=] { return flowing(plane(), 0.001); }, CHANGES, "cell-list", 30, 100},
+    };
+}
+
+std::unique_ptr<Peer> peer_named(const std::string &name) {
+    if (name == "cell-list") return std::make_unique<CellList<2>>();
+    if (name == "neighbour-list") return std::make_unique<NeighbourList<2>>();
+    return std::make_unique<SortedCells<2>>();
+}
+
+double median(std::vector<double> values) {
+    std::sort(values.begin(), values.end());
+    return values[values.size() / 2];
+}
+
+bool run_race(const Race &race, uint32_t threads) {
+    Scene scene = race.scene();
+    const size_t n = scene.points.size(), rounds = std::clamp<size_t>(10000000 / n, 10, 2000);
+    const bool whole = race.way != CHANGES;
+    // Small batches run many to a round, so that their rare slow steps count.
+    const size_t steps = whole ? 1 : std::clamp(0.05 / (scene.share + scene.turnover), 1.0, 2000.0);
+    Ours ours(scene, race.way, threads);
+    auto peer = peer_named(race.peer);
+    Labels got(n), expected(n);
+    std::vector<size_t> changed;
+    std::vector<double> our_times, their_times, ratios;
+    bool right = true;
+    double slowest = 0;
+    ours.label(scene, got);
+    for (size_t round = 0; round < rounds; ++round) {
+        size_t count = 0;
+        double our_time = 0;
+        for (size_t i = 0; i < steps; ++i) {
+            step(scene, changed);
+            ours.gather(scene, changed);
+            double began = now();
+            if (whole) ours.label(scene, got);
+            else count = ours.apply();
+            double time = now() - began;
+            our_time += time / steps, slowest = std::max(slowest, time);
+        }
+        peer->prepare(scene);
+        double began = now();
+        peer->label(scene, expected);
+        double their_time = now() - began;
+        right &= whole ? got == expected : count == 1 + *std::max_element(expected.begin(), expected.end());
+        // The first round warms both sides up.
+        if (round) our_times.push_back(our_time), their_times.push_back(their_time), ratios.push_back(their_time / our_time);
+    }
+    if (!whole) ours.read_labels(scene, got);
+
+    double ratio = median(ratios);
+    std::printf("%11.1f %10.0f  %-14s %11.1f %8.2f %6g %5g", median(our_times) * 1e6, slowest * 1e6, race.peer.c_str(),
+                median(their_times) * 1e6, ratio, race.floor, race.goal);
+    return verdict(right && got == expected, ratio >= race.floor, "slow", ratio < race.goal ? "floor" : "goal");
+}
+
+}  // namespace
+}  // namespace frames
+
+Table frames_table(const Settings &settings) {
+    Table table{"frames", format("%11s %10s  %-14s %11s %8s %6s %5s", "us/step", "slowest us", "peer", "us/step", "speed-up", "floor", "goal"), {}};
+    for (auto &race : frames::races(settings.n, settings.data)) {
+        bool lacks_data = race.name == "plane-towns" && settings.data.empty();
+        auto skip = [] { return std::puts("skipped: needs --data"), true; };
+        table.lines.push_back({race.name, [=] { return lacks_data ? skip() : frames::run_race(race, settings.threads); }});
+    }
+    return table;
+}
