@@ -13,7 +13,7 @@
 /* From here on, a double cannot tell neighbouring whole numbers apart. */
 #define GREATEST_TIME 9007199254740992.0
 
-/* What the numbers so far say about the point. */
+/* What a column's numbers so far say about the point. */
 struct points {
     bool decimal;         /* some point can only be a decimal mark */
     size_t doubtful_line; /* the first line with one that could also separate thousands, or 0 */
@@ -26,6 +26,27 @@ static void note_point(struct points *points, const char *number, size_t line) {
     } else if (!points->doubtful_line) {
         points->doubtful_line = line;
         snprintf(points->doubtful, sizeof points->doubtful, "%s", number);
+    }
+}
+
+/* A decimal point in another column is a hint and no proof, as each column may have its own format. */
+static void check_points(const struct points points[COLUMNS]) {
+    bool any_decimal = false;
+    const struct points *first = NULL;
+    for (const struct points *column = points; column < points + COLUMNS; column++) {
+        any_decimal |= column->decimal;
+        if (column->doubtful_line && !column->decimal && (!first || column->doubtful_line < first->doubtful_line)) {
+            first = column;
+        }
+    }
+    if (first && !any_decimal) {
+        stop(first->doubtful_line,
+             "the point in '%s' could separate thousands; remove it if so, or else pass --decimal-point",
+             first->doubtful);
+    }
+    if (first) {
+        warning("the point in '%s' on line %zu is read as decimal, but could separate thousands; "
+                "remove it if so, or else pass --decimal-point", first->doubtful, first->doubtful_line);
     }
 }
 
@@ -72,7 +93,7 @@ static const char *parse_field(const char *field, enum column column, char decim
 }
 
 static void parse_row(const struct record *record, const struct header *header, const struct arguments *arguments,
-                      struct row *row, struct points *points) {
+                      struct row *row, struct points points[COLUMNS]) {
     /* Only empty fields at the end may come or go: any other difference could shift the columns. */
     if (record->count < header->filled || record->filled > header->filled) {
         stop(record->line, "the header names %zu fields, and this row has %zu", header->filled, record->count);
@@ -86,7 +107,7 @@ static void parse_row(const struct record *record, const struct header *header, 
                 stop(record->line, "%s '%.60s' %s", arguments->names[column], field, fault);
             }
             if (wanted) {
-                note_point(points, field, record->line);
+                note_point(&points[column], field, record->line);
             }
         }
     }
@@ -101,7 +122,7 @@ struct table read_table(const struct arguments *arguments) {
 
     struct table table = {.timed = header.has[COLUMN_T]};
     struct record record = {0};
-    struct points points = {0};
+    struct points points[COLUMNS] = {{0}};
     for (size_t capacity = 0; *cursor.at;) {
         const char *fault = read_record(&cursor, header.separator, &record);
         if (fault) {
@@ -116,7 +137,7 @@ struct table read_table(const struct arguments *arguments) {
         }
         struct row *row = &table.rows[table.count];
         *row = (struct row){.line = record.line, .id = table.count, .r = arguments->radius};
-        parse_row(&record, &header, arguments, row, &points);
+        parse_row(&record, &header, arguments, row, points);
         if (table.count++ && !arguments->frames && row->t < row[-1].t) {
             const char *time = arguments->names[COLUMN_T];
             stop(row->line,
@@ -129,10 +150,8 @@ struct table read_table(const struct arguments *arguments) {
         stop(header.line, "no rows follow the header");
     }
     /* Semicolons come from the countries that write a thousand as 1.000. */
-    if (header.separator == ';' && !arguments->decimal_mark && points.doubtful_line && !points.decimal) {
-        stop(points.doubtful_line,
-             "the point in '%s' could separate thousands; remove it if so, or else pass --decimal-point",
-             points.doubtful);
+    if (header.separator == ';' && !arguments->decimal_mark) {
+        check_points(points);
     }
     warn_of_doubts(arguments, &header, body, &table);
     if (arguments->frames) {

@@ -163,6 +163,7 @@ def test_a_replay_under_other_names(cluster):
         ("x,y,Z\n0,0,0\n0,0,30\n", [], "'Z' looks like a z and is ignored"),
         ("t,id,x,y,elev_m\n0,1,0,0,0\n0,2,0,0,30\n", [], "'elev_m' looks like a z"),
         ("t,id,x,y\n0,1,0,0\n0,2,0,0\n0,1,5,0\n", [], "lines 2 and 4 have the same time and id"),
+        ("t;id;x;y\n1.010;1;0.25;0\n", [], "'1.010' on line 2 is read as decimal, but could separate"),
         ("name,x,y\na,1,1\nb,2,2\nTotal,3,3\n\n", [], "line 4 says 'Total', and is read as a disk"),
         ("Lon,Lat\r10,60\r", ["--x-column", "Lon", "--y-column", "Lat"], "'Lon' and 'Lat' look like degrees"),
     ],
