@@ -1,5 +1,7 @@
 // Bytes in use for each shape, by the index's own count, beside those of a scene with no history or crowd.
-// And the bytes that are resident, beside that count.
+// And the bytes that are resident, beside that count. Frames are set beside their budgets.
+#include <fstream>
+
 #include "hostile.hpp"
 #include "tables.hpp"
 
@@ -58,6 +60,48 @@ bool run_resident(size_t n) {
     return report(matches_reference(engine, scene), resident, double(engine.memory_used()) / n, 1.125);
 }
 
+// The scene's own array as a frame.
+diskconn_frame frame_of(const Updates &scene) {
+    auto column = [](const void *first, uint32_t type) { return diskconn_column{first, sizeof(Update), type}; };
+    diskconn_frame frame{};
+    frame.struct_size = sizeof frame, frame.count = scene.size(), frame.id = column(&scene[0].id, DISKCONN_U64);
+    frame.x = column(&scene[0].x, DISKCONN_F64), frame.y = column(&scene[0].y, DISKCONN_F64), frame.r = column(&scene[0].r, DISKCONN_F64);
+    return frame;
+}
+
+// The most after any of 200 frames of small motion, under 64-bit ids.
+bool run_frames(size_t n) {
+    Updates scene = equal(n, CRITICAL_DISKS);
+    for (auto &u : scene) u.id = (u.id + 1) * 0x9e3779b97f4a7c15;
+    Labels labels(n);
+    diskconn_frame frame = frame_of(scene);
+    diskconn_index *index;
+    check(diskconn_index_new(nullptr, &index));
+    size_t most = 0;
+    for (size_t step = 0, bytes; step < 200; ++step) {
+        for (auto &u : scene) u.x += uniform(-0.02, 0.02), u.y += uniform(-0.02, 0.02);
+        check(diskconn_index_put_frame(index, &frame, labels.data())), check(diskconn_index_memory_used(index, &bytes));
+        most = std::max(most, bytes);
+    }
+    diskconn_index_free(index);
+    for (size_t row = 0; row < n; ++row) scene[row].id = row;
+    return report(labels == reference_labels({scene}, 0), double(most) / n, 110, 1);
+}
+
+// The most that is resident during one call, by Linux's high-water mark.
+bool run_cluster(size_t n) {
+    Updates scene = equal(n, CRITICAL_DISKS);
+    Labels labels(n);
+    diskconn_frame frame = frame_of(scene);
+    double before = resident_bytes(), peak_kb = NAN;
+    std::ofstream("/proc/self/clear_refs") << 5;
+    check(diskconn_cluster(nullptr, &frame, labels.data(), nullptr));
+    std::ifstream status("/proc/self/status");
+    for (std::string word; status >> word;)
+        if (word == "VmHWM:") status >> peak_kb;
+    return report(labels == reference_labels({scene}, 0), (peak_kb * 1024 - before) / n, 60, 1);
+}
+
 // A critical scene rolls along like a caterpillar track: in each update a shape from the back goes to the
 // front, onto fresh ground. Batches are small, so none is a bulk load. Then it shrinks to a hundredth.
 bool run_drift(size_t n, size_t updates) {
@@ -104,6 +148,8 @@ Table memory_table(const Settings &settings) {
                 {"resident-100k", [] { return run_resident(100000); }},
                 {"resident-350k", [] { return run_resident(350000); }},
                 {"resident-n", [=] { return run_resident(settings.n); }},
+                {"memory-frames", [=] { return run_frames(settings.n); }},
+                {"peak-cluster", [=] { return run_cluster(settings.n); }},
                 {"memory-drift", [=] { return run_drift(settings.n, settings.updates ? settings.updates : 10 * settings.n); }},
             }};
 }
