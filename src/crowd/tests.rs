@@ -345,7 +345,7 @@ fn envelopes_agree_with_a_scan_and_go_when_of_no_use() {
         let mut pair = Pair::default();
         let draw = |random: &mut Random| {
             let shape = around_origin(random, quarter, r);
-            Shape { centre: shape.centre.map(|x| x + 2.05), ..shape }
+            Shape::new(shape.centre.map(|x| x + 2.05), shape.r, shape.kind)
         };
         (0..500).for_each(|slot| pair.add(slot, draw(random), true));
         pair.add(500, Shape { kind: Kind::Square, r: 0.1, ..draw(random) }, false);
