@@ -4,8 +4,8 @@
 //! new draft brings the forest back.
 
 use super::Graph;
-use super::arena::{Role, UNLISTED};
-use crate::memory::Alloc;
+use super::arena::{Edge, Role, UNLISTED};
+use crate::memory::{Alloc, prefetch_address};
 use crate::work;
 
 impl Graph {
@@ -29,7 +29,13 @@ impl Graph {
         sets.restart(vertices)?;
         sets.grow(vertices)?;
         // An edge that has been cut joins a vertex to itself, which spares a branch.
-        let ends = self.edges.items.iter().map(|edge| if edge.rank == UNLISTED { [0; 2] } else { edge.ends });
+        let ahead = |edge: &Edge| prefetch_address(std::ptr::from_ref(edge).wrapping_add(128));
+        let ends = self
+            .edges
+            .items
+            .iter()
+            .inspect(|edge| ahead(edge))
+            .map(|edge| if edge.rank == UNLISTED { [0; 2] } else { edge.ends });
         self.joins = Some(ends.filter(|&[u, v]| sets.union(u, v)).count());
         sets.flatten();
         Ok(())

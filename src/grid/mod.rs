@@ -176,10 +176,16 @@ impl<const D: usize> Grid<D> {
         self.trie.list_around(tile, (&reach, centres), (nearby, limit), found)
     }
 
-    /// Asks for the way to a shape's home, and returns the tile that it is likely to be.
+    /// Asks for the ways to the homes of up to `N` shapes, and returns the tiles that those are likely to be.
     #[inline]
-    pub fn prefetch_home(&self, slot: u32) -> Option<u32> {
-        self.trie.prefetch_path(&self.path(slot))
+    pub fn prefetch_homes<const N: usize>(&self, slots: &[u32]) -> impl Iterator<Item = u32> + use<D, N> {
+        let (len, mut reached) = (slots.len().min(N), [Child::ROOT; N]);
+        if let Some(&first) = slots.first() {
+            let mut paths = [self.path(first); N];
+            paths.iter_mut().zip(slots).skip(1).for_each(|(path, &slot)| *path = self.path(slot));
+            self.trie.prefetch_paths(&paths[..len], &mut reached[..len]);
+        }
+        reached.into_iter().take(len).filter_map(Child::as_tile)
     }
 
     /// [`Self::home`], splitting tiles until there is room. `made` hears of each tile that a split makes.

@@ -189,12 +189,18 @@ impl<const D: usize> Trie<D> {
         prefetch(&self.halves[node]);
     }
 
-    /// Asks for what [`Self::find_with_nearby`] will read first, and returns the tile that it is likely to give.
+    /// Asks for the ways of several paths. They take each step together, so that their cache misses overlap.
     #[inline]
-    pub(super) fn prefetch_path(&self, path: &Path<D>) -> Option<u32> {
-        self.nodes.first()?;
-        let child = self.child(self.descend(Child::ROOT, path, |node, _| prefetch(&self.halves[node])).end);
-        (child != Child::EMPTY).then(|| child.number())
+    pub(super) fn prefetch_paths(&self, paths: &[Path<D>], reached: &mut [Child]) {
+        reached.fill(if self.nodes.is_empty() { Child::EMPTY } else { Child::ROOT });
+        while reached.iter().any(|child| !child.is_tile()) {
+            for (child, path) in reached.iter_mut().zip(paths).filter(|(child, _)| !child.is_tile()) {
+                work::count(1);
+                let node = &self.nodes[child.number() as usize];
+                prefetch(&self.halves[child.number() as usize]);
+                *child = node.children[path.side(node.depth)];
+            }
+        }
     }
 
     /// A path's tile, looking from a node that holds it. If there is none, `make` gives an empty one.

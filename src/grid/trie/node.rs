@@ -27,6 +27,11 @@ impl Child {
         self.0 & 1 == 1
     }
 
+    #[inline]
+    pub fn as_tile(self) -> Option<u32> {
+        (self.is_tile() && self != Self::EMPTY).then(|| self.number())
+    }
+
     /// The number of the tile or the node.
     #[inline]
     pub fn number(self) -> u32 {

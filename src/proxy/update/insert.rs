@@ -12,7 +12,8 @@ use crate::proxy::edges::PieceGraph;
 use crate::proxy::pieces::Piece;
 use crate::tuning::Tuning;
 
-const MOVED_AT_ONCE: usize = 8;
+/// How many shapes ask for their memory together.
+const AT_ONCE: usize = 8;
 
 pub(super) struct Insertion<'a, 'h, const D: usize> {
     pub grid: &'a mut Grid<D>,
@@ -23,12 +24,10 @@ pub(super) struct Insertion<'a, 'h, const D: usize> {
     pub tuning: &'a Tuning,
 }
 
-/// Asks for the tile that a shape is about to join.
+/// Asks for the tiles that the first `N` of some shapes are about to join.
 #[inline]
-pub(super) fn prefetch<const D: usize>(grid: &Grid<D>, graph: &PieceGraph<D>, slot: u32) {
-    if let Some(tile) = grid.prefetch_home(slot) {
-        graph.prefetch_tile(grid, tile);
-    }
+pub(super) fn prefetch<const D: usize, const N: usize>(grid: &Grid<D>, graph: &PieceGraph<D>, slots: &[u32]) {
+    grid.prefetch_homes::<N>(slots).for_each(|tile| graph.prefetch_tile(grid, tile));
 }
 
 impl<const D: usize> Insertion<'_, '_, D> {
@@ -36,18 +35,20 @@ impl<const D: usize> Insertion<'_, '_, D> {
     #[inline]
     pub fn insert_all(&mut self, slots: &[u32]) -> Alloc<bool> {
         // These come first, since an insertion may split a tile and give them other places.
-        for start in (0..self.lists.moved.len()).step_by(MOVED_AT_ONCE) {
+        for start in (0..self.lists.moved.len()).step_by(AT_ONCE) {
             if !self.budget.allows_more(self.graph.steps()) {
                 return Ok(false);
             }
-            self.relink(start..self.lists.moved.len().min(start + MOVED_AT_ONCE))?;
+            self.relink(start..self.lists.moved.len().min(start + AT_ONCE))?;
         }
         for (index, &slot) in slots.iter().enumerate() {
             if !self.budget.allows_more(self.graph.steps()) {
                 return Ok(false);
             }
-            slots.get(index + 6).inspect(|&&later| self.grid.store.prefetch(later));
-            slots.get(index + 2).inspect(|&&later| prefetch(self.grid, self.graph, later));
+            slots.get(index + 3 * AT_ONCE).inspect(|&&later| self.grid.store.prefetch(later));
+            if index % AT_ONCE == 0 && index + 1 < slots.len() {
+                prefetch::<D, AT_ONCE>(self.grid, self.graph, &slots[index + 1..]);
+            }
             self.insert(slot)?;
         }
         Ok(true)
@@ -64,11 +65,11 @@ impl<const D: usize> Insertion<'_, '_, D> {
 
     /// Links some of the shapes that have moved. It lists the tiles near them all first, so that those arrive together.
     fn relink(&mut self, moved: Range<usize>) -> Alloc {
-        for &(place, slot) in self.lists.moved[moved.end..].iter().take(MOVED_AT_ONCE) {
+        for &(place, slot) in self.lists.moved[moved.end..].iter().take(AT_ONCE) {
             self.grid.store.prefetch(slot);
             self.grid.trie.prefetch_leaf(place.tile);
         }
-        let mut spans = [None; MOVED_AT_ONCE];
+        let mut spans = [None; AT_ONCE];
         self.lists.near_moved.clear();
         for (index, span) in moved.clone().zip(&mut spans) {
             let ((place, slot), start) = (self.lists.moved[index], self.lists.near_moved.len());

@@ -45,7 +45,7 @@ pub(super) fn apply<const D: usize>(
     if let ([from], [to]) = (&*edits.leaving, &*edits.coming) {
         // The two ends of a lone move wait for memory together.
         graph.prefetch_tile(grid, grid.tiles.place(*from).tile);
-        insert::prefetch(grid, graph, *to);
+        insert::prefetch::<D, 1>(grid, graph, &[*to]);
     }
     hooks.begin_batch(grid, graph, edits)?;
     let budget = &mut Budget::new(grid.store.len(), edits.leaving.len() + edits.coming.len(), graph.steps());
