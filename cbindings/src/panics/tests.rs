@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use diskconn_core::testing::inject_panic;
+use diskconn_core::testing::{Tuning, inject_panic, tune};
 use diskconn_core::{Index, Options, Shape, Update};
 
 use crate::boundary::call;
@@ -71,6 +71,7 @@ fn check(
 }
 
 fn check_a_worker() {
+    tune(&Tuning::SMALL);
     let mut options = Options::default();
     options.threads = 2;
     let index = Index::new(&options).unwrap();
