@@ -94,7 +94,7 @@ impl<A: Source> Radii<Buf<f64, A>> {
     /// Gives the memory back once no radius is odd, and enough writes have passed to pay for taking it again.
     #[inline]
     pub fn trim(&mut self) {
-        if self.odd == 0 && self.each.capacity() > 0 && self.calm > self.each.len() / 8 {
+        if self.odd == 0 && self.each.capacity() > 0 && self.calm > self.each.len() / 16 {
             self.fill(self.common);
         }
     }
