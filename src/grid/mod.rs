@@ -23,7 +23,7 @@ use cell::Path;
 pub(crate) use cell::{halving, least_r, size_class};
 use kernel::Kernel;
 pub(crate) use kernel::{Rows, lanes_with};
-pub(crate) use lanes::{LANES, first_lane, first_lanes, lanes, lanes_where};
+pub(crate) use lanes::{LANES, first_lane, first_lanes, lane_bound, lanes, lanes_where};
 use query::CrowdQuery;
 pub(crate) use tile::{Target, TilePair, number_components};
 use tiles::Indexing;

@@ -3,7 +3,7 @@
 
 use super::contacts::{Contact, Finder, TilePairs};
 use super::pieces::{Piece, Pieces};
-use crate::grid::{Grid, LANES};
+use crate::grid::{Grid, LANES, lane_bound};
 use crate::memory::{Alloc, Arena, Buf, NONE};
 use crate::parallel;
 use crate::union_find::UnionFind;
@@ -22,10 +22,16 @@ fn list_pieces(pieces: &Pieces, tile_bound: usize, starts: &mut Buf<u32>) -> All
     let mut len = 0;
     starts.clear();
     starts.extend((0..tile_bound as u32).map(|tile| {
-        let end = len + LANES as u32 - pieces.numbers(tile).leading_zeros();
+        let end = len + lane_bound(pieces.numbers(tile)) as u32;
         std::mem::replace(&mut len, end)
     }))?;
     Ok(len as usize)
+}
+
+/// Where a piece is in that list.
+#[inline]
+fn position(starts: &[u32], piece: Piece) -> usize {
+    starts[piece.tile() as usize] as usize + piece.number()
 }
 
 impl Numbering {
@@ -39,11 +45,8 @@ impl Numbering {
         let len = list_pieces(pieces, grid.tiles.bound(), &mut self.starts)?;
         let (mut sets, starts) =
             (UnionFind::in_place_of(std::mem::take(&mut self.numbers), len)?, &*self.starts);
-        let position = |place| {
-            let piece = pieces.at(place);
-            starts[piece.tile() as usize] + piece.number() as u32
-        };
-        let ends = |contact: Contact<D>| contact.places.map(position);
+        let ends =
+            |contact: Contact<D>| contact.places.map(|place| position(starts, pieces.at(place)) as u32);
         pairs.each_contact(Finder::new(grid, pieces), threads, ends, |ends| {
             ends.iter().for_each(|&[a, b]| _ = sets.union(a, b));
             Ok(())
@@ -66,7 +69,7 @@ impl Numbering {
             if *number == NONE {
                 (*number, own.count) = (own.count as u32, own.count + 1);
             }
-            own.numbers[own.starts[piece.tile() as usize] as usize + piece.number()] = *number;
+            own.numbers[position(&own.starts, piece)] = *number;
         }
         Ok(own)
     }
@@ -78,7 +81,7 @@ impl Numbering {
 
     #[inline]
     pub(super) fn of(&self, piece: Piece) -> u32 {
-        self.numbers[self.starts[piece.tile() as usize] as usize + piece.number()]
+        self.numbers[position(&self.starts, piece)]
     }
 
     /// Writes the number of each slot's component, or `NONE` if it is not in the grid.

@@ -97,12 +97,19 @@ pub(super) fn in_bulk<const D: usize>(
         fill((store, trie), kernel, order, tiles, planned);
         Ok(())
     })?;
-    for tile in 0..planned.len() as u32 {
-        tiles[(tile + 16).min(planned.len() as u32 - 1)].prefetch_header();
-        trie.note_tile_bounds(tile, *tiles[tile].bounds());
-    }
-    trie.refit()?;
+    refit(trie, tiles)?;
     Ok(left_over)
+}
+
+/// Gives the trie the bounds of every tile. Returns how many shapes are in their lanes.
+fn refit<const D: usize>(trie: &mut Trie<D>, tiles: &Tiles<D>) -> Alloc<usize> {
+    let mut shapes = 0;
+    for tile in tiles.live() {
+        tiles[(tile + 16).min(tiles.bound() as u32 - 1)].prefetch_header();
+        trie.note_tile_bounds(tile, *tiles[tile].bounds());
+        shapes += tiles[tile].used().count_ones() as usize;
+    }
+    trie.refit().map(|()| shapes)
 }
 
 fn read(order: &[AtomicU32], positions: &Range<u32>) -> impl Iterator<Item = u32> {

@@ -4,7 +4,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::TILES_PER_JOB;
+use super::{TILES_PER_JOB, refit};
 use crate::grid::tile::Tile;
 use crate::grid::tiles::Tiles;
 use crate::grid::trie::Trie;
@@ -39,7 +39,7 @@ pub(in crate::grid) fn refresh<const D: usize>(
     let mut strays = lists.into_inner().unwrap_or_default();
     strays.sort_unstable();
 
-    let (mut rest, mut kept) = (Buf::new(), 0);
+    let mut rest = Buf::new();
     for (index, &(tile, lanes)) in strays.iter().enumerate() {
         strays.get(index + 4).inspect(|&&(later, _)| prefetch(&tiles[later]));
         rest.extend(tiles[tile].slots(lanes).filter(|&slot| store.is_present(slot)))?;
@@ -49,12 +49,7 @@ pub(in crate::grid) fn refresh<const D: usize>(
             trie.remove_leaf(tile)?;
         }
     }
-    for tile in tiles.live() {
-        tiles[(tile + 16).min(tiles.bound() as u32 - 1)].prefetch_header();
-        trie.note_tile_bounds(tile, *tiles[tile].bounds());
-        kept += tiles[tile].used().count_ones() as usize;
-    }
-    trie.refit()?;
+    let kept = refit(trie, tiles)?;
     if store.len() - kept > most {
         return Ok(None);
     } else if kept + rest.len() < store.len() {

@@ -265,11 +265,7 @@ impl<const D: usize> Tile<D> {
     #[cold]
     fn choose_axes(&mut self, store: &Store<D>) {
         self.axes = LocalAxes::suiting(self.slots(self.used).map(|slot| store.shape(slot)), store.space.gap);
-        for lane in lanes(self.used) {
-            let shape = store.shape(self.slots[lane]);
-            self.write_centre(lane, self.axes.point(shape.centre));
-            self.columns.sizes[lane] = self.axes.size(&shape);
-        }
+        self.read_lanes(store, self.used);
         self.measure();
     }
 

@@ -61,12 +61,18 @@ impl<const D: usize> Tile<D> {
     /// Copies some lanes from the store again, and makes the bounds tight.
     #[inline]
     pub(in crate::grid) fn read_moved(&mut self, store: &Store<D>, moved: u64) {
-        for lane in lanes(moved) {
+        self.read_lanes(store, moved);
+        self.tighten(store);
+    }
+
+    /// Copies some lanes from the store, in the present local coordinates.
+    #[inline]
+    pub(super) fn read_lanes(&mut self, store: &Store<D>, among: u64) {
+        for lane in lanes(among) {
             let shape = store.shape(self.slots[lane]);
             self.write_centre(lane, self.axes.point(shape.centre));
             self.columns.sizes[lane] = self.axes.size(&shape);
         }
-        self.tighten(store);
     }
 
     /// Asks for what a read will take from the store.
