@@ -1,4 +1,4 @@
-/* diskconn: exact, fully dynamic connectivity of disks and squares in the plane.
+/* diskconn: exact, fully dynamic connectivity of disks and squares: in the plane, in a volume, or on the globe.
  *
  * Rules for every call
  * - It returns a status, and results go to out-parameters. A call that fails changes nothing, and
@@ -94,19 +94,39 @@
 #define DISKCONN_I32 5
 
 /**
- * A kind for diskconn_index_spanning alone: the line of all points with this x. y and r are ignored.
+ * A kind for diskconn_index_spanning alone: all points with this x. The other fields are ignored.
  */
 #define DISKCONN_WALL_X 256
 
 /**
- * A kind for diskconn_index_spanning alone: the line of all points with this y. x and r are ignored.
+ * A kind for diskconn_index_spanning alone: all points with this y. The other fields are ignored.
  */
 #define DISKCONN_WALL_Y 257
+
+/**
+ * A kind for diskconn_index_spanning3 alone: all points with this z. The other fields are ignored.
+ */
+#define DISKCONN_WALL_Z 258
 
 /**
  * Two dimensions.
  */
 #define DISKCONN_PLANE 0
+
+/**
+ * Three dimensions: a disk is a ball and a square is a cube. Calls that carry coordinates have a twin
+ * whose name ends in 3, and the wrong one of a pair is INVALID_ARGUMENT. All other calls serve both.
+ */
+#define DISKCONN_VOLUME 1
+
+/**
+ * x is longitude and y latitude, in degrees; r and the gap are lengths in the unit of globe_radius,
+ * metres by default. Two disks touch when the geodesic between their centres is at most the sum of
+ * their radii and the gap. Only a pair within 1e-13 globe radii of that may be decided either way,
+ * and then always the same way; two names of one place always touch. Any longitude is accepted,
+ * |latitude| above 90 is INVALID_SHAPE, and squares, boxes and walls are UNSUPPORTED.
+ */
+#define DISKCONN_GLOBE 2
 
 /**
  * r is the radius; 0 makes a point.
@@ -183,12 +203,13 @@ typedef struct diskconn_reveal diskconn_reveal;
 typedef int32_t diskconn_status;
 
 /**
- * A periodic box, as LAMMPS gives it: space repeats along (period_x, 0) and (tilt_xy, period_y). A vector
- * whose period is 0 is left out, and must be all zeros. In the plane, so must every field that names z.
- * Touching stays exact, and the limit on r + gap / 2 is a quarter of each period whatever the tilt.
+ * A periodic box, as LAMMPS gives it: space repeats along (period_x, 0, 0), (tilt_xy, period_y, 0) and
+ * (tilt_xz, tilt_yz, period_z). A vector whose period is 0 is left out, and must be all zeros. In the plane,
+ * so must every field that names z.
+ * Touching stays exact, and the limit on r + gap / 2 is a quarter of each period whatever the tilts.
  * A tilted box refuses a tilt or a position beyond a million periods, as LIMIT_EXCEEDED.
- * The origin is the box's low corner. It says in which image a component's extent is given, and at which
- * height a tilted wall passes through its x.
+ * The origin is the box's low corner. It says in which image a component's extent is given, and where
+ * along the other axes a tilted wall has the coordinate that names it.
  */
 typedef struct diskconn_box {
   double period_x;
@@ -245,7 +266,7 @@ typedef struct diskconn_options {
    */
   uint32_t reserved;
   /**
-   * DISKCONN_PLANE; any other value is UNSUPPORTED.
+   * DISKCONN_PLANE, DISKCONN_VOLUME or DISKCONN_GLOBE. The last two serve the index and what is built on it.
    */
   uint32_t space;
   /**
@@ -256,6 +277,14 @@ typedef struct diskconn_options {
    * In place of period_x and period_y; setting both is INVALID_ARGUMENT. It is read during the call alone.
    */
   const struct diskconn_box *box;
+  /**
+   * The globe's equatorial radius. If this and the flattening are 0, it is WGS 84 in metres.
+   */
+  double globe_radius;
+  /**
+   * From 0, which makes a sphere, to 0.02.
+   */
+  double globe_flattening;
 } diskconn_options;
 
 /**
@@ -397,6 +426,9 @@ typedef struct diskconn_component {
 /**
  * Where a component lies. In a periodic box it is unwrapped first: the centre lies in [0, period),
  * and the bounding box surrounds that centre, so it may reach outside the periodic box.
+ * On the globe, x is a longitude from -180 to 180. As in RFC 7946, a box across the antimeridian has
+ * min_x > max_x, and one round a pole has every longitude. The centre is on the surface, and the distances
+ * from it are geodesics.
  */
 typedef struct diskconn_extent {
   /**
@@ -474,7 +506,7 @@ typedef struct diskconn_frame {
   struct diskconn_column x;
   struct diskconn_column y;
   /**
-   * Its data must be NULL in the plane.
+   * With any rows, it has data exactly in a volume.
    */
   struct diskconn_column z;
   /**
@@ -490,6 +522,49 @@ typedef struct diskconn_frame {
    */
   uint32_t keep_others;
 } diskconn_frame;
+
+/**
+ * diskconn_update in a volume.
+ */
+typedef struct diskconn_update3 {
+  uint64_t id;
+  double x;
+  double y;
+  double z;
+  double r;
+  uint32_t kind;
+  uint32_t op;
+} diskconn_update3;
+
+/**
+ * In a volume: a closed ball or cube, centred on (x, y, z).
+ */
+typedef struct diskconn_shape3 {
+  double x;
+  double y;
+  double z;
+  double r;
+  /**
+   * DISKCONN_DISK for a ball, or DISKCONN_SQUARE for a cube.
+   */
+  uint32_t kind;
+} diskconn_shape3;
+
+/**
+ * diskconn_extent in a volume.
+ */
+typedef struct diskconn_extent3 {
+  double min_x;
+  double min_y;
+  double min_z;
+  double max_x;
+  double max_y;
+  double max_z;
+  double centre_x;
+  double centre_y;
+  double centre_z;
+  double gyration;
+} diskconn_extent3;
 
 #define DISKCONN_OK 0
 
@@ -1018,8 +1093,82 @@ diskconn_status diskconn_index_shapes(const struct diskconn_index *index,
                                       size_t *count);
 
 /**
- * Makes a reveal with no guards and no targets; options may be NULL. The gap and the periods work as
- * in an index, and track_components is UNSUPPORTED. O(1).
+ * diskconn_index_apply in a volume.
+ */
+diskconn_status diskconn_index_apply3(struct diskconn_index *index,
+                                      const struct diskconn_update3 *updates,
+                                      size_t count);
+
+/**
+ * diskconn_index_get in a volume.
+ */
+diskconn_status diskconn_index_get3(const struct diskconn_index *index,
+                                    const uint64_t *ids,
+                                    size_t count,
+                                    struct diskconn_shape3 *out);
+
+/**
+ * diskconn_index_shapes in a volume.
+ */
+diskconn_status diskconn_index_shapes3(const struct diskconn_index *index,
+                                       struct diskconn_update3 *out,
+                                       size_t capacity,
+                                       size_t *count);
+
+/**
+ * diskconn_index_touching in a volume.
+ */
+diskconn_status diskconn_index_touching3(const struct diskconn_index *index,
+                                         const struct diskconn_shape3 *probe,
+                                         uint64_t *out,
+                                         size_t capacity,
+                                         size_t *count);
+
+/**
+ * diskconn_index_any_touching in a volume.
+ */
+diskconn_status diskconn_index_any_touching3(const struct diskconn_index *index,
+                                             const struct diskconn_shape3 *probe,
+                                             bool *found,
+                                             uint64_t *out);
+
+/**
+ * diskconn_index_sample_touching in a volume.
+ */
+diskconn_status diskconn_index_sample_touching3(const struct diskconn_index *index,
+                                                const struct diskconn_shape3 *probe,
+                                                uint64_t seed,
+                                                bool *found,
+                                                uint64_t *out);
+
+/**
+ * diskconn_index_spanning in a volume. In a tilted box a wall lies along two of the box's vectors.
+ */
+diskconn_status diskconn_index_spanning3(const struct diskconn_index *index,
+                                         const struct diskconn_shape3 *a,
+                                         const struct diskconn_shape3 *b,
+                                         bool *found,
+                                         uint64_t *out);
+
+/**
+ * diskconn_index_extent in a volume.
+ */
+diskconn_status diskconn_index_extent3(const struct diskconn_index *index,
+                                       uint64_t id,
+                                       struct diskconn_extent3 *out);
+
+/**
+ * diskconn_index_wraps in a volume, along each of the box's three vectors.
+ */
+diskconn_status diskconn_index_wraps3(const struct diskconn_index *index,
+                                      uint64_t id,
+                                      bool *in_x,
+                                      bool *in_y,
+                                      bool *in_z);
+
+/**
+ * Makes a reveal with no guards and no targets; options may be NULL. The space, the gap and the box
+ * work as in an index, and track_components is UNSUPPORTED. O(1).
  */
 diskconn_status diskconn_reveal_new(const struct diskconn_options *options, struct diskconn_reveal **out);
 
@@ -1043,6 +1192,20 @@ diskconn_status diskconn_reveal_apply_guards(struct diskconn_reveal *reveal,
 diskconn_status diskconn_reveal_apply_targets(struct diskconn_reveal *reveal,
                                               const struct diskconn_update *updates,
                                               size_t count);
+
+/**
+ * diskconn_reveal_apply_guards in a volume.
+ */
+diskconn_status diskconn_reveal_apply_guards3(struct diskconn_reveal *reveal,
+                                              const struct diskconn_update3 *updates,
+                                              size_t count);
+
+/**
+ * diskconn_reveal_apply_targets in a volume.
+ */
+diskconn_status diskconn_reveal_apply_targets3(struct diskconn_reveal *reveal,
+                                               const struct diskconn_update3 *updates,
+                                               size_t count);
 
 /**
  * Takes the targets that touch no guard now and, at the previous poll, touched one or were absent; or

@@ -1,4 +1,4 @@
-//! Exact, fully dynamic connectivity of disks and squares in the plane.
+//! Exact, fully dynamic connectivity of disks and squares: in the plane, in a volume, or on the globe.
 //!
 //! | To ask | Use |
 //! |---|---|
@@ -18,6 +18,7 @@ mod arcs;
 mod bottleneck;
 mod cover;
 mod crowd;
+mod dimension;
 pub mod envelope;
 mod error;
 mod frame;
@@ -47,7 +48,7 @@ pub use bottleneck::{BottleneckForest, BottleneckTree, Motion, bottleneck_forest
 pub use cover::{Cover, Format, RingArc};
 pub use error::{Error, ErrorKind, Result};
 pub use frame::{Column, Frame, Number};
-pub use index::{Component, Event, EventKind, Extent, Index, Side, cluster};
-pub use options::{Options, PeriodicBox};
+pub use index::{Component, Event, EventKind, Extent, Extent3, Index, Side, Side3, cluster};
+pub use options::{Options, PeriodicBox, Space};
 pub use reveal::Reveal;
-pub use shape::{Kind, MAX_BATCH, MAX_MAGNITUDE, MAX_SHAPES, Shape, Update};
+pub use shape::{Kind, MAX_BATCH, MAX_MAGNITUDE, MAX_SHAPES, Shape, Shape3, Update, Update3};

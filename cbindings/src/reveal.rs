@@ -5,7 +5,7 @@ use diskconn_core::Reveal;
 use crate::boundary::{self, Found, Out, OutList, Outcome, call};
 use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
-use crate::types::{self, diskconn_update};
+use crate::types::{self, diskconn_update, diskconn_update3};
 
 /// Changing sets of guards and targets, which reports the targets that no guard touches any more. Both
 /// are disks or squares, and each set has its own ids. In the costs below a search is one look into a
@@ -19,8 +19,8 @@ unsafe fn open<'a>(reveal: *const diskconn_reveal) -> Outcome<&'a Reveal> {
     Ok(&unsafe { boundary::one(reveal, "reveal") }?.0)
 }
 
-/// Makes a reveal with no guards and no targets; options may be NULL. The gap and the periods work as
-/// in an index, and track_components is UNSUPPORTED. O(1).
+/// Makes a reveal with no guards and no targets; options may be NULL. The space, the gap and the box
+/// work as in an index, and track_components is UNSUPPORTED. O(1).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_reveal_new(
     options: *const diskconn_options,
@@ -61,6 +61,28 @@ pub unsafe extern "C" fn diskconn_reveal_apply_targets(
 ) -> diskconn_status {
     // SAFETY: the crate's contract.
     call(|| unsafe { Ok(open(reveal)?.apply_targets(types::batch(updates, count)?)?) })
+}
+
+/// diskconn_reveal_apply_guards in a volume.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_reveal_apply_guards3(
+    reveal: *mut diskconn_reveal,
+    updates: *const diskconn_update3,
+    count: usize,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Ok(open(reveal)?.apply_guards3(types::batch3(updates, count)?)?) })
+}
+
+/// diskconn_reveal_apply_targets in a volume.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn diskconn_reveal_apply_targets3(
+    reveal: *mut diskconn_reveal,
+    updates: *const diskconn_update3,
+    count: usize,
+) -> diskconn_status {
+    // SAFETY: the crate's contract.
+    call(|| unsafe { Ok(open(reveal)?.apply_targets3(types::batch3(updates, count)?)?) })
 }
 
 /// Takes the targets that touch no guard now and, at the previous poll, touched one or were absent; or

@@ -25,6 +25,7 @@ use crate::shape::{Kind, MAX_BATCH, MAX_SHAPES, Shape};
 /// Refuses what has no meaning for true arcs in the open plane.
 pub(crate) fn check_options(options: &Options) -> Result<()> {
     let unsupported = |cause| Err(Error::new(ErrorKind::Unsupported, cause));
+    options.check_plane("covers and arc sets work in the plane alone")?;
     if options.resolved_box().period_x > 0.0 || options.resolved_box().period_y > 0.0 {
         unsupported("covers and arc sets do not support periods")
     } else if options.gap > 0.0 {

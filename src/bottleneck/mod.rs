@@ -113,6 +113,7 @@ pub fn bottleneck_forest(options: &Options, points: &[Motion], range: f64) -> Re
 }
 
 fn check(options: &Options, points: &[Motion]) -> Result<()> {
+    options.check_plane("moving points are in the plane alone")?;
     for (set, cause) in [
         (options.gap != 0.0, "moving points take no gap"),
         (options.has_box(), "moving points take no period"),

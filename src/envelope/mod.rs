@@ -56,6 +56,7 @@ impl<F: PseudoLines> Envelope<F> {
 
     /// An empty envelope that keeps to [`Options::memory_limit`]. A gap or a period is unsupported.
     pub fn with_options(family: F, options: &Options) -> Result<Self> {
+        options.check_plane("an envelope is in the plane alone")?;
         if options.gap != 0.0 || options.has_box() {
             return Err(Error::new(ErrorKind::Unsupported, "an envelope takes no gap and no period"));
         }

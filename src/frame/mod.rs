@@ -7,8 +7,8 @@ use std::iter::once;
 pub use column::{Column, Number};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::Shape;
-use crate::options::PeriodicBox;
+use crate::geometry::{self, Shape};
+use crate::options::{Options, PeriodicBox, Space};
 use crate::shape::Kind;
 use crate::store::{Batch, Op, Run};
 
@@ -21,6 +21,8 @@ pub struct Frame<'a> {
     pub x: Column<'a>,
     /// Their second coordinates.
     pub y: Column<'a>,
+    /// Their third, in a volume and nowhere else.
+    pub z: Option<Column<'a>>,
     /// `None` makes points.
     pub r: Option<Column<'a>>,
     /// `None` means 0, 1, 2 and so on. No id may occur twice.
@@ -36,23 +38,38 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// Points, under the ids 0, 1, 2 and so on.
     pub fn new(x: Column<'a>, y: Column<'a>) -> Self {
-        Self { x, y, r: None, ids: None, kind: Kind::Disk, periodic_box: None, keep_others: false }
+        Self { x, y, z: None, r: None, ids: None, kind: Kind::Disk, periodic_box: None, keep_others: false }
     }
 
-    /// The rows, if the columns agree with each other and with the room for labels.
-    pub(crate) fn rows(&self, labels: Option<&[u32]>) -> Result<Rows<'a, 2>> {
+    /// The space from this frame on, if it has a box.
+    pub(crate) fn space<const D: usize>(&self, options: &Options) -> Result<Option<geometry::Space<D>>> {
+        self.periodic_box.map(|given| geometry::Space::new(&options.in_box(given))).transpose()
+    }
+
+    /// The rows, if the columns agree with each other, with the space and with the room for labels.
+    pub(crate) fn rows<const D: usize>(&self, space: Space, labels: Option<&[u32]>) -> Result<Rows<'a, D>> {
         let invalid = |cause| Err(Error::new(ErrorKind::InvalidArgument, cause));
-        let lengths = [self.x, self.y].into_iter().chain(self.r);
-        if lengths.clone().chain(self.ids).any(|column| column.len() != self.x.len()) {
+        let lengths = [self.x, self.y].into_iter().chain(self.z).chain(self.r);
+        if self.x.len() > 0 && self.z.is_some() && space != Space::Volume {
+            invalid("frame.z has data, and needs the space VOLUME")
+        } else if self.x.len() > 0 && self.z.is_none() && space == Space::Volume {
+            invalid("this is a volume, and frame.z has no data")
+        } else if lengths.clone().chain(self.ids).any(|column| column.len() != self.x.len()) {
             invalid("the frame's columns differ in length")
         } else if labels.is_some_and(|labels| labels.len() != self.x.len()) {
             invalid("there must be room for one label for each row")
         } else if lengths.clone().any(|column| !column.is_real()) {
-            invalid("x, y and r must be floating-point columns")
+            invalid("x, y, z and r must be floating-point columns")
         } else if self.ids.is_some_and(|column| column.is_real()) {
             invalid("the ids must be an integer column")
         } else {
-            Ok(Rows { centres: [self.x, self.y], r: self.r, ids: self.ids, kind: self.kind })
+            let centres = [self.x, self.y, self.z.unwrap_or(Column::repeat(&0.0, self.x.len()))];
+            Ok(Rows {
+                centres: std::array::from_fn(|axis| centres[axis]),
+                r: self.r,
+                ids: self.ids,
+                kind: self.kind,
+            })
         }
     }
 }

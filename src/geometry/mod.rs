@@ -6,17 +6,23 @@
 pub(crate) mod bits;
 pub(crate) mod dimension;
 mod exact;
+mod globe;
+mod globe_extent;
+mod lattice;
 mod rect;
 mod shape;
 mod shift;
 mod space;
 #[cfg(test)]
 mod tests;
-mod tilt;
+mod wall;
 
 pub(crate) use exact::Exact;
+pub(crate) use globe::Globe;
+pub(crate) use globe_extent::extent_on_globe;
+pub(crate) use lattice::Lattice;
 pub(crate) use rect::{Rect, greater};
-pub(crate) use shape::Shape;
+pub(crate) use shape::{Shape, padded};
 pub(crate) use shift::Shift;
 pub(crate) use space::{Probe, Space};
-pub(crate) use tilt::{Lattice, TiltedWall};
+pub(crate) use wall::TiltedWall;

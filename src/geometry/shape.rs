@@ -1,7 +1,7 @@
 //! A shape as the engine has it, in any dimension.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::shape::{Kind, MAX_MAGNITUDE};
+use crate::shape::{Kind, MAX_MAGNITUDE, Shape3};
 
 /// A closed disk or square; in three dimensions, a ball or a cube.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -9,7 +9,7 @@ pub(crate) struct Shape<const D: usize> {
     pub centre: [f64; D],
     pub r: f64,
     pub kind: Kind,
-    /// The centre before it was folded. Only a tilted box needs it.
+    /// The centre before it was folded. Only a tilted box and the globe need it.
     pub given: [f64; D],
 }
 
@@ -22,6 +22,13 @@ impl<const D: usize> Shape<D> {
     #[inline]
     pub fn point(centre: [f64; D]) -> Self {
         Self::new(centre, 0.0, Kind::Disk)
+    }
+
+    /// A caller's shape that has no z, in the plane or on the globe.
+    #[inline]
+    pub fn without_z(shape: impl Into<Shape<2>>) -> Self {
+        let Shape { centre, r, kind, .. } = shape.into();
+        Self::new(padded(centre), r, kind)
     }
 
     /// Any shape is a box grown by a radius: the box's half side, and that radius.
@@ -52,9 +59,19 @@ impl<const D: usize> Shape<D> {
         } else if self.r < 0.0 {
             Error::new(ErrorKind::InvalidShape, "r is negative")
         } else {
-            Error::new(ErrorKind::LimitExceeded, "|x|, |y| or r is above 1e100")
+            let is_z = self.centre[2..].iter().any(|z| z.abs() > MAX_MAGNITUDE);
+            Error::new(
+                ErrorKind::LimitExceeded,
+                if is_z { "|z| is above 1e100" } else { "|x|, |y| or r is above 1e100" },
+            )
         }
     }
+}
+
+/// As many of the coordinates as fit, and then zeros.
+#[inline(always)]
+pub(crate) fn padded<const N: usize, const D: usize>(point: [f64; N]) -> [f64; D] {
+    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
 }
 
 impl From<crate::Shape> for Shape<2> {
@@ -64,9 +81,23 @@ impl From<crate::Shape> for Shape<2> {
     }
 }
 
-impl From<Shape<2>> for crate::Shape {
+impl<const D: usize> From<Shape<D>> for crate::Shape {
     #[inline]
-    fn from(shape: Shape<2>) -> Self {
+    fn from(shape: Shape<D>) -> Self {
         Self { x: shape.centre[0], y: shape.centre[1], r: shape.r, kind: shape.kind }
+    }
+}
+
+impl From<Shape3> for Shape<3> {
+    #[inline]
+    fn from(Shape3 { x, y, z, r, kind }: Shape3) -> Self {
+        Self::new([x, y, z], r, kind)
+    }
+}
+
+impl From<Shape<3>> for Shape3 {
+    #[inline]
+    fn from(Shape { centre: [x, y, z], r, kind, .. }: Shape<3>) -> Self {
+        Self { x, y, z, r, kind }
     }
 }

@@ -1,4 +1,4 @@
-//! The gap and the periods, and whether two shapes touch under them.
+//! The gap and the box or the globe, and whether two shapes touch under them.
 //!
 //! A disk, a square and the gap are each a box grown by a radius. Two shapes touch when the sum over the
 //! axes of max(|d| − h, 0)² is at most ρ², where d is the distance between their centres along the axis, h
@@ -6,8 +6,9 @@
 
 use std::array::from_fn;
 
-use super::tilt::MOST_PERIODS;
-use super::{Exact, Lattice, Rect, Shape, Shift, greater};
+use super::dimension::clique_side;
+use super::lattice::MOST_PERIODS;
+use super::{Exact, Globe, Lattice, Rect, Shape, Shift, greater, padded};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::{Options, PeriodicBox};
 use crate::shape::{Kind, MAX_MAGNITUDE};
@@ -38,6 +39,7 @@ pub(crate) struct Space<const D: usize> {
     /// The box as the caller gave it.
     pub sides: Lattice<D>,
     pub origin: [f64; D],
+    globe: Option<Globe>,
 }
 
 impl<const D: usize> Space<D> {
@@ -49,55 +51,33 @@ impl<const D: usize> Space<D> {
         lattice: Lattice([[0.0; D]; D]),
         sides: Lattice([[0.0; D]; D]),
         origin: [0.0; D],
+        globe: None,
     };
 
     pub fn new(options: &Options) -> Result<Self> {
-        if options.periodic_box.is_some() && (options.period_x != 0.0 || options.period_y != 0.0) {
-            return Err(Error::new(
-                ErrorKind::InvalidArgument,
-                "set either the box, or period_x and period_y",
-            ));
-        }
-        Self::in_box(&options.resolved_box(), options.gap)
-    }
-
-    pub fn in_box(
-        &PeriodicBox { period_x, period_y, tilt_xy, origin_x, origin_y }: &PeriodicBox,
-        gap: f64,
-    ) -> Result<Self> {
-        for (value, invalid, large) in [
-            (gap, "gap is negative, NaN or infinite", "gap is above 1e100"),
-            (period_x, "period_x is negative, NaN or infinite", "period_x is above 1e100"),
-            (period_y, "period_y is negative, NaN or infinite", "period_y is above 1e100"),
-            (tilt_xy.abs(), "tilt_xy is NaN or infinite", "|tilt_xy| is above 1e100"),
-            (origin_x.abs(), "origin_x is NaN or infinite", "|origin_x| is above 1e100"),
-            (origin_y.abs(), "origin_y is NaN or infinite", "|origin_y| is above 1e100"),
+        let (given, globe) = options.box_or_globe()?;
+        let sides = Lattice(from_fn(|k| padded(given.vectors()[k])));
+        let (period, lattice) = (from_fn(|axis| sides.0[axis][axis]), sides.reduced());
+        let rounding = if lattice.is_tilted() { sides.rounding() } else { 0.0 };
+        let origin = padded([given.origin_x, given.origin_y, given.origin_z]);
+        let globe = globe.map(|[radius, flattening]| Globe::new(radius, flattening)).transpose()?;
+        for (tilt, axis, cause) in [
+            (given.tilt_xy, 0, "tilt_xy is over a million periods"),
+            (given.tilt_xz, 0, "tilt_xz is over a million periods"),
+            (given.tilt_yz, 1, "tilt_yz is over a million periods"),
         ] {
-            if !value.is_finite() || value < 0.0 {
-                return Err(Error::new(ErrorKind::InvalidArgument, invalid));
-            } else if value > MAX_MAGNITUDE {
-                return Err(Error::new(ErrorKind::LimitExceeded, large));
+            if tilt.abs() > sides.farthest(axis) {
+                return Err(Error::new(ErrorKind::LimitExceeded, cause));
             }
         }
-        let mut space = Self { gap: gap.abs(), ..Self::OPEN };
-        space.origin[..2].copy_from_slice(&[origin_x, origin_y]);
-        space.sides.0[0][0] = period_x.abs();
-        space.sides.0[1][..2].copy_from_slice(&[tilt_xy, period_y.abs()]);
-        (space.period, space.lattice) = (from_fn(|axis| space.sides.0[axis][axis]), space.sides.reduced());
-        if space.lattice.is_tilted() {
-            space.rounding = space.lattice.rounding();
-        }
-        if tilt_xy != 0.0 && period_y == 0.0 {
-            return Err(Error::new(ErrorKind::InvalidArgument, "tilt_xy must be 0 where period_y is 0"));
-        } else if tilt_xy.abs() > space.sides.farthest(0) {
-            return Err(Error::new(ErrorKind::LimitExceeded, "tilt_xy is over a million periods"));
-        } else if space.rounding > MAX_MAGNITUDE * f64::EPSILON * 16.0 {
+        if rounding > MAX_MAGNITUDE * f64::EPSILON * 16.0 {
             return Err(Error::new(ErrorKind::LimitExceeded, "this tilt could fold x to beyond 1e100"));
         }
-        space.check(&Shape::point(space.origin)).map(|()| space)
+        let space = Self { gap: options.gap.abs(), period, rounding, lattice, sides, origin, globe };
+        space.check(&Shape::point(origin)).map(|()| space)
     }
 
-    #[cfg(test)]
+    /// The same periods with no tilts.
     pub fn upright(gap: f64, period: [f64; D]) -> Self {
         let sides = Lattice(from_fn(|k| from_fn(|axis| if axis == k { period[k] } else { 0.0 })));
         Self { gap, period, lattice: sides, sides, ..Self::OPEN }
@@ -105,8 +85,22 @@ impl<const D: usize> Space<D> {
 
     /// The box as the caller gave it.
     pub fn periodic_box(&self) -> PeriodicBox {
-        let (period_x, period_y, tilt_xy) = (self.period[0], self.period[1], self.sides.0[1][0]);
-        PeriodicBox { period_x, period_y, tilt_xy, origin_x: self.origin[0], origin_y: self.origin[1] }
+        let vector = |k: usize| self.sides.0.get(k).map_or([0.0; 3], |&vector| padded(vector));
+        let [[period_x, ..], [tilt_xy, period_y, _], [tilt_xz, tilt_yz, period_z]] = from_fn(vector);
+        let [origin_x, origin_y, origin_z] = padded(self.origin);
+        PeriodicBox { period_x, period_y, period_z, tilt_xy, tilt_xz, tilt_yz, origin_x, origin_y, origin_z }
+    }
+
+    /// The plane's code is compiled without it.
+    #[inline(always)]
+    pub fn globe(&self) -> Option<&Globe> {
+        if D == 3 { self.globe.as_ref() } else { None }
+    }
+
+    /// The side of a square or cube in which any two centres are under 1 apart.
+    #[inline(always)]
+    pub fn clique_side(&self) -> f64 {
+        if self.globe().is_some() { clique_side(D) * Globe::LEAST_CHORD } else { clique_side(D) }
     }
 
     /// Whether folding rounds.
@@ -141,6 +135,9 @@ impl<const D: usize> Space<D> {
         const TOO_LARGE: Error =
             Error::new(ErrorKind::LimitExceeded, "r + gap / 2 is not below a quarter of the period");
         shape.check()?;
+        if self.globe().is_some() {
+            return check_on_globe(shape);
+        }
         let span = 4.0 * shape.r + 2.0 * self.gap;
         for period in self.period {
             // Rounding is monotonic, so only a rounded tie is in doubt.
@@ -160,7 +157,11 @@ impl<const D: usize> Space<D> {
     /// [`Self::check`] for many shapes, in loops that vectorise while none is near a limit. One radius
     /// may stand for all.
     #[inline]
-    pub fn accepts(&self, centres: &[[f64; D]], radii: &[f64]) -> bool {
+    pub fn accepts(&self, centres: &[[f64; D]], radii: &[f64], has_squares: impl FnOnce() -> bool) -> bool {
+        let is_off_globe = |any, centre: &[f64; D]| any | (centre[1].abs() > 90.0);
+        if self.globe().is_some() && (has_squares() || centres.iter().fold(false, is_off_globe)) {
+            return false;
+        }
         let periods = self.period.into_iter().filter(|&period| period > 0.0);
         let largest = periods
             .clone()
@@ -183,11 +184,13 @@ impl<const D: usize> Space<D> {
     }
 
     /// The image of a shape within half a period of zero. Unlike one in `[0, period)`, it is exact,
-    /// unless the box is tilted.
+    /// unless the box is tilted. On the globe, it is the point at the shape's longitude and latitude.
     #[inline(always)]
     pub fn fold(&self, mut shape: Shape<D>) -> Shape<D> {
-        if self.is_tilted() {
-            shape.centre = self.lattice.fold(shape.centre);
+        if let Some(globe) = self.globe() {
+            shape.centre = padded(globe.point(shape.centre[0], shape.centre[1]));
+        } else if self.is_tilted() {
+            shape.centre = self.sides.fold(shape.centre);
         } else if self.is_periodic() {
             shape.centre = from_fn(|axis| fold(shape.centre[axis], self.period[axis]));
         }
@@ -197,7 +200,16 @@ impl<const D: usize> Space<D> {
     /// [`Self::fold`] for a column of values along each axis, in loops that vectorise when none is far out.
     #[inline(always)]
     pub fn fold_all<const N: usize>(&self, columns: &mut [[f64; N]; D]) {
-        if !self.is_periodic() {
+        if let Some(globe) = self.globe() {
+            if columns[0].iter().fold(false, |is_far, longitude| is_far | (longitude.abs() > 360.0)) {
+                columns[0].iter_mut().for_each(|longitude| *longitude = fold(*longitude, 360.0));
+            }
+            for i in 0..N {
+                let point = globe.point_near(fold_near(columns[0][i], 360.0), columns[1][i]);
+                columns.iter_mut().zip(point).for_each(|(column, value)| column[i] = value);
+            }
+            return;
+        } else if !self.is_periodic() {
             return;
         }
         let mut is_near = !self.is_tilted();
@@ -277,19 +289,16 @@ impl<const D: usize> Space<D> {
         }))
     }
 
-    /// The shifts across some seams. A tilted seam displaces its neighbours along x too.
+    /// The shifts across some seams.
     #[inline]
     fn shifts_along(&self, seams: [bool; D]) -> impl Iterator<Item = Shift<D>> + Clone + use<D> {
-        let mut most = seams.map(i8::from);
-        if self.is_tilted() && self.period[0] > 0.0 && seams[1..].contains(&true) {
-            most[0] = 2;
-        }
-        Shift::up_to(most)
+        let is_displaced = self.is_tilted() && seams[1..].contains(&true);
+        Shift::up_to(if is_displaced { self.lattice.most_counts(seams) } else { seams.map(i8::from) })
     }
 
     /// The box's own vectors that a sum of the reduced ones winds along.
     pub fn windings(&self, counts: [i32; D]) -> [bool; D] {
-        self.sides.counts(self.lattice.at(counts.map(f64::from))).map(|count| count != 0.0)
+        self.sides.used_by(&self.lattice, counts)
     }
 
     /// Holds every point that is within the gap of the probe.
@@ -309,12 +318,48 @@ impl<const D: usize> Space<D> {
     /// Whether two folded shapes touch under any shift. Exact.
     #[inline]
     pub fn any_image_touches(&self, shape: Shape<D>, other: &Shape<D>) -> bool {
-        self.shifts().any(|shift| self.touches(&Probe { shape, shift }, other))
+        let mut shifts = self.shifts_between(&self.reach(&shape.into()), &Rect::around(other));
+        shifts.any(|shift| self.touches(&Probe { shape, shift }, other))
     }
 
-    /// Whether this image of the probe touches the folded `shape`. Exact.
+    /// Whether this image of the probe touches the folded `shape`. Exact, but for the globe's tolerance.
     #[inline]
     pub fn touches(&self, probe: &Probe<D>, shape: &Shape<D>) -> bool {
+        let ends = [probe.shape.centre, shape.centre].map(padded);
+        self.touches_if(probe, shape, |globe, chord, length| globe.within(ends, chord, length))
+    }
+
+    /// [`Self::touches`] for a shape that is made up, and so may lie off the globe. False only if no shape touches
+    /// that is as far or further along each axis, and no larger.
+    #[inline]
+    pub fn may_touch(&self, probe: &Probe<D>, shape: &Shape<D>) -> bool {
+        self.touches_if(probe, shape, |globe, chord, length| chord <= globe.longest_chord(length))
+    }
+
+    /// The same, but true only if every shape touches that is as near or nearer, and no smaller.
+    #[inline]
+    pub fn must_touch(&self, probe: &Probe<D>, shape: &Shape<D>) -> bool {
+        self.touches_if(probe, shape, Globe::surely_within)
+    }
+
+    /// On the globe, two disks must also pass a test of their chord, and of their radii and the gap together.
+    #[inline(always)]
+    fn touches_if(
+        &self,
+        probe: &Probe<D>,
+        shape: &Shape<D>,
+        passes: impl Fn(&Globe, f64, f64) -> bool,
+    ) -> bool {
+        let own = &probe.shape;
+        let squared = || (0..D).map(|axis| (own.centre[axis] - shape.centre[axis]).powi(2)).sum::<f64>();
+        self.touches_in_a_line(probe, shape)
+            && self.globe().is_none_or(|globe| {
+                own.kind == Kind::Square || passes(globe, squared().sqrt(), own.r + shape.r + self.gap)
+            })
+    }
+
+    #[inline]
+    fn touches_in_a_line(&self, probe: &Probe<D>, shape: &Shape<D>) -> bool {
         let (half_a, radius_a) = probe.shape.half_and_radius();
         let (half_b, radius_b) = shape.half_and_radius();
         let (half, radius) = (half_a + half_b, radius_a + radius_b + self.gap);
@@ -355,15 +400,29 @@ impl<const D: usize> Space<D> {
         }
         let sum = |terms: &[f64]| terms.iter().fold(Exact::<56>::ZERO, |sum, &term| sum + term.into());
         let mut room = sum(&radius).square();
-        for step in
-            if self.is_tilted() { self.lattice.steps(probe, shape) } else { steps.map(|step| sum(&step)) }
-        {
+        for step in if self.is_tilted() {
+            self.sides.steps((probe, offset), shape)
+        } else {
+            steps.map(|step| sum(&step))
+        } {
             let excess = step.abs() - sum(&half);
             if excess.sign().is_gt() {
                 room = room - excess.square();
             }
         }
         room.sign().is_ge()
+    }
+}
+
+fn check_on_globe<const D: usize>(shape: &Shape<D>) -> Result<()> {
+    const SWAPPED: &str =
+        "the latitude, y, is beyond 90 degrees; are the columns swapped? x is the longitude";
+    if shape.kind == Kind::Square {
+        Err(Error::new(ErrorKind::Unsupported, "there are no squares on the globe"))
+    } else if shape.centre[1].abs() > 90.0 {
+        Err(Error::new(ErrorKind::InvalidShape, SWAPPED))
+    } else {
+        Ok(())
     }
 }
 

@@ -7,7 +7,6 @@
 use std::cmp::Ordering;
 
 use crate::geometry::bits::{self, Bits, SIGN, exponent, power};
-use crate::geometry::dimension::clique_side;
 use crate::geometry::{Rect, Shape, Space};
 
 /// The side of a node that leads to the shapes whose clique cell is the node's. 0 and 1 are its halves.
@@ -62,8 +61,8 @@ pub(crate) fn halving<const D: usize>(rect: &Rect<D>) -> Option<impl Fn([f64; D]
 
 /// The highest level whose cells are cliques for shapes of this size: the diagonal is at most 2 r + gap.
 #[inline]
-pub(super) fn clique_level<const D: usize>(r: f64, gap: f64) -> i32 {
-    exponent((2.0 * r + gap) * clique_side(D))
+pub(super) fn clique_level<const D: usize>(r: f64, space: &Space<D>) -> i32 {
+    exponent((2.0 * r + space.gap) * space.clique_side())
 }
 
 /// If 2 r + gap is less, the rounding of a tilted box could bring shapes that do not touch into one cell.
@@ -75,7 +74,7 @@ pub(super) fn least_clique_size<const D: usize>(space: &Space<D>) -> f64 {
 /// The depth of a shape's clique cell, if it has one.
 #[inline]
 pub(super) fn clique_depth<const D: usize>(r: f64, space: &Space<D>) -> Option<u16> {
-    let level = match clique_level::<D>(r, space.gap) {
+    let level = match clique_level(r, space) {
         ..LEAST_TRUSTED => bits::LAST,
         level => level,
     };
@@ -84,16 +83,16 @@ pub(super) fn clique_depth<const D: usize>(r: f64, space: &Space<D>) -> Option<u
 
 /// A positive number that grows with r, and is equal for shapes whose clique cells are of one size.
 #[inline]
-pub(crate) fn size_class<const D: usize>(r: f64, gap: f64) -> u32 {
-    (clique_level::<D>(r, gap) - BELOW_ALL_LEVELS) as u32
+pub(crate) fn size_class<const D: usize>(r: f64, space: &Space<D>) -> u32 {
+    (clique_level(r, space) - BELOW_ALL_LEVELS) as u32
 }
 
 /// A shape with a smaller r than this is of a lower size class. It may be negative.
 #[inline]
-pub(crate) fn least_r<const D: usize>(class: u32, gap: f64) -> f64 {
+pub(crate) fn least_r<const D: usize>(class: u32, space: &Space<D>) -> f64 {
     match class as i32 + BELOW_ALL_LEVELS {
         ..LEAST_TRUSTED => 0.0,
-        level => (power(level) * (0.999_999 / clique_side(D)) - gap) / 2.0,
+        level => (power(level) * (0.999_999 / space.clique_side()) - space.gap) / 2.0,
     }
 }
 

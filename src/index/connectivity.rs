@@ -3,9 +3,10 @@
 use super::engine::{Engine, Need};
 use super::labels::labels_of;
 use super::sets::Sets;
-use super::{Index, each};
-use crate::error::Result;
+use super::{Index, ask, each};
+use crate::error::{Error, ErrorKind, Result};
 use crate::memory::Buf;
+use crate::options::Space;
 
 impl<const D: usize> Engine<D> {
     /// Equal exactly for connected shapes.
@@ -28,14 +29,14 @@ impl<const D: usize> Engine<D> {
 impl Index {
     /// The number of components. O(1).
     pub fn component_count(&self) -> Result<usize> {
-        self.ask(Need::Count, |state| {
+        ask!(self, Need::Count, |state| {
             Ok(state.engine.sets().map_or_else(|| state.view().count(), Sets::count))
         })
     }
 
     /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.
     pub fn connected(&self, a: u64, b: u64) -> Result<bool> {
-        self.ask(Need::Roots, |state| state.engine.connected(a, b))
+        ask!(self, Need::Roots, |state| state.engine.connected(a, b))
     }
 
     /// [`Self::connected`] for each pair, all between the same two batches.
@@ -43,7 +44,7 @@ impl Index {
         &self,
         pairs: impl IntoIterator<Item = (u64, u64), IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<bool>> {
-        self.ask(Need::Roots, |state| each(pairs.into_iter(), |(a, b)| state.engine.connected(a, b)))
+        ask!(self, Need::Roots, |state| each(pairs.into_iter(), |(a, b)| state.engine.connected(a, b)))
     }
 
     /// Numbers the components of `ids` from 0, in order of first appearance. Each costs as [`Self::connected`].
@@ -51,13 +52,13 @@ impl Index {
         &self,
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<u32>> {
-        self.ask(Need::Roots, |state| Ok(labels_of(&state.engine, ids.into_iter())?.into_vec()))
+        ask!(self, Need::Roots, |state| Ok(labels_of(&state.engine, ids.into_iter())?.into_vec()))
     }
 
     /// A chain of ids from `a` to `b`, both included, each touching the next; empty if they are not
     /// connected. It is not always the shortest, and costs at most a walk of their component.
     pub fn path(&self, a: u64, b: u64) -> Result<Vec<u64>> {
-        self.ask(Need::Graph, |state| {
+        ask!(self, Need::Graph, |state| {
             let store = state.store();
             if !state.engine.connected(a, b)? {
                 return Ok(Vec::new());
@@ -70,6 +71,18 @@ impl Index {
     /// Whether the shape's component has a cycle that winds round the periodic box, along x and
     /// along y. Crossing a seam is not enough. It costs a walk of the component.
     pub fn wraps(&self, id: u64) -> Result<[bool; 2]> {
-        self.ask(Need::Graph, |state| Ok(state.view().wraps(state.store().slot(id)?)?))
+        if self.options.space == Space::Globe {
+            return Err(Error::new(ErrorKind::Unsupported, "the globe has no periodic box to wrap round"));
+        }
+        self.options.space.check_z(false)?;
+        ask!(self, Need::Graph, |state| {
+            let wraps = state.view().wraps(state.store().slot(id)?)?;
+            Ok([wraps[0], wraps[1]])
+        })
+    }
+
+    /// [`Self::wraps`] in a volume, along each of the box's three vectors.
+    pub fn wraps3(&self, id: u64) -> Result<[bool; 3]> {
+        self.volume()?.ask(Need::Graph, |state| Ok(state.view().wraps(state.store().slot(id)?)?))
     }
 }

@@ -10,7 +10,7 @@ use crate::tuning::Tuning;
 
 /// What a query needs beyond the store.
 #[derive(Clone, Copy)]
-pub(super) enum Need {
+pub(crate) enum Need {
     /// The grid, and a way to tell components apart.
     Roots,
     Count,
@@ -28,7 +28,7 @@ enum Method {
     Stale,
 }
 
-pub(super) struct Engine<const D: usize> {
+pub(crate) struct Engine<const D: usize> {
     pub grid: Grid<D>,
     proxy: Proxy<D>,
     method: Method,

@@ -3,18 +3,13 @@
 use super::Index;
 use super::labels::Labeller;
 use super::state::State;
-use crate::error::Result;
+use crate::dimension::any_dimension;
+use crate::error::{Error, ErrorKind, Result};
 use crate::frame::Frame;
-use crate::geometry::Space;
+use crate::handle::Handle;
 use crate::memory::Meter;
-use crate::options::{Options, PeriodicBox};
+use crate::options::{Options, PeriodicBox, Space};
 use crate::store::{Batch, check_ids};
-
-impl Frame<'_> {
-    fn space(&self, gap: f64) -> Result<Option<Space<2>>> {
-        self.periodic_box.map(|periodic_box| Space::in_box(&periodic_box, gap)).transpose()
-    }
-}
 
 /// Labels the rows of one frame from 0, in order of first appearance, and returns the number of components.
 /// It keeps nothing. The frame's box, if it has one, takes the place of that in the options.
@@ -31,10 +26,16 @@ impl Frame<'_> {
 /// # Ok::<(), diskconn::Error>(())
 /// ```
 pub fn cluster(options: &Options, frame: &Frame, labels: &mut [u32]) -> Result<usize> {
-    let (rows, unnamed) = (frame.rows(Some(labels))?, Frame { ids: None, ..*frame }.rows(None)?);
+    let cluster = if options.space == Space::Plane { cluster_in::<2> } else { cluster_in::<3> };
+    cluster(options, frame, labels)
+}
+
+fn cluster_in<const D: usize>(options: &Options, frame: &Frame, labels: &mut [u32]) -> Result<usize> {
+    let rows = frame.rows::<D>(options.space, Some(labels))?;
+    let unnamed = Frame { ids: None, ..*frame }.rows::<D>(options.space, None)?;
     Meter::new(options.memory_limit).run(|| {
         let mut engine = State::new(&Options { track_components: false, ..*options })?.engine;
-        let (space, threads) = (frame.space(options.gap)?, engine.threads_for(rows.len()));
+        let (space, threads) = (frame.space(options)?, engine.threads_for(rows.len()));
         if frame.ids.is_some() {
             check_ids(&rows)?;
         }
@@ -43,6 +44,15 @@ pub fn cluster(options: &Options, frame: &Frame, labels: &mut [u32]) -> Result<u
         engine.label_once()?;
         Ok(Labeller::new(&engine)?.write(&engine, labels))
     })
+}
+
+impl<const D: usize> Handle<State<D>> {
+    fn put_frame(&self, options: &Options, frame: &Frame, labels: Option<&mut [u32]>) -> Result<()> {
+        let (rows, space) = (frame.rows::<D>(options.space, labels.as_deref())?, frame.space(options)?);
+        let put = |state: &mut State<D>| state.put_frame(&rows, (space, frame.keep_others), labels);
+        // With no rows it only removes, as `apply` allows a full index to, unless shapes stay for a new box.
+        if frame.keep_others { self.write(put) } else { self.apply(&rows, put) }
+    }
 }
 
 impl Index {
@@ -66,21 +76,25 @@ impl Index {
     /// # Ok::<(), diskconn::Error>(())
     /// ```
     pub fn put_frame(&self, frame: &Frame, labels: Option<&mut [u32]>) -> Result<()> {
-        let (rows, space) = (frame.rows(labels.as_deref())?, frame.space(self.options.gap)?);
-        let put = |state: &mut State<2>| state.put_frame(&rows, (space, frame.keep_others), labels);
-        // With no rows it only removes, as `apply` allows a full index to, unless shapes stay for a new box.
-        if frame.keep_others { self.state.write(put) } else { self.state.apply(&rows, put) }
+        any_dimension!(&self.state, |handle| handle.put_frame(&self.options, frame, labels))
     }
 
     /// For the C layer: [`Self::put`] of a frame's rows, in place. Its box and `keep_others` are not read.
     #[doc(hidden)]
     pub fn put_rows(&self, frame: &Frame) -> Result<()> {
-        let rows = frame.rows(None)?;
-        self.state.write(|state| state.apply(&rows))
+        const IN_VOLUME: Error = Error::new(
+            ErrorKind::InvalidArgument,
+            "this is a volume, and the columns have no z; use a frame with keep_others",
+        );
+        self.options.space.check_z(false).map_err(|_| IN_VOLUME)?;
+        any_dimension!(&self.state, |handle| {
+            let rows = frame.rows(self.options.space, None)?;
+            handle.write(|state| state.apply(&rows))
+        })
     }
 
     /// The box as the options or the last frame gave it. O(1).
     pub fn periodic_box(&self) -> Result<PeriodicBox> {
-        self.state.read(|state| Ok(state.grid().space().periodic_box()))
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.grid().space().periodic_box())))
     }
 }

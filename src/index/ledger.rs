@@ -96,7 +96,7 @@ struct Arrival {
 }
 
 #[derive(Default)]
-pub(super) struct Ledger {
+pub(crate) struct Ledger {
     /// By slot; meaningful at representatives.
     ids: Buf<u64>,
     next_id: u64,

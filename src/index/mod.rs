@@ -5,6 +5,7 @@ mod components;
 mod connectivity;
 mod demand;
 mod engine;
+mod extent;
 mod frames;
 mod labels;
 mod ledger;
@@ -13,19 +14,22 @@ mod sets;
 mod spatial;
 mod state;
 
-pub use components::{Component, Extent};
-use engine::Need;
+pub use components::Component;
+pub(crate) use engine::Need;
+pub use extent::{Extent, Extent3};
 pub use frames::cluster;
 pub use ledger::{Event, EventKind};
-pub use spatial::Side;
-use state::State;
+pub use spatial::{Side, Side3};
+pub(crate) use state::State;
 
+use crate::dimension::{ByDimension, any_dimension, in_dimension_of};
 use crate::error::{Error, ErrorKind, Result};
+use crate::geometry;
 use crate::handle::Handle;
 use crate::memory::{Buf, unlimited};
 use crate::options::Options;
-use crate::shape::{Shape, Update};
-use crate::store::check_batch_len;
+use crate::shape::{Shape, Shape3, Update, Update3};
+use crate::store::{Batch, WithoutZ, check_batch_len};
 
 /// A changing set of disks and squares that knows which of them are connected.
 ///
@@ -44,7 +48,7 @@ use crate::store::check_batch_len;
 /// # Ok::<(), diskconn::Error>(())
 /// ```
 pub struct Index {
-    state: Handle<State<2>>,
+    state: ByDimension<Handle<State<2>>, Handle<State<3>>>,
     options: Options,
 }
 
@@ -66,25 +70,75 @@ fn each<T, R>(
     Ok(answers.into_vec())
 }
 
-impl Index {
-    /// An empty index. It needs no bounds and no range of sizes.
-    pub fn new(options: &Options) -> Result<Self> {
-        let state = Handle::new(options.memory_limit, || State::new(options))?;
-        Ok(Self { state, options: *options })
-    }
+/// [`Handle::ask`] on an index of either dimension.
+macro_rules! ask {
+    ($index:expr, $need:expr, $query:expr) => {
+        $crate::dimension::any_dimension!(&$index.state, |handle| handle.ask($need, $query))
+    };
+}
+use ask;
 
+impl<const D: usize> Handle<State<D>> {
     /// Runs a query beside other readers, or alone if something must be built for it first.
     #[inline]
-    fn ask<R>(&self, need: Need, query: impl FnOnce(&State<2>) -> Result<R>) -> Result<R> {
-        let attempt = |state: &State<2>| {
+    pub(crate) fn ask<R>(&self, need: Need, query: impl FnOnce(&State<D>) -> Result<R>) -> Result<R> {
+        let attempt = |state: &State<D>| {
             if state.engine.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) }
         };
-        self.state.read(attempt)?.or_else(|query| {
-            self.state.write(|state| {
+        self.read(attempt)?.or_else(|query| {
+            self.write(|state| {
                 state.engine.prepare(need)?;
                 unlimited(|| query(state))
             })
         })
+    }
+
+    #[inline]
+    fn apply_batch(&self, batch: &(impl Batch<D> + ?Sized)) -> Result<()> {
+        self.apply(batch, |state| state.apply(batch))
+    }
+
+    fn try_clone(&self, memory_limit: u64) -> Result<Self> {
+        self.read(|state| Self::new(memory_limit, || Ok(unlimited(|| state.try_clone())?)))
+    }
+
+    fn get<S: From<geometry::Shape<D>>>(&self, ids: impl ExactSizeIterator<Item = u64>) -> Result<Vec<S>> {
+        self.read(|state| each(ids, |id| Ok(state.store().given(state.store().slot(id)?).into())))
+    }
+
+    fn shapes<S: From<geometry::Shape<D>>>(&self) -> Result<Vec<(u64, S)>> {
+        self.read(|state| {
+            let store = state.store();
+            let mut shapes = Buf::with_capacity(store.len())?;
+            shapes.extend(store.slots().map(|slot| (store.id(slot), store.given(slot).into())))?;
+            Ok(shapes.into_vec())
+        })
+    }
+}
+
+fn collect_batch<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Buf<T>> {
+    check_batch_len(items.len())?;
+    Ok(Buf::collect(items)?)
+}
+
+impl Index {
+    /// An empty index. It needs no bounds and no range of sizes.
+    pub fn new(options: &Options) -> Result<Self> {
+        let state =
+            in_dimension_of!(options.space, Handle::new(options.memory_limit, || State::new(options))?);
+        Ok(Self { state, options: *options })
+    }
+
+    /// For a call whose name ends in 3.
+    #[inline]
+    fn volume(&self) -> Result<&Handle<State<3>>> {
+        self.state.with_z(self.options.space)
+    }
+
+    /// For its twin.
+    #[inline]
+    fn surface(&self) -> Result<&ByDimension<Handle<State<2>>, Handle<State<3>>>> {
+        self.state.without_z(self.options.space)
     }
 
     /// Applies the updates as if in order, all or none. An id may occur more than once.
@@ -92,7 +146,12 @@ impl Index {
     /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild. After
     /// frames, or a run of large batches, the first short one costs a rebuild too.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
-        self.state.apply(updates, |state| state.apply(updates))
+        any_dimension!(self.surface()?, |handle| handle.apply_batch(&WithoutZ(updates)))
+    }
+
+    /// [`Self::apply`] in a volume.
+    pub fn apply3(&self, updates: &[Update3]) -> Result<()> {
+        self.volume()?.apply_batch(updates)
     }
 
     /// One batch that inserts each absent id and replaces each present one, at the cost of [`Self::apply`].
@@ -100,33 +159,41 @@ impl Index {
         &self,
         shapes: impl IntoIterator<Item = (u64, Shape), IntoIter: ExactSizeIterator>,
     ) -> Result<()> {
-        let shapes = shapes.into_iter();
-        check_batch_len(shapes.len())?;
-        let batch = Buf::collect(shapes)?;
-        self.state.write(|state| state.apply(&*batch))
+        let batch = collect_batch(shapes.into_iter())?;
+        any_dimension!(self.surface()?, |handle| handle.write(|state| state.apply(&WithoutZ(&batch))))
+    }
+
+    /// [`Self::put`] in a volume.
+    pub fn put3(
+        &self,
+        shapes: impl IntoIterator<Item = (u64, Shape3), IntoIter: ExactSizeIterator>,
+    ) -> Result<()> {
+        let batch = collect_batch(shapes.into_iter())?;
+        self.volume()?.write(|state| state.apply(&*batch))
     }
 
     /// One batch that removes every shape and gives their memory back. O(n).
     pub fn clear(&self) -> Result<()> {
-        self.state.write(|state| Ok(unlimited(|| state.clear())?))
+        any_dimension!(&self.state, |handle| handle.write(|state| Ok(unlimited(|| state.clear())?)))
     }
 
     /// An independent copy, with the same options, lasting ids and waiting events. It costs a rebuild.
     pub fn try_clone(&self) -> Result<Self> {
-        let copy = |state: &State<2>| {
-            Handle::new(self.options.memory_limit, || Ok(unlimited(|| state.try_clone())?))
+        let state = match &self.state {
+            ByDimension::Two(handle) => ByDimension::Two(handle.try_clone(self.options.memory_limit)?),
+            ByDimension::Three(handle) => ByDimension::Three(handle.try_clone(self.options.memory_limit)?),
         };
-        Ok(Self { state: self.state.read(copy)?, options: self.options })
+        Ok(Self { state, options: self.options })
     }
 
     /// The bytes that the index holds, as counted against [`Options::memory_limit`]. O(1).
     pub fn memory_used(&self) -> Result<usize> {
-        self.state.bytes()
+        any_dimension!(&self.state, |handle| handle.bytes())
     }
 
     /// The number of shapes. O(1).
     pub fn len(&self) -> Result<usize> {
-        self.state.read(|state| Ok(state.store().len()))
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.store().len())))
     }
 
     /// Whether there are no shapes. O(1).
@@ -136,23 +203,30 @@ impl Index {
 
     /// Whether the id is present. O(1).
     pub fn contains(&self, id: u64) -> Result<bool> {
-        self.state.read(|state| Ok(state.store().slot(id).is_ok()))
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.store().slot(id).is_ok())))
     }
 
     /// The shapes of some ids, as they were given. O(1) each.
     pub fn get(&self, ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>) -> Result<Vec<Shape>> {
-        self.state
-            .read(|state| each(ids.into_iter(), |id| Ok(state.store().given(state.store().slot(id)?).into())))
+        any_dimension!(self.surface()?, |handle| handle.get(ids.into_iter()))
+    }
+
+    /// [`Self::get`] in a volume.
+    pub fn get3(
+        &self,
+        ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
+    ) -> Result<Vec<Shape3>> {
+        self.volume()?.get(ids.into_iter())
     }
 
     /// Every id with its shape, in no promised order. O(n).
     pub fn shapes(&self) -> Result<Vec<(u64, Shape)>> {
-        self.state.read(|state| {
-            let store = state.store();
-            let mut shapes = Buf::with_capacity(store.len())?;
-            shapes.extend(store.slots().map(|slot| (store.id(slot), store.given(slot).into())))?;
-            Ok(shapes.into_vec())
-        })
+        any_dimension!(self.surface()?, |handle| handle.shapes())
+    }
+
+    /// [`Self::shapes`] in a volume.
+    pub fn shapes3(&self) -> Result<Vec<(u64, Shape3)>> {
+        self.volume()?.shapes()
     }
 
     /// Takes all waiting events, oldest batch first. It needs [`Options::track_components`].
@@ -180,17 +254,17 @@ impl Index {
     pub fn poll_events_if(&self, fits: impl FnOnce(usize) -> bool) -> Result<Option<Vec<Event>>> {
         const UNTRACKED: Error =
             Error::new(ErrorKind::Unsupported, "events need the option track_components");
-        self.state.write(|state| {
+        any_dimension!(&self.state, |handle| handle.write(|state| {
             let events = &mut state.ledger.as_mut().ok_or(UNTRACKED)?.events;
             Ok(fits(events.len()).then(|| std::mem::take(events).into_vec()))
-        })
+        }))
     }
 
     /// Panics if any layer's invariants are broken.
     #[cfg(feature = "__testing")]
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
-        self.ask(Need::Roots, |state| {
+        ask!(self, Need::Roots, |state| {
             state.engine.validate();
             Ok(())
         })

@@ -14,7 +14,7 @@ use crate::tuning::Tuning;
 use crate::union_find::UnionFind;
 use crate::work;
 
-pub(super) struct Sets {
+pub(crate) struct Sets {
     /// By slot, an item of `sets`.
     items: Arena<u32>,
     sets: UnionFind,

@@ -2,15 +2,15 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::Index;
 use super::engine::Need;
 use super::state::State;
-use crate::error::Result;
-use crate::geometry::{self, Lattice, Probe, Rect, Shift, TiltedWall};
+use super::{Index, ask};
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::{self, Probe, Rect, Shift, Space, TiltedWall, padded};
 use crate::grid::query::{self, Sampler};
 use crate::memory::{Buf, Map};
 use crate::random::Random;
-use crate::shape::Shape;
+use crate::shape::{Shape, Shape3};
 
 /// Something that a component may touch, for [`Index::spanning`]. The gap applies to it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,13 +24,47 @@ pub enum Side {
     WallY(f64),
 }
 
+/// A [`Side`] in a volume. In a tilted box a wall lies along two of the box's vectors, and passes through c level
+/// with the origin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Side3 {
+    /// A shape, which need not be in the index.
+    Shape(Shape3),
+    /// The plane x = c.
+    WallX(f64),
+    /// The plane y = c.
+    WallY(f64),
+    /// The plane z = c.
+    WallZ(f64),
+}
+
+/// A shape, or a point of a wall with the axis across it.
+type Parts<const D: usize> = (geometry::Shape<D>, Option<usize>);
+
+fn wall<const D: usize>(axis: usize, at: f64) -> Parts<D> {
+    let mut point = [0.0; 3];
+    point[axis] = at;
+    (geometry::Shape::point(padded(point)), Some(axis))
+}
+
 impl Side {
-    /// The shape, or a point of the wall with the axis across it.
-    fn parts(self) -> (geometry::Shape<2>, Option<usize>) {
+    fn parts<const D: usize>(self) -> Parts<D> {
+        match self {
+            Self::Shape(shape) => (geometry::Shape::without_z(shape), None),
+            Self::WallX(x) => wall(0, x),
+            Self::WallY(y) => wall(1, y),
+        }
+    }
+}
+
+impl Side3 {
+    fn parts(self) -> Parts<3> {
         match self {
             Self::Shape(shape) => (shape.into(), None),
-            Self::WallX(x) => (geometry::Shape::point([x, 0.0]), Some(0)),
-            Self::WallY(y) => (geometry::Shape::point([0.0, y]), Some(1)),
+            Self::WallX(x) => wall(0, x),
+            Self::WallY(y) => wall(1, y),
+            Self::WallZ(z) => wall(2, z),
         }
     }
 }
@@ -41,19 +75,51 @@ impl<const D: usize> State<D> {
         self.grid().space().check(&shape).map(|()| self.grid().space().fold(shape))
     }
 
+    fn touching(&self, probe: geometry::Shape<D>) -> Result<Vec<u64>> {
+        let mut ids = Buf::new();
+        for (probe, _) in self.grid().images(self.probe(probe)?) {
+            query::each_touching(self.grid(), &probe, |slot| ids.push(self.store().id(slot)))?;
+        }
+        Ok(ids.into_vec())
+    }
+
+    fn any_touching(&self, probe: geometry::Shape<D>) -> Result<Option<u64>> {
+        Ok(query::any_touching(self.grid(), self.probe(probe)?).map(|slot| self.store().id(slot)))
+    }
+
+    fn sample_touching(&self, probe: geometry::Shape<D>, seeds: [u64; 2]) -> Result<Option<u64>> {
+        let random = &mut Random::new(seeds[0] ^ Random::new(seeds[1]).bits());
+        let slot = Sampler::default().draw(self.grid(), self.probe(probe)?, random)?;
+        Ok(slot.map(|slot| self.store().id(slot)))
+    }
+
+    fn spanning(&self, first: Parts<D>, second: Parts<D>) -> Result<Option<u64>> {
+        let mut roots = Map::new();
+        let gather = |slot| roots.insert(self.engine.root(slot), ()).map_or_else(Break, |_| Continue(()));
+        if let Some(oom) = self.each_on(second, gather).map_err(|error| error.at(1))? {
+            return Err(oom.into());
+        }
+        let search =
+            |slot| roots.get(&self.engine.root(slot)).map_or(Continue(()), |()| Break(self.store().id(slot)));
+        self.each_on(first, search).map_err(|error| error.at(0))
+    }
+
     /// Visits shapes that touch a side: at least one from each component that does.
     fn each_on<B>(
         &self,
-        (shape, across): (geometry::Shape<D>, Option<usize>),
+        (shape, across): Parts<D>,
         mut visit: impl FnMut(u32) -> ControlFlow<B>,
     ) -> Result<Option<B>> {
+        if across.is_some() && self.grid().space().globe().is_some() {
+            return Err(Error::new(ErrorKind::Unsupported, "there are no walls on the globe"));
+        }
         let (grid, mut space, folded) = (self.grid(), *self.grid().space(), self.probe(shape)?);
-        if across == Some(0) && space.sides.is_tilted() {
-            return Ok(self.each_on_tilted_wall(shape.centre[0], visit).break_value());
-        } else if across.is_some() {
-            // A tilt moves a level wall along itself.
-            space.lattice.0[1][0] = 0.0;
-            space.rounding = 0.0;
+        if let Some(axis) = across {
+            if let Some(wall) = TiltedWall::new(&space, axis, shape.centre[axis]) {
+                return Ok(self.each_on_tilted_wall(&wall, visit).break_value());
+            }
+            // The tilts move this wall along itself.
+            space = Space::upright(space.gap, space.period);
         }
         let shape = folded;
         // A wall is a point that slides along it to face each shape.
@@ -83,22 +149,17 @@ impl<const D: usize> State<D> {
         });
         Ok(outcome.break_value())
     }
-}
 
-impl<const D: usize> State<D> {
-    fn each_on_tilted_wall<B>(&self, x: f64, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
-        let (grid, space) = (self.grid(), self.grid().space());
-        let planar = |point: [f64; D]| [point[0], point[1]];
-        let lattice = Lattice([0, 1].map(|axis| planar(space.sides.0[axis])));
-        let wall = TiltedWall { through: [x, space.origin[1]], lattice, gap: space.gap };
-        let nears = |rect: &Rect<D>| {
-            let Rect { lo, hi } = space.around(rect, Shift::ZERO);
-            wall.nears(&Rect { lo: planar(lo), hi: planar(hi) })
-        };
+    fn each_on_tilted_wall<B>(
+        &self,
+        wall: &TiltedWall<D>,
+        mut visit: impl FnMut(u32) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let grid = self.grid();
+        let nears = |rect: &Rect<D>| wall.nears(&grid.space().around(rect, Shift::ZERO));
         let touches = |&slot: &u32| {
             let shape = grid.store.shape(slot);
-            nears(&Rect::around(&shape))
-                && wall.touches(&geometry::Shape::new(planar(shape.given), shape.r, shape.kind))
+            nears(&Rect::around(&shape)) && wall.touches(&shape)
         };
         grid.trie.walk(
             |bounds, _| nears(bounds),
@@ -110,30 +171,37 @@ impl<const D: usize> State<D> {
 impl Index {
     /// The ids of the shapes that touch a probe, in no promised order. The cost follows their number.
     pub fn touching(&self, probe: &Shape) -> Result<Vec<u64>> {
-        self.ask(Need::Roots, |state| {
-            let mut ids = Buf::new();
-            for (probe, _) in state.grid().images(state.probe((*probe).into())?) {
-                query::each_touching(state.grid(), &probe, |slot| ids.push(state.store().id(slot)))?;
-            }
-            Ok(ids.into_vec())
-        })
+        self.options.space.check_z(false)?;
+        ask!(self, Need::Roots, |state| state.touching(geometry::Shape::without_z(*probe)))
+    }
+
+    /// [`Self::touching`] in a volume.
+    pub fn touching3(&self, probe: &Shape3) -> Result<Vec<u64>> {
+        self.volume()?.ask(Need::Roots, |state| state.touching((*probe).into()))
     }
 
     /// The id of some shape that touches a probe. It never scans a crowd.
     pub fn any_touching(&self, probe: &Shape) -> Result<Option<u64>> {
-        self.ask(Need::Roots, |state| {
-            Ok(query::any_touching(state.grid(), state.probe((*probe).into())?)
-                .map(|slot| state.store().id(slot)))
-        })
+        self.options.space.check_z(false)?;
+        ask!(self, Need::Roots, |state| state.any_touching(geometry::Shape::without_z(*probe)))
+    }
+
+    /// [`Self::any_touching`] in a volume.
+    pub fn any_touching3(&self, probe: &Shape3) -> Result<Option<u64>> {
+        self.volume()?.ask(Need::Roots, |state| state.any_touching((*probe).into()))
     }
 
     /// The id of a shape drawn uniformly from those that touch a probe. It never lists a crowd.
     pub fn sample_touching(&self, probe: &Shape, seed: u64) -> Result<Option<u64>> {
-        self.ask(Need::Roots, |state| {
-            let random = &mut Random::new(seed ^ Random::new(self.options.seed).bits());
-            let slot = Sampler::default().draw(state.grid(), state.probe((*probe).into())?, random)?;
-            Ok(slot.map(|slot| state.store().id(slot)))
-        })
+        self.options.space.check_z(false)?;
+        ask!(self, Need::Roots, |state| state
+            .sample_touching(geometry::Shape::without_z(*probe), [seed, self.options.seed]))
+    }
+
+    /// [`Self::sample_touching`] in a volume.
+    pub fn sample_touching3(&self, probe: &Shape3, seed: u64) -> Result<Option<u64>> {
+        self.volume()?
+            .ask(Need::Roots, |state| state.sample_touching((*probe).into(), [seed, self.options.seed]))
     }
 
     /// If one component touches both sides, the id of a shape of it that touches the first. The cost
@@ -148,17 +216,12 @@ impl Index {
     /// # Ok::<(), diskconn::Error>(())
     /// ```
     pub fn spanning(&self, first: Side, second: Side) -> Result<Option<u64>> {
-        self.ask(Need::Roots, |state| {
-            let mut roots = Map::new();
-            let gather =
-                |slot| roots.insert(state.engine.root(slot), ()).map_or_else(Break, |_| Continue(()));
-            if let Some(oom) = state.each_on(second.parts(), gather).map_err(|error| error.at(1))? {
-                return Err(oom.into());
-            }
-            let search = |slot| {
-                roots.get(&state.engine.root(slot)).map_or(Continue(()), |()| Break(state.store().id(slot)))
-            };
-            state.each_on(first.parts(), search).map_err(|error| error.at(0))
-        })
+        self.options.space.check_z(false)?;
+        ask!(self, Need::Roots, |state| state.spanning(first.parts(), second.parts()))
+    }
+
+    /// [`Self::spanning`] in a volume.
+    pub fn spanning3(&self, first: Side3, second: Side3) -> Result<Option<u64>> {
+        self.volume()?.ask(Need::Roots, |state| state.spanning(first.parts(), second.parts()))
     }
 }

@@ -5,7 +5,6 @@ use super::labels::{Labeller, labels_of};
 use super::ledger::{Ledger, flows_between};
 use super::policy::Policy;
 use crate::error::Result;
-use crate::frame::Rows;
 use crate::geometry::Space;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Arena, Buf, NONE, unlimited};
@@ -14,7 +13,7 @@ use crate::proxy::{Extra, Flow, View};
 use crate::store::{Batch, Store};
 use crate::tuning::Tuning;
 
-pub(super) struct State<const D: usize> {
+pub(crate) struct State<const D: usize> {
     pub engine: Engine<D>,
     pub ledger: Option<Ledger>,
     /// By slot, kept from one tracked batch in bulk to the next.
@@ -61,7 +60,7 @@ impl<const D: usize> State<D> {
 
     pub fn put_frame(
         &mut self,
-        rows: &Rows<D>,
+        rows: &impl Batch<D>,
         (space, keeps_others): (Option<Space<D>>, bool),
         labels: Option<&mut [u32]>,
     ) -> Result<()> {
@@ -75,7 +74,7 @@ impl<const D: usize> State<D> {
 
     /// The ledger's record is the last step that can fail, and no label is written before it. As in any query,
     /// the labels' working memory is not held to the limit.
-    fn follow_and_label(&mut self, rows: &Rows<D>, labels: Option<&mut [u32]>) -> Result<()> {
+    fn follow_and_label(&mut self, rows: &impl Batch<D>, labels: Option<&mut [u32]>) -> Result<()> {
         let flows = self.follow(true)?;
         let Some(labels) = labels else { return Ok(self.record(flows)?) };
         if self.store().is_whole() && self.engine.sets().is_none() {

@@ -13,12 +13,14 @@ mod state;
 use reports::News;
 use state::State;
 
+use crate::dimension::{ByDimension, any_dimension, in_dimension_of};
 use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::Space;
+use crate::geometry;
 use crate::handle::Handle;
 use crate::memory::unlimited;
-use crate::options::Options;
-use crate::shape::Update;
+use crate::options::{Options, Space};
+use crate::shape::{Update, Update3};
+use crate::store::{Batch, WithoutZ};
 
 /// Changing sets of guards and targets, which reports the targets that no guard touches any more.
 ///
@@ -40,7 +42,28 @@ use crate::shape::Update;
 /// assert_eq!(reveal.poll_covered()?, [7]);
 /// # Ok::<(), diskconn::Error>(())
 /// ```
-pub struct Reveal(Handle<State<2>>);
+pub struct Reveal {
+    state: ByDimension<Handle<State<2>>, Handle<State<3>>>,
+    space: Space,
+}
+
+impl<const D: usize> Handle<State<D>> {
+    fn empty(options: &Options) -> Result<Self> {
+        let space = geometry::Space::new(options)?;
+        if options.track_components {
+            return Err(Error::new(ErrorKind::Unsupported, "a reveal has no components to track"));
+        }
+        Self::new(options.memory_limit, || Ok(State::new(space, options.seed)?))
+    }
+
+    fn apply_guards(&self, updates: &(impl Batch<D> + ?Sized)) -> Result<()> {
+        self.apply(updates, |state| state.apply_guards(updates))
+    }
+
+    fn apply_targets(&self, updates: &(impl Batch<D> + ?Sized)) -> Result<()> {
+        self.apply(updates, |state| state.apply_targets(updates))
+    }
+}
 
 impl std::fmt::Debug for Reveal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -52,14 +75,10 @@ impl std::fmt::Debug for Reveal {
 }
 
 impl Reveal {
-    /// No guards and no targets. The gap and the periods work as in an index, and
+    /// No guards and no targets. The space, the gap and the box work as in an index, and
     /// [`Options::track_components`] is unsupported. O(1).
     pub fn new(options: &Options) -> Result<Self> {
-        let space = Space::new(options)?;
-        if options.track_components {
-            return Err(Error::new(ErrorKind::Unsupported, "a reveal has no components to track"));
-        }
-        Handle::new(options.memory_limit, || Ok(State::new(space, options.seed)?)).map(Self)
+        Ok(Self { state: in_dimension_of!(options.space, Handle::empty(options)?), space: options.space })
     }
 
     /// Applies updates to the guards as if in order, all or none.
@@ -67,12 +86,22 @@ impl Reveal {
     /// Each costs a search, a test for each target that holds the guard, and a search for each target
     /// that loses or gains one. While its k guards go, a target draws O(log k) times in expectation.
     pub fn apply_guards(&self, updates: &[Update]) -> Result<()> {
-        self.0.apply(updates, |state| state.apply_guards(updates))
+        any_dimension!(self.state.without_z(self.space)?, |handle| handle.apply_guards(&WithoutZ(updates)))
+    }
+
+    /// [`Self::apply_guards`] in a volume.
+    pub fn apply_guards3(&self, updates: &[Update3]) -> Result<()> {
+        self.state.with_z(self.space)?.apply_guards(updates)
     }
 
     /// Applies updates to the targets as if in order, all or none. Each costs at most a search.
     pub fn apply_targets(&self, updates: &[Update]) -> Result<()> {
-        self.0.apply(updates, |state| state.apply_targets(updates))
+        any_dimension!(self.state.without_z(self.space)?, |handle| handle.apply_targets(&WithoutZ(updates)))
+    }
+
+    /// [`Self::apply_targets`] in a volume.
+    pub fn apply_targets3(&self, updates: &[Update3]) -> Result<()> {
+        self.state.with_z(self.space)?.apply_targets(updates)
     }
 
     /// Takes the targets that touch no guard now and, at the previous poll, touched one or were absent.
@@ -100,50 +129,50 @@ impl Reveal {
     }
 
     fn take(&self, news: News, fits: impl FnOnce(usize) -> bool) -> Result<Option<Vec<u64>>> {
-        self.0.write(|State { reports, targets, .. }| {
+        any_dimension!(&self.state, |handle| handle.write(|State { reports, targets, .. }| {
             if !fits(reports.count(news)) {
                 return Ok(None);
             }
             Ok(Some(unlimited(|| reports.take(news, targets.store()))?.into_vec()))
-        })
+        }))
     }
 
     /// The guard that a target holds, unless it is bare. It keeps that one for as long as they touch. O(1).
     pub fn guard_of(&self, target: u64) -> Result<Option<u64>> {
-        self.0.read(|state| {
+        any_dimension!(&self.state, |handle| handle.read(|state| {
             Ok(state
                 .guard_of(state.targets.store().slot(target)?)
                 .map(|guard| state.guards.store().id(guard)))
-        })
+        }))
     }
 
     /// The number of guards. O(1).
     pub fn guard_count(&self) -> Result<usize> {
-        self.0.read(|state| Ok(state.guards.store().len()))
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.guards.store().len())))
     }
 
     /// The number of targets. O(1).
     pub fn target_count(&self) -> Result<usize> {
-        self.0.read(|state| Ok(state.targets.store().len()))
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.targets.store().len())))
     }
 
     /// The number of targets that touch no guard, reported or not. O(1).
     pub fn bare_count(&self) -> Result<usize> {
-        self.0.read(|state| Ok(state.bare_count()))
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.bare_count())))
     }
 
     /// The bytes that it holds, as counted against [`Options::memory_limit`]. O(1).
     pub fn memory_used(&self) -> Result<usize> {
-        self.0.bytes()
+        any_dimension!(&self.state, |handle| handle.bytes())
     }
 
     /// Panics if any invariant is broken.
     #[cfg(feature = "__testing")]
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
-        self.0.read(|state| {
+        any_dimension!(&self.state, |handle| handle.read(|state| {
             state.validate();
             Ok(())
-        })
+        }))
     }
 }

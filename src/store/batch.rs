@@ -4,7 +4,7 @@ use super::columns::{RUN, Run};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Shape;
 use crate::memory::prefetch_address;
-use crate::shape::{Kind, Update};
+use crate::shape::{Kind, Update, Update3};
 
 /// What an update does.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +76,14 @@ pub(crate) trait Batch<const D: usize>: Sync {
     }
 }
 
-impl Batch<2> for [Update] {
+/// One element of a caller's array.
+pub(crate) trait Step<const D: usize>: Sync {
+    fn id(&self) -> u64;
+
+    fn op(&self) -> Result<Op<D>>;
+}
+
+impl<const D: usize, T: Step<D>> Batch<D> for [T] {
     fn len(&self) -> usize {
         self.len()
     }
@@ -88,29 +95,79 @@ impl Batch<2> for [Update] {
 
     #[inline(always)]
     fn id(&self, position: usize) -> u64 {
-        self[position].parts().0
+        self[position].id()
     }
 
     #[inline(always)]
-    fn op(&self, position: usize) -> Result<Op<2>> {
-        let (_, centre, r, codes) = self[position].parts();
+    fn op(&self, position: usize) -> Result<Op<D>> {
+        self[position].op()
+    }
+}
+
+impl Step<2> for Update {
+    #[inline(always)]
+    fn id(&self) -> u64 {
+        self.parts().0
+    }
+
+    #[inline(always)]
+    fn op(&self) -> Result<Op<2>> {
+        let (_, centre, r, codes) = self.parts();
         Op::decode(centre, r, codes)
     }
 }
 
-/// Each shape is put under its id.
-impl Batch<2> for [(u64, crate::Shape)] {
+impl Step<3> for Update3 {
+    #[inline(always)]
+    fn id(&self) -> u64 {
+        self.parts().0
+    }
+
+    #[inline(always)]
+    fn op(&self) -> Result<Op<3>> {
+        let (_, centre, r, codes) = self.parts();
+        Op::decode(centre, r, codes)
+    }
+}
+
+/// A shape that is put under its id.
+impl<const D: usize, S: Into<Shape<D>> + Copy + Sync> Step<D> for (u64, S) {
+    #[inline(always)]
+    fn id(&self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    fn op(&self) -> Result<Op<D>> {
+        Ok(Op::Put(self.1.into()))
+    }
+}
+
+/// A batch that has no z, for the plane or the globe.
+pub(crate) struct WithoutZ<'a, T>(pub &'a [T]);
+
+impl<const D: usize, T: Step<2>> Batch<D> for WithoutZ<'_, T> {
     fn len(&self) -> usize {
-        self.len()
+        self.0.len()
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, position: usize) {
+        self.0.prefetch(position);
     }
 
     #[inline(always)]
     fn id(&self, position: usize) -> u64 {
-        self[position].0
+        self.0[position].id()
     }
 
     #[inline(always)]
-    fn op(&self, position: usize) -> Result<Op<2>> {
-        Ok(Op::Put(self[position].1.into()))
+    fn op(&self, position: usize) -> Result<Op<D>> {
+        Ok(match self.0[position].op()? {
+            Op::Insert(shape) => Op::Insert(Shape::without_z(shape)),
+            Op::Replace(shape) => Op::Replace(Shape::without_z(shape)),
+            Op::Put(shape) => Op::Put(Shape::without_z(shape)),
+            Op::Remove => Op::Remove,
+        })
     }
 }

@@ -55,6 +55,10 @@ impl<const D: usize> Run<'_, D> {
     pub fn set_kinds(&mut self, kind: Kind) {
         self.flags.fill(flags_of(kind));
     }
+
+    fn has_squares(&self) -> bool {
+        self.flags.iter().fold(0, |any, flags| any | flags) & SQUARE != 0
+    }
 }
 
 #[derive(Default)]
@@ -177,7 +181,9 @@ impl<const D: usize> Columns<D> {
         threads: usize,
         read: impl Fn(usize, &mut Run<D>) -> bool + Sync,
     ) -> Alloc<bool> {
-        let read = |first, run: &mut Run<D>| read(first, run) && space.accepts(run.centres, run.radii);
+        let read = |first, run: &mut Run<D>| {
+            read(first, run) && space.accepts(run.centres, run.radii, || run.has_squares())
+        };
         let mut common = [0.0];
         if len > 0
             && !read(

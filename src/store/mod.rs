@@ -11,7 +11,7 @@ mod ids;
 mod radii;
 mod whole;
 
-pub(crate) use batch::{Batch, Op};
+pub(crate) use batch::{Batch, Op, WithoutZ};
 use columns::Columns;
 pub(crate) use columns::Run;
 pub(crate) use edits::Edits;

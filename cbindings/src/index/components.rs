@@ -19,6 +19,9 @@ pub struct diskconn_component {
 
 /// Where a component lies. In a periodic box it is unwrapped first: the centre lies in [0, period),
 /// and the bounding box surrounds that centre, so it may reach outside the periodic box.
+/// On the globe, x is a longitude from -180 to 180. As in RFC 7946, a box across the antimeridian has
+/// min_x > max_x, and one round a pole has every longitude. The centre is on the surface, and the distances
+/// from it are geodesics.
 #[repr(C)]
 pub struct diskconn_extent {
     /// The bounding box of the shapes.

@@ -47,7 +47,7 @@ pub struct diskconn_frame {
     pub id: diskconn_column,
     pub x: diskconn_column,
     pub y: diskconn_column,
-    /// Its data must be NULL in the plane.
+    /// With any rows, it has data exactly in a volume.
     pub z: diskconn_column,
     /// NULL data: points.
     pub r: diskconn_column,
@@ -89,7 +89,7 @@ impl diskconn_column {
 }
 
 /// The frame, and its number of rows. `frame` must be NULL or valid, with all that it points to, throughout `'a`.
-unsafe fn decode<'a>(frame: *const diskconn_frame) -> Outcome<(Frame<'a>, usize)> {
+pub(crate) unsafe fn decode<'a>(frame: *const diskconn_frame) -> Outcome<(Frame<'a>, usize)> {
     let least = std::mem::offset_of!(diskconn_frame, keep_others) + size_of::<u32>();
     // SAFETY: the caller's promise is passed on, and the struct's fields allow any bit pattern.
     let given: diskconn_frame = unsafe { options::read_sized(frame, "frame", |size| size >= least) }?;
@@ -101,11 +101,8 @@ unsafe fn decode<'a>(frame: *const diskconn_frame) -> Outcome<(Frame<'a>, usize)
         None if count > 0 => Err(Failure::invalid(format_args!("frame.{name}.data is NULL"))),
         column => Ok(column.unwrap_or(Column::new::<f64>(&[]))),
     };
-    if count > 0 && !given.z.data.is_null() {
-        return Err(Failure::invalid("frame.z has data, but this is the plane"));
-    }
     let mut frame = Frame::new(coordinate(&given.x, "x")?, coordinate(&given.y, "y")?);
-    (frame.r, frame.ids) = (view(&given.r, "r")?, view(&given.id, "id")?);
+    (frame.z, frame.r, frame.ids) = (view(&given.z, "z")?, view(&given.r, "r")?, view(&given.id, "id")?);
     (frame.kind, frame.keep_others) = (decode_kind(given.kind)?, given.keep_others != 0);
     // SAFETY: the caller's promise is passed on.
     frame.periodic_box = unsafe { options::periodic_box(given.r#box) }?;
@@ -113,7 +110,7 @@ unsafe fn decode<'a>(frame: *const diskconn_frame) -> Outcome<(Frame<'a>, usize)
 }
 
 /// `labels` must be NULL, or have room for `count` labels that nothing else uses throughout `'a`.
-unsafe fn room<'a>(labels: *mut u32, count: usize) -> Outcome<&'a mut [u32]> {
+pub(crate) unsafe fn room<'a>(labels: *mut u32, count: usize) -> Outcome<&'a mut [u32]> {
     // SAFETY: the caller's promise is passed on, and `OutArray` has checked the pointer if there are rows.
     // No label is read before it is written.
     unsafe {

@@ -4,9 +4,10 @@ mod batches;
 mod columns;
 mod components;
 mod events;
-mod frames;
+pub(crate) mod frames;
 mod probes;
 mod shapes;
+mod volume;
 
 use diskconn_core::Index;
 

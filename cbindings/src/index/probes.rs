@@ -7,9 +7,9 @@ use crate::boundary::{self, Found, OutList, Outcome, call};
 use crate::status::{Failure, diskconn_status};
 use crate::types::diskconn_shape;
 
-/// A kind for diskconn_index_spanning alone: the line of all points with this x. y and r are ignored.
+/// A kind for diskconn_index_spanning alone: all points with this x. The other fields are ignored.
 pub const DISKCONN_WALL_X: u32 = 256;
-/// A kind for diskconn_index_spanning alone: the line of all points with this y. x and r are ignored.
+/// A kind for diskconn_index_spanning alone: all points with this y. The other fields are ignored.
 pub const DISKCONN_WALL_Y: u32 = 257;
 
 /// `probe` must be as [`boundary::one`] requires.

@@ -63,7 +63,7 @@ impl<'a, const D: usize> Query<'a, D> {
                 (probe.shape.centre[axis], probe.shift.0[axis]) = (0.0, 0);
             }
         }
-        !self.space.touches(&probe, &nearest)
+        !self.space.may_touch(&probe, &nearest)
     }
 
     #[inline]
@@ -97,7 +97,7 @@ impl<'a, const D: usize> Query<'a, D> {
     /// touches form a convex set, so the corners of least size decide.
     pub fn covers(&self, bound: &Bound<D>) -> bool {
         let Upright { centres, radii } = bound.upright();
-        let touches = |corner| self.touches(&Shape::new(corner, radii.lo[0], self.kind));
+        let touches = |corner| self.space.must_touch(self.probe, &Shape::new(corner, radii.lo[0], self.kind));
         bound.slab().is_some_and(|slab| self.covers_slab(slab)) || corners(centres, D).all(touches)
     }
 

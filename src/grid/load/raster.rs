@@ -3,7 +3,6 @@
 use std::array::from_fn;
 
 use crate::geometry::bits::{SIGN, exponent, power};
-use crate::geometry::dimension::clique_side;
 use crate::geometry::{Rect, Shape, Space};
 use crate::grid::cell::{clique_level, depth_of, least_clique_size};
 
@@ -38,6 +37,7 @@ pub(super) struct Raster<const D: usize> {
     corner: [f64; D],
     size: [usize; D],
     gap: f64,
+    clique_side: f64,
     /// Shapes under this size have no clique cell.
     least: f64,
 }
@@ -51,11 +51,11 @@ impl<const D: usize> Raster<D> {
     /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell. `None` if that
     /// would be a single cell.
     pub fn fitting(sample: impl Iterator<Item = Shape<D>>, count: usize, space: &Space<D>) -> Option<Self> {
-        let (gap, least) = (space.gap, least_clique_size(space));
+        let (gap, clique_side, least) = (space.gap, space.clique_side(), least_clique_size(space));
         let (mut rect, mut levels, mut len) = (Rect::EMPTY, [0; SAMPLES], 0);
         for (shape, level) in sample.zip(&mut levels) {
             rect = rect.union(&Rect::point(shape.centre));
-            (*level, len) = (clique_level::<D>(shape.r, gap), len + 1);
+            (*level, len) = (clique_level(shape.r, space), len + 1);
         }
         if len == 0 {
             return None;
@@ -74,7 +74,15 @@ impl<const D: usize> Raster<D> {
             let corner = rect.lo.map(|value| cell_along(value, scale));
             let size: [f64; D] = from_fn(|axis| cell_along(rect.hi[axis], scale) - corner[axis] + 1.0);
             let fits = size.iter().product::<f64>() <= budget;
-            fits.then(|| Self { level, scale, corner, size: size.map(|cells| cells as usize), gap, least })
+            fits.then(|| Self {
+                level,
+                scale,
+                corner,
+                size: size.map(|cells| cells as usize),
+                gap,
+                clique_side,
+                least,
+            })
         });
         raster.filter(|raster| raster.size != [1; D])
     }
@@ -91,7 +99,7 @@ impl<const D: usize> Raster<D> {
     #[inline]
     pub fn admits(&self, r: f64) -> bool {
         let size = 2.0 * r + self.gap;
-        (size * clique_side(D) < power(self.level + 1)) & (size >= self.least)
+        (size * self.clique_side < power(self.level + 1)) & (size >= self.least)
     }
 
     /// The distance in a table between neighbours along an axis. Along axis `D` it is the table's length.

@@ -292,15 +292,27 @@ impl<const D: usize> Tile<D> {
         self.extent * SLACK + SLACK_FLOOR
     }
 
-    /// A shifted point as a probe. `reach` bounds every other magnitude that will enter a distance.
+    /// Bounds how far the space itself puts a distance out, for a probe with this local r.
+    #[inline(always)]
+    fn space_slack(&self, space: &Space<D>, r: f32) -> f64 {
+        let length = || f64::from(self.largest + r) * self.axes.unit() + space.gap;
+        space.globe().map_or(space.rounding, |globe| globe.shortfall(length() * 1.001))
+    }
+
+    /// A shifted point as a probe. `r` bounds its size, and `reach` every other magnitude that will enter a distance.
     #[inline]
-    fn local_point(&self, space: &Space<D>, point: [f64; D], shift: Shift<D>, reach: f32) -> LocalProbe<D> {
+    fn local_point(
+        &self,
+        space: &Space<D>,
+        (point, shift): ([f64; D], Shift<D>),
+        [r, reach]: [f32; 2],
+    ) -> LocalProbe<D> {
         let (LocalAxes { origin, scale }, offset) = (self.axes, space.offset(shift));
         let centre = from_fn(|axis| ((point[axis] - origin[axis] + offset[axis]) * scale) as f32);
         let gap = (space.gap * scale) as f32;
         // Adding a period rounds in double precision, which counts when the tile is tiny beside it.
         let seam = (offset.iter().map(|step| step.abs()).sum::<f64>() * (4.0 * f64::EPSILON)
-            + space.rounding)
+            + self.space_slack(space, r))
             * scale;
         let slack = (self.extent + magnitude(centre) + reach + gap) * SLACK + seam as f32 + SLACK_FLOOR;
         LocalProbe { centre, size: 0.0, gap, slack }
@@ -309,15 +321,16 @@ impl<const D: usize> Tile<D> {
     #[inline]
     fn local_probe(&self, space: &Space<D>, Probe { shape, shift }: &Probe<D>) -> LocalProbe<D> {
         let size = self.axes.size(shape);
-        LocalProbe { size, ..self.local_point(space, shape.centre, *shift, size.abs()) }
+        LocalProbe { size, ..self.local_point(space, (shape.centre, *shift), [size.abs(); 2]) }
     }
 
     /// The shape that is, or last was, in a lane.
     #[inline]
     fn lane_probe(&self, space: &Space<D>, lane: usize) -> LocalProbe<D> {
         let gap = (space.gap * self.axes.scale) as f32;
-        let slack =
-            (2.0 * self.extent + gap) * SLACK + (space.rounding * self.axes.scale) as f32 + SLACK_FLOOR;
+        let slack = (2.0 * self.extent + gap) * SLACK
+            + (self.space_slack(space, self.largest) * self.axes.scale) as f32
+            + SLACK_FLOOR;
         LocalProbe { centre: self.centre(lane), size: self.columns.sizes[lane % LANES], gap, slack }
     }
 
@@ -366,7 +379,7 @@ impl<const D: usize> Tile<D> {
     /// Of the lanes `among`, some whose shapes hold the whole probe: all that do so with room to spare.
     #[inline]
     pub fn holding(&self, space: &Space<D>, Probe { shape, shift }: &Probe<D>, among: u64) -> u64 {
-        let mut centre = self.local_point(&space.without_gap(), shape.centre, *shift, 0.0);
+        let mut centre = self.local_point(&space.without_gap(), (shape.centre, *shift), [0.0; 2]);
         // Every point of the probe is its centre, to within this error.
         centre.slack += (diagonal(D) * shape.r * self.axes.scale) as f32;
         self.filter(&centre, among).0

@@ -21,7 +21,8 @@ impl<'a, const D: usize> TilePair<'a, D> {
     #[inline]
     pub fn new(space: &Space<D>, from: &'a Tile<D>, onto: &'a Tile<D>, shift: Shift<D>) -> Self {
         let ratio = (onto.axes.scale * from.axes.unit()) as f32;
-        let origin = onto.local_point(space, from.axes.origin, shift, (from.extent + SLACK_FLOOR) * ratio);
+        let sizes = [from.largest, from.extent + SLACK_FLOOR].map(|size| size * ratio);
+        let origin = onto.local_point(space, (from.axes.origin, shift), sizes);
         Self { from, onto, shift, ratio, origin }
     }
 

@@ -87,6 +87,9 @@ impl<const D: usize> Tile<D> {
     /// lies in the periodic box, it is the shape's folded image already. Only the rest are folded one by one.
     #[inline]
     fn read_centres(&mut self, store: &Store<D>) -> u64 {
+        if store.space.globe().is_some() {
+            return self.read_folded_centres(store);
+        }
         let (first, centres) = (self.slot(self.used.trailing_zeros() as usize), store.centres());
         let (given, last) = (LocalAxes { origin: centres[first as usize], ..self.axes }, centres.len() - 1);
         for start in (0..LANES).step_by(4).take(lane_bound(self.used).div_ceil(4)) {
@@ -96,6 +99,40 @@ impl<const D: usize> Tile<D> {
             }
         }
         self.axes.origin = store.space.fold(Shape::point(given.origin)).centre;
+        self.lanes_outside(store)
+    }
+
+    /// The same where no shape is its own image.
+    fn read_folded_centres(&mut self, store: &Store<D>) -> u64 {
+        const BLOCK: usize = 8;
+        let (centres, mut origin) = (store.centres(), None);
+        self.kernel.widened(
+            #[inline(always)]
+            || {
+                let first = self.used.trailing_zeros() as usize;
+                for start in (first / BLOCK * BLOCK..lane_bound(self.used)).step_by(BLOCK) {
+                    let mut columns = [[0.0; BLOCK]; D];
+                    for i in 0..BLOCK {
+                        let centre = centres[(centres.len() - 1).min(self.slot(start + i) as usize)];
+                        (0..D).for_each(|axis| columns[axis][i] = centre[axis]);
+                    }
+                    store.space.fold_all(&mut columns);
+                    self.axes.origin = *origin.get_or_insert(columns.map(|column| column[first % BLOCK]));
+                    for i in 0..BLOCK {
+                        self.write_centre(
+                            (start + i) % LANES,
+                            self.axes.point(columns.map(|column| column[i])),
+                        );
+                    }
+                }
+            },
+        );
+        self.lanes_outside(store)
+    }
+
+    /// The lanes whose centres lie outside the region. It folds those that are not well inside.
+    #[inline(always)]
+    fn lanes_outside(&mut self, store: &Store<D>) -> u64 {
         let [lo, hi] = self.axes.corners(&store.space.well_inside(&self.region.cell));
         let inward = |side: f32, sign: f32| {
             let side = side.clamp(-HOPELESS, HOPELESS);

@@ -40,7 +40,7 @@ pub(super) fn of_piece<const D: usize>(
 ) -> Summary {
     let (tile, lanes) = (&grid.tiles[piece.tile()], pieces.lanes(grid, piece));
     let giants = if choice == Representative::Largest { pieces.giant_lanes(piece.tile()) } else { 0 };
-    let giant_key = |slot| key(size_class::<D>(grid.store.given(slot).r, grid.space().gap), slot);
+    let giant_key = |slot| key(size_class(grid.store.given(slot).r, grid.space()), slot);
     if let Some(crowd) = grid.tiles.crowd(piece.tile()) {
         let key = if giants == 0 { key(0, crowd.least_slot()) } else { giant_key(crowd.least_slot()) };
         return Summary { weight: crowd.len() as u32, key };

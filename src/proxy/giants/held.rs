@@ -47,7 +47,7 @@ pub(crate) fn by_none<const D: usize>(
 ) -> u64 {
     // A clique that has a giant is held only by one of a higher class.
     let own = if graph.pieces.giant_lanes(tile) == 0 { None } else { one_of_clique(grid, tile) };
-    let least = own.map_or(0.0, |own| least_r::<D>(class_of(grid.space(), &own) + 1, grid.space().gap));
+    let least = own.map_or(0.0, |own| least_r(class_of(grid.space(), &own) + 1, grid.space()));
     _ = giants.each_near((grid, &graph.pieces), (grid.tiles[tile].bounds(), least), |giant| {
         among &= !by(giant, grid, graph, (tile, among));
         if among == 0 { Break(()) } else { Continue(()) }

@@ -14,13 +14,19 @@ const TINY: f64 = 1e-140;
 /// A shape's size class. Whatever holds the shape has a higher one.
 #[inline]
 pub(crate) fn class_of<const D: usize>(space: &Space<D>, shape: &Shape<D>) -> u32 {
-    size_class::<D>(shape.r, space.gap)
+    size_class(shape.r, space)
 }
 
 /// Bounds the error of a few sums of these numbers.
 #[inline(always)]
 fn rounding<const D: usize>(terms: [f64; D]) -> f64 {
     terms.into_iter().map(f64::abs).sum::<f64>() * (16.0 * f64::EPSILON)
+}
+
+/// All that lies this near a shape's centre, in a straight line, is inside it.
+#[inline(always)]
+fn inner_r<const D: usize>(space: &Space<D>, r: f64) -> f64 {
+    space.globe().map_or(r * INNER - 4.0 * space.rounding, |globe| globe.shortest_chord(r * INNER))
 }
 
 #[derive(Clone, Copy)]
@@ -41,10 +47,11 @@ impl<const D: usize> Image<D> {
     pub fn new(space: &Space<D>, slot: u32, shape: Shape<D>, shift: Shift<D>) -> Self {
         let (probe, offset, class) = (Probe { shape, shift }, space.offset(shift), class_of(space, &shape));
         let centre = from_fn(|axis| shape.centre[axis] + offset[axis]);
-        let inner = shape.r * INNER - rounding(centre) - rounding(offset) - 4.0 * space.rounding;
+        let inner = inner_r(space, shape.r) - rounding(centre) - rounding(offset);
         let inner = if inner > TINY { inner } else { 0.0 };
         let outer = space.reach(&probe).longest_side() * 0.500_001 + TINY;
-        Self { slot, class, probe, centre, inner, outer, least_peer: least_r::<D>(class, space.gap) }
+        let outer = space.globe().map_or(outer, |globe| globe.longest_chord(outer));
+        Self { slot, class, probe, centre, inner, outer, least_peer: least_r(class, space) }
     }
 
     /// Every image of a shape.
@@ -75,7 +82,7 @@ impl<const D: usize> Image<D> {
         let (own, offset) = (&self.probe.shape, space.offset(self.probe.shift));
         let (half, radius) = shape.half_and_radius();
         let furthest = |axis: usize| (own.centre[axis] - shape.centre[axis] + offset[axis]).abs() + half;
-        let inner = own.r * INNER - radius - rounding(offset) - 4.0 * space.rounding;
+        let inner = inner_r(space, own.r) - radius - rounding(offset);
         inner > TINY && self.reach_squared(furthest) < inner * inner && shape.r < self.least_peer
     }
 

@@ -177,8 +177,8 @@ impl<const D: usize> Giants<D> {
         mut visit: impl FnMut(&Giant<D>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let space = grid.space();
-        let least = least_r::<D>(self.classes[0].0, space.gap).max(least);
-        if least > least_r::<D>(self.top_class() + 2, space.gap) {
+        let least = least_r(self.classes[0].0, space).max(least);
+        if least > least_r(self.top_class() + 2, space) {
             return Continue(());
         }
         space.shifts().try_for_each(|shift| {
