@@ -1,6 +1,7 @@
 // diskconn for C++17: a header-only layer over the whole of diskconn.h, which gives each call's cost.
 //
 // - A method has the name of its C function. Lists are vectors, and an answer that may not exist is an optional.
+// - In a volume, the methods that carry coordinates have a 3 in their names, as in C.
 // - A call that fails throws diskconn::Error, and changes nothing.
 // - Owners move and do not copy. One that was moved from refuses every call.
 // - Any thread may call on any owner, but not while it is being moved or destroyed.

@@ -72,6 +72,9 @@ inline diskconn_options encode(const Options &options) {
     raw.gap = options.gap;
     raw.track_components = options.track_components;
     raw.box = options.box ? &*options.box : nullptr;
+    raw.space = static_cast<std::uint32_t>(options.space);
+    raw.globe_radius = options.globe_radius;
+    raw.globe_flattening = options.globe_flattening;
     return raw;
 }
 

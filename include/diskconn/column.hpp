@@ -84,6 +84,12 @@ using LengthColumn = Column<std::conditional_t<std::is_same_v<T, float>, float, 
 template <class Item, class Field, class T = ValueOf<Item, Field>>
 using IdColumn = Column<std::conditional_t<std::is_integral_v<T> && (sizeof(T) == 4 || sizeof(T) == 8), T, Id>>;
 
+template <class Range, class Field>
+auto id_column(const Range &items, Field id) {
+    static_assert(!std::is_arithmetic_v<Field>, "each item needs an id of its own");
+    return IdColumn<decltype(*std::data(items)), Field>(std::data(items), std::size(items), id);
+}
+
 template <class T>
 diskconn_column encode(const Column<T> &column) {
     constexpr bool wide = sizeof(T) == 8;

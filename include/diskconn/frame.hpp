@@ -19,11 +19,14 @@ struct FrameOptions {
 namespace detail {
 
 /// Holds any converted copies of the items' fields for as long as a call reads them.
-template <class Item, class X, class Y, class R>
+template <class Item, class X, class Y, class R, class Z = double>
 class Frame {
 public:
     Frame(const Item *items, std::size_t count, X x, Y y, R r)
         : count_(count), x_(items, count, x), y_(items, count, y), r_(items, count, r) {}
+    Frame(const Item *items, std::size_t count, X x, Y y, Z z, R r) : Frame(items, count, x, y, r) {
+        z_.emplace(items, count, z);
+    }
 
     /// The result points into this object and into `options`.
     diskconn_frame encode(const FrameOptions &options, const diskconn_column &id = {}) const {
@@ -34,6 +37,7 @@ public:
         raw.id = id;
         raw.x = detail::encode(x_);
         raw.y = detail::encode(y_);
+        if (z_) raw.z = detail::encode(*z_);
         raw.r = detail::encode(r_);
         raw.box = options.box ? &*options.box : nullptr;
         raw.keep_others = options.keep_others;
@@ -45,6 +49,7 @@ private:
     LengthColumn<Item, X> x_;
     LengthColumn<Item, Y> y_;
     LengthColumn<Item, R> r_;
+    std::optional<LengthColumn<Item, Z>> z_;
 };
 
 }  // namespace detail
@@ -62,6 +67,13 @@ template <class Range, class X, class Y, class R>
 std::vector<std::uint32_t> cluster(const Range &items, X x, Y y, R r, const Options &options = {},
                                    Kind kind = Kind::disk) {
     return diskconn::cluster(detail::Frame(std::data(items), std::size(items), x, y, r).encode({kind}), options);
+}
+
+/// The same in a volume, which the options must ask for.
+template <class Range, class X, class Y, class Z, class R>
+std::vector<std::uint32_t> cluster3(const Range &items, X x, Y y, Z z, R r, const Options &options,
+                                    Kind kind = Kind::ball) {
+    return diskconn::cluster(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode({kind}), options);
 }
 
 }  // namespace diskconn

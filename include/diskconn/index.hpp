@@ -13,11 +13,19 @@ namespace diskconn {
 using Component = diskconn_component;
 using Event = diskconn_event;
 using Extent = diskconn_extent;
+using Extent3 = diskconn_extent3;
 
 /// Whether a component winds round the box along its first vector, and along its second.
 struct Wraps {
     bool x;
     bool y;
+};
+
+/// The Wraps of a volume.
+struct Wraps3 {
+    bool x;
+    bool y;
+    bool z;
 };
 
 /// A changing set of shapes that knows which of them are connected through chains of touching shapes.
@@ -67,10 +75,9 @@ public:
     template <class Range, class I, class X, class Y, class R>
     std::vector<std::uint32_t> put_frame_with_ids(const Range &items, I id, X x, Y y, R r,
                                                   const FrameOptions &options = {}) {
-        static_assert(!std::is_arithmetic_v<I>, "each item needs an id of its own");
-        const detail::IdColumn<decltype(*std::data(items)), I> ids(std::data(items), std::size(items), id);
-        const diskconn_column id_column = detail::encode(ids);
-        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options, id_column));
+        const auto ids = detail::id_column(items, id);
+        const diskconn_column raw = detail::encode(ids);
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options, raw));
     }
 
     /// Like put_frame, from any layout, such as a struct of arrays.
@@ -172,6 +179,52 @@ public:
     /// A shape that touches a, if its component also touches b. Either may be a wall.
     std::optional<Id> spanning(const Shape &a, const Shape &b) const {
         return detail::maybe<Id>(diskconn_index_spanning, handle(), &a, &b);
+    }
+
+    // In a volume, the calls below take the place of those without the 3. All the others serve every space.
+
+    void apply3(View<Update3> updates) {
+        detail::check(diskconn_index_apply3(handle(), updates.data(), updates.size()));
+    }
+
+    /// With FrameOptions::keep_others, this also does the work of put.
+    template <class Range, class X, class Y, class Z, class R>
+    std::vector<std::uint32_t> put_frame3(const Range &items, X x, Y y, Z z, R r, const FrameOptions &options = {}) {
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode(options));
+    }
+
+    template <class Range, class I, class X, class Y, class Z, class R>
+    std::vector<std::uint32_t> put_frame3_with_ids(const Range &items, I id, X x, Y y, Z z, R r,
+                                                   const FrameOptions &options = {}) {
+        const auto ids = detail::id_column(items, id);
+        const diskconn_column raw = detail::encode(ids);
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode(options, raw));
+    }
+
+    std::vector<Shape3> get3(View<Id> ids) const { return detail::each<Shape3>(diskconn_index_get3, handle(), ids); }
+    std::vector<Update3> shapes3() const { return detail::list<Update3>(size(), diskconn_index_shapes3, handle()); }
+    Extent3 extent3(Id id) const { return detail::value<Extent3>(diskconn_index_extent3, handle(), id); }
+
+    Wraps3 wraps3(Id id) const {
+        Wraps3 out{};
+        detail::check(diskconn_index_wraps3(handle(), id, &out.x, &out.y, &out.z));
+        return out;
+    }
+
+    std::vector<Id> touching3(const Shape3 &probe) const {
+        return detail::list<Id>(detail::short_list, diskconn_index_touching3, handle(), &probe);
+    }
+
+    std::optional<Id> any_touching3(const Shape3 &probe) const {
+        return detail::maybe<Id>(diskconn_index_any_touching3, handle(), &probe);
+    }
+
+    std::optional<Id> sample_touching3(const Shape3 &probe, std::uint64_t seed) const {
+        return detail::maybe<Id>(diskconn_index_sample_touching3, handle(), &probe, seed);
+    }
+
+    std::optional<Id> spanning3(const Shape3 &a, const Shape3 &b) const {
+        return detail::maybe<Id>(diskconn_index_spanning3, handle(), &a, &b);
     }
 
 private:

@@ -20,6 +20,14 @@ public:
         detail::check(diskconn_reveal_apply_targets(handle(), updates.data(), updates.size()));
     }
 
+    void apply_guards3(View<Update3> updates) {
+        detail::check(diskconn_reveal_apply_guards3(handle(), updates.data(), updates.size()));
+    }
+
+    void apply_targets3(View<Update3> updates) {
+        detail::check(diskconn_reveal_apply_targets3(handle(), updates.data(), updates.size()));
+    }
+
     /// Takes the targets that touch no guard now and, at the previous poll, touched one or were absent.
     std::vector<Id> poll() { return detail::list<Id>(detail::short_list, diskconn_reveal_poll, handle()); }
 

@@ -39,14 +39,22 @@ private:
 using Id = std::uint64_t;
 using Arc = diskconn_arc;
 
-/// A periodic box. A zeroed one is the open plane.
+/// A periodic box. A zeroed one is open space.
 struct Box : diskconn_box {
     /// Space repeats along (period_x, 0) and (tilt_xy, period_y). A period of 0 leaves that axis open.
     static constexpr Box plane(double period_x, double period_y, double tilt_xy = 0, double origin_x = 0,
                                double origin_y = 0) {
         return {{period_x, period_y, 0, tilt_xy, 0, 0, origin_x, origin_y, 0}};
     }
+
+    /// LAMMPS's six numbers: space repeats along (lx, 0, 0), (xy, ly, 0) and (xz, yz, lz). The origin is 0.
+    static constexpr Box volume(double lx, double ly, double lz, double xy = 0, double xz = 0, double yz = 0) {
+        return {{lx, ly, lz, xy, xz, yz, 0, 0, 0}};
+    }
 };
+
+/// A volume takes the calls whose names have a 3. On the globe, x is longitude and y latitude, in degrees.
+enum class Space : std::uint32_t { plane = DISKCONN_PLANE, volume = DISKCONN_VOLUME, globe = DISKCONN_GLOBE };
 
 /// The settings of diskconn_options. Fields are only ever added at the end.
 struct Options {
@@ -59,9 +67,13 @@ struct Options {
     bool track_components = false;
     /// In place of the two periods.
     std::optional<Box> box = std::nullopt;
+    Space space = Space::plane;
+    /// Both 0: WGS 84, in metres. A radius alone: a sphere.
+    double globe_radius = 0;
+    double globe_flattening = 0;
 };
 
-enum class Kind : std::uint32_t { disk = DISKCONN_DISK, square = DISKCONN_SQUARE };
+enum class Kind : std::uint32_t { disk = DISKCONN_DISK, square = DISKCONN_SQUARE, ball = disk, cube = square };
 
 struct Shape : diskconn_shape {
     static constexpr Shape disk(double x, double y, double r) { return {{x, y, r, DISKCONN_DISK}}; }
@@ -87,8 +99,31 @@ struct Update : diskconn_update {
     static constexpr Update remove(Id id) { return {{id, 0, 0, 0, DISKCONN_DISK, DISKCONN_REMOVE}}; }
 };
 
+/// The Shape of a volume.
+struct Shape3 : diskconn_shape3 {
+    static constexpr Shape3 ball(double x, double y, double z, double r) { return {{x, y, z, r, DISKCONN_DISK}}; }
+    /// r is half the side.
+    static constexpr Shape3 cube(double x, double y, double z, double r) { return {{x, y, z, r, DISKCONN_SQUARE}}; }
+    /// For Index::spanning3 alone, as are the other walls.
+    static constexpr Shape3 wall_x(double x) { return {{x, 0, 0, 0, DISKCONN_WALL_X}}; }
+    static constexpr Shape3 wall_y(double y) { return {{0, y, 0, 0, DISKCONN_WALL_Y}}; }
+    static constexpr Shape3 wall_z(double z) { return {{0, 0, z, 0, DISKCONN_WALL_Z}}; }
+};
+
+/// The Update of a volume.
+struct Update3 : diskconn_update3 {
+    static constexpr Update3 insert(Id id, const Shape3 &shape) {
+        return {{id, shape.x, shape.y, shape.z, shape.r, shape.kind, DISKCONN_INSERT}};
+    }
+    static constexpr Update3 replace(Id id, const Shape3 &shape) {
+        return {{id, shape.x, shape.y, shape.z, shape.r, shape.kind, DISKCONN_REPLACE}};
+    }
+    static constexpr Update3 remove(Id id) { return {{id, 0, 0, 0, 0, DISKCONN_DISK, DISKCONN_REMOVE}}; }
+};
+
 // Arrays of these go to the library as arrays of the C structs.
 static_assert(sizeof(Shape) == sizeof(diskconn_shape) && sizeof(Update) == sizeof(diskconn_update));
+static_assert(sizeof(Shape3) == sizeof(diskconn_shape3) && sizeof(Update3) == sizeof(diskconn_update3));
 
 /// An array argument: a vector, an array, a span, a braced list, or {pointer, count}. It owns nothing.
 template <class T>

@@ -135,8 +135,12 @@ def test_a_bad_option_is_named(name, value):
 
 
 def test_the_examples_in_the_docstrings_and_the_manual():
-    manual = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL))
-    page = doctest.DocTestParser().get_doctest(manual, {}, "python.md", None, 0)
-    for result in (doctest.testmod(diskconn), doctest.DocTestRunner().run(page)):
+    results = [doctest.testmod(diskconn)]
+    for name in ("python.md", "globe.md"):
+        examples = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / "docs" / name).read_text(), re.DOTALL))
+        results.append(
+            doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(examples, {}, name, None, 0))
+        )
+    for result in results:
         assert result.attempted > 10
         assert not result.failed

@@ -39,9 +39,19 @@ def fields(struct):
 
 
 def test_the_structs_are_laid_out_as_in_the_header():
-    for name in ["arc", "arc_update", "ring_arc", "shape", "update", "component", "event"]:
+    for name in [
+        "arc",
+        "arc_update",
+        "ring_arc",
+        "shape",
+        "update",
+        "shape3",
+        "update3",
+        "component",
+        "event",
+    ]:
         assert getattr(_abi, name.upper()) == np.dtype(list(fields(name)), align=True), name
-    for struct in (_abi.Options, _abi.Shape, _abi.Columns, _abi.Box, _abi.Column):
+    for struct in (_abi.Options, _abi.Shape, _abi.Shape3, _abi.Columns, _abi.Box, _abi.Column):
         ours = [(name, np.uintp if kind in POINTERS else kind) for name, kind in struct._fields_]
         assert np.dtype(ours) == np.dtype(list(fields(struct.__name__.lower()))), struct
 

@@ -1,13 +1,14 @@
 """What a notebook shows."""
 
 import base64
+import re
 import struct
 import zlib
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from diskconn import Box, Cover, Index
+from diskconn import Box, Box3, Cover, Index
 
 
 def drawn(structure, tag):
@@ -67,3 +68,40 @@ def test_many_shapes_become_a_bitmap(kind):
     down, across = np.nonzero(rows[:, 1:] != rows[0, 1])
     assert len(down) >= 500 and np.abs(down + across - width).max() <= 2
     assert len(structure._repr_svg_()) < 50_000
+
+
+def test_a_volume_is_seen_along_z():
+    index = Index(space="volume", box=Box3(20, tilt=(0, 5, 2)))
+    index.insert([(10, 10, 0), (10, 10, 9), (10, 10, 39)], 1)
+    centres = sorted((float(c.get("cx")) / 26, 20 - float(c.get("cy")) / 26) for c in drawn(index, "circle"))
+    assert centres == [(5, 8), (10, 10), (10, 10)]
+    assert drawn(index, "text")[0].text == "3 shapes in 3 components, seen along z"
+
+
+def test_a_map_has_north_up_and_no_seam_at_the_antimeridian():
+    index = Index(space="globe")
+    index.insert([(179, 60), (-179, 60), (180, 61)], 0)
+    west, north, east = sorted((float(c.get("cx")), float(c.get("cy"))) for c in drawn(index, "circle"))
+    assert west[1] == east[1] > north[1] and north[0] == 260
+    # At this latitude, two degrees along a parallel are as long as one along a meridian.
+    assert east[0] - west[0] == pytest.approx(west[1] - north[1], rel=0.01)
+    assert {"180°", "179°E", "179°W", "60°N"} <= {text.text for text in drawn(index, "text")}
+
+
+@pytest.mark.parametrize(("r", "rings"), [(1e6, 1), (1.9e7, 2), (1e9, 2)])
+def test_a_disk_over_the_far_side_of_a_map_is_drawn_inside_out(r, rings):
+    index = Index(space="globe")
+    index.insert([(0, 0), (1, 0), (2, 0), (90, 0)], [0, 0, 0, r])
+    (disk,) = [path for path in drawn(index, "path") if path.get("fill") != "none"]
+    assert disk.get("d").count("M") == rings
+
+
+@pytest.mark.parametrize(
+    "places", [[], [(0, 90)], [(5, 5)], [(0, 0), (180, 0)], np.mgrid[:360:2, -90:91].T.reshape(-1, 2)]
+)
+def test_any_map_is_finite_and_small(places):
+    index = Index(space="globe")
+    index.insert(places, 0)
+    assert drawn(index, "text")[-1].text.startswith(f"{len(places):,} shape")
+    picture = index._repr_svg_()
+    assert not re.search(r"\b[ML]?(nan|inf)\b", picture) and len(picture) < 200_000

@@ -70,3 +70,11 @@ def test_a_pickle_keeps_the_options_that_the_index_was_made_with():
     period[:], gap[()] = 100, 4
     for twin in (index, index.copy()):
         assert pickle.loads(pickle.dumps(twin)).labels().tolist() == [0, 0, 1]
+
+
+def test_a_planar_pickle_names_no_space():
+    """So earlier releases open it too."""
+    index, batch = diskconn.Index(period=10), diskconn.Batch()
+    settings, _ = index.__reduce__()[2]
+    assert set(settings) == {"gap", "period", "box", "track_components", "threads", "seed", "memory_limit"}
+    assert set(vars(index.box)) == {"period", "tilt", "origin"} and set(vars(batch)) == {"_parts"}

@@ -1,4 +1,4 @@
-"""Exact, fully dynamic connectivity of disks and squares in the plane.
+"""Exact, fully dynamic connectivity of disks and squares: in the plane, in a volume or on the globe.
 
 >>> cluster([(0, 0), (2, 0), (5, 0)], r=1).tolist()
 [0, 0, 1]
@@ -8,10 +8,11 @@ nothing. Any thread may call on any structure, and the interpreter lock is relea
 """
 
 from . import _abi
+from ._answers import Component, EventKind, Extent, Extent3
 from ._arcs import ArcBatch, ArcSet
 from ._batch import Batch, ShapeSet
 from ._bottleneck import Forest, Tree, bottleneck_forest, bottleneck_tree
-from ._box import Box
+from ._box import Box, Box3
 from ._cluster import cluster
 from ._cover import Cover
 from ._envelope import Envelope
@@ -29,26 +30,30 @@ from ._errors import (
     UnknownIdError,
     UnsupportedError,
 )
-from ._index import Component, EventKind, Extent, Index
+from ._index import Index
 from ._reveal import Reveal
-from ._shapes import Disk, Kind, Square, Wall
+from ._shapes import Ball, Cube, Disk, Kind, Square, Wall
 
 __version__: str = _abi.version()
 
 __all__ = [
     "ArcBatch",
     "ArcSet",
+    "Ball",
     "Batch",
     "Box",
+    "Box3",
     "ClosedError",
     "Component",
     "Cover",
+    "Cube",
     "Disk",
     "DuplicateIdError",
     "Envelope",
     "Error",
     "EventKind",
     "Extent",
+    "Extent3",
     "Forest",
     "GeographicCRSError",
     "Index",

@@ -12,8 +12,8 @@ from . import _errors
 
 INSERT, REPLACE, REMOVE = range(3)
 WKT_CURVES, WKT, GEOJSON, SVG = range(4)
-WALL_X, WALL_Y = 256, 257
-PLANE = 0
+WALL_X, WALL_Y, WALL_Z = 256, 257, 258
+PLANE, VOLUME, GLOBE = range(3)
 F64, F32, U64, I64, U32, I32 = range(6)
 COLUMN_TYPES: dict[np.dtype[Any], int] = {
     np.dtype(name): code
@@ -42,6 +42,8 @@ ARC_UPDATE = _record(**_ARC, op="u4")
 RING_ARC = _record(**_ARC, ring="u4", outer="u4")
 SHAPE = _record(x="f8", y="f8", r="f8", kind="u4")
 UPDATE = _record(id="u8", x="f8", y="f8", r="f8", kind="u4", op="u4")
+SHAPE3 = _record(x="f8", y="f8", z="f8", r="f8", kind="u4")
+UPDATE3 = _record(id="u8", x="f8", y="f8", z="f8", r="f8", kind="u4", op="u4")
 COMPONENT = _record(id="u8", member="u8", size="u8")
 EVENT = _record(batch="u8", source="u8", target="u8", kind="u4")
 
@@ -68,11 +70,17 @@ class Options(ctypes.Structure):
         ("space", c_uint32),
         ("reserved2", c_uint32),
         ("box", ctypes.POINTER(Box)),
+        ("globe_radius", c_double),
+        ("globe_flattening", c_double),
     )
 
 
 class Shape(ctypes.Structure):
     _fields_ = (("x", c_double), ("y", c_double), ("r", c_double), ("kind", c_uint32))
+
+
+class Shape3(ctypes.Structure):
+    _fields_ = (*((name, c_double) for name in "xyzr"), ("kind", c_uint32))
 
 
 class Columns(ctypes.Structure):
@@ -157,6 +165,7 @@ SIGNATURES = {
     "index_largest": "ppp",
     "index_extent": "pqp",
     "index_wraps": "pqpp",
+    "index_wraps3": "pqppp",
     "index_poll_events": "ppzp",
     "index_touching": "pppzp",
     "index_any_touching": "pppp",
@@ -178,6 +187,13 @@ SIGNATURES = {
     "reveal_bare_count": "pp",
     "reveal_memory_used": "pp",
 }
+# In a volume these have a twin whose name ends in 3, with the same parameters.
+_TWINS = (
+    *("index_apply", "index_get", "index_shapes", "index_extent", "index_spanning"),
+    *("index_touching", "index_any_touching", "index_sample_touching"),
+    *("reveal_apply_guards", "reveal_apply_targets"),
+)
+SIGNATURES |= {f"{name}3": SIGNATURES[name] for name in _TWINS}
 
 
 def _load() -> ctypes.CDLL:

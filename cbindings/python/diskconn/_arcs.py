@@ -1,7 +1,8 @@
 """Searching a changing set of circular arcs."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from ctypes import byref
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +12,12 @@ from ._batch import join, pack, removals, submit
 from ._errors import InvalidArgumentError
 from ._handle import Collection, Ids, Records
 from ._inputs import IdsLike, PointsLike, Rows
-from ._options import options, settings
+from ._options import settings
 from ._shapes import Disk, pointer_to
 
 
 def _pack(op: int, rows: Rows, **given: ArrayLike) -> Records:
-    angles = {name: _inputs.column(values, len(rows.x), name) for name, values in given.items()}
+    angles = {name: _inputs.column(values, rows.size, name) for name, values in given.items()}
     for name, values in angles.items():
         _inputs.refuse_missing(name, values)
     return pack(_abi.ARC_UPDATE, op, rows, **angles)
@@ -68,8 +69,7 @@ class ArcSet(Collection, _ArcUpdates):
     _PREFIX = "arc_set"
 
     def __init__(self, *, seed: int = 0, memory_limit: int | None = None) -> None:
-        self._settings = settings(seed=seed, memory_limit=memory_limit)
-        self._open("new", byref(options(self._settings)))
+        self._create(settings(seed=seed, memory_limit=memory_limit))
 
     def _submit(self, records: Records) -> None:
         self._call("apply", records.ctypes, len(records))

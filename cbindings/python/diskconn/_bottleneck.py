@@ -1,5 +1,7 @@
 """Fixed edges that keep moving points connected."""
 
+from __future__ import annotations
+
 from ctypes import byref, c_double, c_size_t
 from typing import NamedTuple
 
@@ -28,7 +30,7 @@ class Forest(NamedTuple):
 
 
 def _motions(start: PointsLike, end: PointsLike) -> Floats:
-    first, last = _inputs.points(start, "start"), _inputs.points(end, "end")
+    first, last = _inputs.points(start, "start").centres, _inputs.points(end, "end").centres
     if len(first[0]) != len(last[0]):
         raise InvalidArgumentError(f"start has {len(first[0])} points, and end has {len(last[0])}")
     _inputs.refuse_missing("start", *first)

@@ -1,6 +1,8 @@
 """The union of a changing set of disks."""
 
-from ctypes import byref, c_bool, c_double
+from __future__ import annotations
+
+from ctypes import c_bool, c_double
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from ._batch import ShapeSet
 from ._box import Box
 from ._handle import Collection, Records
 from ._inputs import IdsLike, number
-from ._options import options, settings
+from ._options import settings
 from ._shapes import Disk, pointer_to
 
 
@@ -30,8 +32,7 @@ class Cover(Collection, ShapeSet):
     _PREFIX = "cover"
 
     def __init__(self, *, seed: int = 0, memory_limit: int | None = None) -> None:
-        self._settings = settings(seed=seed, memory_limit=memory_limit)
-        self._open("new", byref(options(self._settings)))
+        self._create(settings(seed=seed, memory_limit=memory_limit))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return object.__new__, (type(self),), (self._settings, self.shapes())

@@ -1,5 +1,7 @@
 """Whether distances in a coordinate reference system are true ones. A CRS here is pyproj's."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 from typing import Any
 
@@ -7,27 +9,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import GeographicCRSError, InvalidArgumentError, warn
+from ._space import GLOBE, VOLUME, Space
 
 _MOST_DISTORTION = 0.01
 _SAMPLES = 256
 # In metres: long beside the error of an inverse projection, and short beside any change of scale.
 _STEP = 100.0
 _WGS_84 = 4326
-_REMEDY = "a projection made for the region"
+_PROJECTION = "a projection made for the region"
+_REMEDY = f'space="globe", or {_PROJECTION}'
 
 
-def refuse_unless_planar(crs: Any, geometries: NDArray[Any], name: str) -> None:
+def refuse_unless_lengths(crs: Any, geometries: NDArray[Any], name: str, space: Space) -> None:
+    """For the plane and a volume, whose axes must all be lengths in one unit."""
     if crs.is_geographic:
-        target = "data.estimate_utm_crs()" if _is_in_one_utm_zone(crs, geometries) else _REMEDY
+        target = "data.estimate_utm_crs()" if _is_in_one_utm_zone(crs, geometries) else _PROJECTION
         raise GeographicCRSError(
             f"{name} is in a geographic CRS ({crs.name}), and distances in degrees would give wrong answers; "
-            f"project it first, by passing {target} to data.to_crs()"
+            f'use space="globe", or project it first, by passing {target} to data.to_crs()'
         )
-    if crs.is_geocentric:
+    if crs.is_geocentric and space is not VOLUME:
         raise InvalidArgumentError(
             f"{name} is in a geocentric CRS ({crs.name}), whose x and y alone cannot tell north from south; "
-            f"project it first, by passing {_REMEDY} to data.to_crs()"
+            f'use space="globe" or "volume", or project it first, by passing {_PROJECTION} to data.to_crs()'
         )
+    if space is VOLUME and len(crs.axis_info) == 3:
+        across, _, up = crs.axis_info
+        if not np.isclose(across.unit_conversion_factor, up.unit_conversion_factor, rtol=_MOST_DISTORTION):
+            raise InvalidArgumentError(
+                f"{name} is in {crs.name}, whose unit is the {across.unit_name} for x and y but the "
+                f"{up.unit_name} for Z; convert it to one unit with data.to_crs()"
+            )
 
 
 def _is_in_one_utm_zone(crs: Any, geometries: NDArray[Any]) -> bool:
@@ -44,13 +56,16 @@ def _degrees_per_unit(geographic: Any) -> float:
     return float(np.degrees(geographic.axis_info[0].unit_conversion_factor))
 
 
-def check_srid(srid: int, xy: NDArray[np.float64], name: str) -> None:
+def check_srid(srid: int, xy: NDArray[np.float64], name: str, space: Space) -> None:
     """Only warns, since Shapely does not keep an SRID in step with the coordinates."""
     crs = _from_srid(srid)
-    if srid == _WGS_84 or (crs is not None and crs.is_geographic):
+    if space is GLOBE:
+        if crs is not None and not crs.is_geographic:
+            warn(f"{name} has SRID {srid}, but is read as degrees; pass GeoSeries(points, crs={srid})")
+    elif srid == _WGS_84 or (crs is not None and crs.is_geographic):
         warn(f"{name} has SRID {srid}, and distances in degrees give wrong answers; use {_REMEDY}")
-    elif crs is not None and crs.is_geocentric:
-        warn(f"{name} has the geocentric SRID {srid}, whose x and y are not a map; use {_REMEDY}")
+    elif crs is not None and crs.is_geocentric and space is not VOLUME:
+        warn(f'{name} has the geocentric SRID {srid}, whose x and y are not a map; use space="volume"')
     elif crs is not None:
         check_scale(crs, xy, name)
 

@@ -1,5 +1,7 @@
 """The lower envelope of a changing set of lines or arcs."""
 
+from __future__ import annotations
+
 from ctypes import byref, c_bool, c_uint64
 
 import numpy as np

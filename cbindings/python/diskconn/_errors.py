@@ -25,11 +25,11 @@ class InvalidArgumentError(Error, ValueError):
 
 
 class InvalidShapeError(Error, ValueError):
-    """A missing value, an infinity or a negative r."""
+    """A missing value, an infinity, a negative r, or a latitude beyond a pole."""
 
 
 class GeographicCRSError(InvalidArgumentError):
-    """Coordinates in degrees, between which distances would be wrong."""
+    """Coordinates in degrees, between which distances would be wrong off the globe."""
 
 
 class UnknownIdError(Error, KeyError):

@@ -1,5 +1,7 @@
 """Ownership of a C handle, and the C API's ways of returning results."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from ctypes import byref, c_bool, c_size_t, c_uint64, c_void_p
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
@@ -8,10 +10,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _abi, _inputs
-from ._box import Box
+from ._box import Box, Box3
 from ._calls import attempt, call
 from ._errors import ClosedError, warn
-from ._options import settings
+from ._options import options, read, space_of
 
 Ids: TypeAlias = NDArray[np.uint64]
 Records: TypeAlias = NDArray[np.void]
@@ -53,7 +55,9 @@ class Handle:
         def __setattr__(self, name: str, value: Any) -> None:
             if self._would_change_option(name, value):
                 kind = type(self).__name__
-                other = ", or pass box= to put_frame" * isinstance(getattr(type(self), name, None), Option)
+                other = ", or pass box= to put_frame" * (
+                    name in ("box", "period") and hasattr(self, "put_frame")
+                )
                 warn(f"setting {name} has no effect; make a new {kind}({name}=...){other}")
             super().__setattr__(name, value)
 
@@ -64,14 +68,19 @@ class Handle:
         option = getattr(type(self), name, None)
         if hasattr(type(self), name) and not isinstance(option, Option):
             return False
-        if name == "box" and not isinstance(value, Box):
+        if name == "box" and not isinstance(value, Box | Box3):
             # A simulator's subclass may well have a box of its own.
             return False
         try:
             present = self._settings[name] if option is None else option.read(self)
-            return bool(settings(**{name: value})[name] != present)
+            return bool(read(name, value, space_of(self._settings)) != present)
         except (TypeError, ValueError):
             return True
+
+    def _create(self, settings: dict[str, Any], *arguments: Any) -> None:
+        """For a constructor that takes (options, arguments, out)."""
+        self._open("new", byref(options(settings)), *arguments)
+        self._settings = settings
 
     def _open(self, constructor: str, *arguments: Any) -> None:
         pointer = _Pointer()

@@ -1,67 +1,41 @@
 """The index: which shapes are connected."""
 
+from __future__ import annotations
+
 from ctypes import byref, c_bool, c_double, c_uint64
-from dataclasses import dataclass
-from enum import IntEnum
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi, _box, _draw, _frame, _inputs
+from . import _abi, _box, _draw, _frame, _inputs, _map, _shapes
+from ._answers import Component, Extent, Extent3, extent3
 from ._batch import ShapeSet
-from ._box import Box, Period
-from ._errors import InvalidShapeError, UnknownIdError
+from ._box import Box, Box3, BoxLike, Period
+from ._ellipsoid import EllipsoidLike
+from ._errors import DuplicateIdError, InvalidShapeError, UnknownIdError
 from ._handle import Collection, Ids, Option, Records
-from ._inputs import Id, IdsLike, PointsLike, whole
-from ._options import options, settings
-from ._shapes import Disk, KindLike, Square, Wall, kind_code, pointer_to
+from ._inputs import Id, IdsLike, Points, PointsLike, Rows, whole
+from ._options import settings
+from ._shapes import Kind, KindLike, Probe, Wall, kind_code
+from ._space import GLOBE, VOLUME, SpaceName
+from ._spatial import Spatial
 
 
-class EventKind(IntEnum):
-    """The values of an event's `kind` field."""
-
-    CREATED = 0
-    """`target` exists now and did not before."""
-    ENDED = 1
-    """`source` existed before and does not now."""
-    SPLIT = 2
-    """Shapes passed from `source`, which lives on, to `target`."""
-    MERGED = 3
-    """Shapes passed from `source`, which ended, to `target`."""
-
-
-@dataclass(frozen=True)
-class Component:
-    """A component's id, the id of one of its shapes, and the number of its shapes."""
-
-    id: int
-    member: int
-    size: int
-
-
-@dataclass(frozen=True)
-class Extent:
-    """A component's bounding box, the mean of its centres, and its radius of gyration."""
-
-    min_x: float
-    min_y: float
-    max_x: float
-    max_y: float
-    centre_x: float
-    centre_y: float
-    gyration: float
-
-
-class Index(Collection, ShapeSet):
+class Index(Collection, Spatial, ShapeSet):
     """A changing set of n shapes that knows which are connected through chains of touching shapes.
 
-    Shapes at most `gap` apart touch. `period` is the side of a periodic box, or its width and height with
-    None for an open axis. `box` takes its place for a tilt or an origin. `track_components` gives lasting
+    Shapes at most `gap` apart touch. `period` is the side of a periodic box, or a side for each axis with
+    None for an open one. `box` takes its place for a tilt or an origin. `track_components` gives lasting
     component ids and events. `threads` is the most that a large batch may use, and `memory_limit` is in
     bytes. They are fixed from then on, but a frame may bring a new box. An update takes O(log^2 n) amortised
     time, and a large batch no more than a rebuild.
+
+    With space="volume", points have a z, and shapes are balls and cubes. With space="globe", they are
+    (longitude, latitude) in degrees or GeoPandas points in any CRS, and r and gap are metres along the
+    surface. `ellipsoid` is a sphere's radius, a pair (radius, flattening) or a pyproj.CRS, and sets the unit.
+    Without it, the first batch decides: the ellipsoid is that of its CRS, or WGS 84 if it has none.
 
     >>> index = Index()
     >>> index.insert([(0, 0), (2, 0), (4, 0)], r=1, ids=[10, 11, 12])
@@ -79,85 +53,118 @@ class Index(Collection, ShapeSet):
         *,
         gap: float = 0.0,
         period: Period = None,
-        box: Box | None = None,
+        box: BoxLike = None,
+        space: SpaceName = "plane",
+        ellipsoid: EllipsoidLike = None,
         track_components: bool = False,
         threads: int = 1,
         seed: int = 0,
         memory_limit: int | None = None,
     ) -> None:
-        self._settings = settings(
+        chosen = settings(
             gap=gap,
             period=period,
             box=box,
+            space=space,
+            ellipsoid=ellipsoid,
             track_components=track_components,
             threads=threads,
             seed=seed,
             memory_limit=memory_limit,
         )
-        self._open("new", byref(options(self._settings)))
+        self._create(chosen)
 
     @Option
-    def box(self) -> Box:
+    def box(self) -> Box | Box3:
         """The box as the options or the last frame gave it. O(1)."""
         return self._present_box()
 
     @Option
     def period(self) -> tuple[float, ...]:
-        """The width and the height of that box, with 0 for an open axis. O(1)."""
+        """The sides of that box, with 0 for an open axis. O(1)."""
         return self._present_box().period
 
-    def copy(self) -> "Index":
+    def copy(self) -> Index:
         """An independent copy, with the same lasting ids and waiting events. It costs a rebuild."""
         twin = object.__new__(type(self))
-        twin._settings = self._settings
+        twin._settings, twin._arguments = self._settings, self._arguments
+        twin._rotation, twin._datum = self._rotation, self._datum
         twin._open("clone", self._live())
         return twin
 
     __copy__ = copy
 
-    def __deepcopy__(self, memo: object) -> "Index":
+    def __deepcopy__(self, memo: object) -> Index:
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._settings["track_components"]:
             raise TypeError("an Index with track_components cannot be pickled: its lasting ids would change")
         box, shapes = self._scene()
-        return object.__new__, (type(self),), ({**self._settings, "period": None, "box": box}, shapes)
+        chosen = {**self._settings, "period": None, "box": None if self._space is GLOBE else box}
+        datum = () if self._datum is None else (self._datum,)
+        return object.__new__, (type(self),), (chosen, shapes, *datum)
 
-    def __setstate__(self, state: tuple[dict[str, Any], Records]) -> None:
-        Index.__init__(self, **state[0])
-        self.apply(state[1])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        chosen, shapes, *datum = state
+        Index.__init__(self, **chosen)
+        if datum:
+            self._datum = datum[0]
+        self._submit(_inputs.packed(shapes))
 
-    def _present_box(self) -> Box:
+    def _present_box(self) -> Box | Box3:
         raw = _abi.Box()
         self._call("box", byref(raw))
-        return _box.decode(raw)
+        return _box.decode(raw, self._space, self._rotation)
 
-    def _scene(self) -> tuple[Box, Records]:
+    def _stored(self) -> Records:
+        return self._list(self._space.update, self._either("shapes", "shapes3"), expected=len(self))
+
+    def _scene(self) -> tuple[Box | Box3, Records]:
         """Asks again if another thread's frame changed the box meanwhile."""
         while True:
-            box, shapes = self._present_box(), self.shapes()
+            box, shapes = self._present_box(), self._stored()
             if box == self._present_box():
                 return box, shapes
 
     def _submit(self, records: Records) -> None:
-        self._call("apply", records.ctypes, len(records))
+        self._call(self._either("apply", "apply3"), records.ctypes, len(records))
+
+    def _probe(self, probe: Probe | Wall) -> Any:
+        raw = _shapes.encode(probe, self._space)
+        if self._rotation is not None and not isinstance(probe, Wall):
+            raw.x, raw.y, raw.z = self._placed(Points((raw.x, raw.y, raw.z)), raw.kind)
+        return byref(raw)
 
     def put(
         self, xy: PointsLike, r: ArrayLike, *, ids: IdsLike | None = None, kind: KindLike = "disk"
     ) -> None:
         """Inserts each absent id and replaces each present one, as one batch. float64 is read in place."""
-        rows, columns = _inputs.rows(xy, r, ids), _abi.Columns(kind=kind_code(kind))
-        forward = rows.forward()
+        rows, kind = _inputs.rows(xy, r, ids, self._space), kind_code(kind, self._space)
+        rows = rows.at(self._placed(rows.points, kind))
+        (self._put_as_frame if self._space is VOLUME else self._put_columns)(rows, kind)
+
+    def _put_columns(self, rows: Rows, kind: Kind) -> None:
+        columns, forward = _abi.Columns(kind=kind), rows.forward()
         for name, array in forward.items():
             setattr(columns, name, array.ctypes.data)
             setattr(columns, f"{name}_stride", array.strides[0])
         try:
-            self._call("put", byref(columns), len(rows.x))
+            self._call("put", byref(columns), rows.size)
         except InvalidShapeError:
             # Looking only now spares good input a pass.
             rows.refuse_missing()
             raise
+
+    def _put_as_frame(self, rows: Rows, kind: Kind) -> None:
+        """C's put has no z. A frame refuses an id that occurs twice, where put lets the last row win."""
+        send = partial(
+            _frame.send, lambda frame: self._call("put_frame", frame, None), kind=kind, keep_others=True
+        )
+        try:
+            send(rows)
+        except DuplicateIdError:
+            send(rows.last_of_each_id())
 
     def put_frame(
         self,
@@ -166,7 +173,7 @@ class Index(Collection, ShapeSet):
         *,
         ids: IdsLike | None = None,
         kind: KindLike = "disk",
-        box: Box | None = None,
+        box: BoxLike = None,
         keep_others: bool = False,
     ) -> NDArray[np.int32]:
         """One batch, after which the index holds these rows. Returns their labels, as `labels` would.
@@ -181,20 +188,20 @@ class Index(Collection, ShapeSet):
         >>> index.put_frame([(0, 0), (2, 0)], ids=[7, 3]).tolist()
         [0, 1]
         """
-        rows = _inputs.rows(xy, r, ids, narrow=True)
-        return _frame.label(partial(self._call, "put_frame"), rows, kind, _box.checked(box), keep_others)
+        return self._put_frame(xy, r, ids, kind, box, keep_others)
 
     def clear(self) -> None:
         """Removes every shape, as one batch. O(n)."""
+        self._settle()
         self._call("clear")
 
     def get(self, ids: IdsLike) -> Records:
-        """The shapes as they were given, with the fields x, y, r and kind. O(1) expected each."""
-        return self._each(_abi.SHAPE, "get", ids)
+        """The shapes as they were given, with the fields x, y, any z, r and kind. O(1) expected each."""
+        return self._as_given(self._each(self._space.shape, self._either("get", "get3"), ids))
 
     def shapes(self) -> Records:
-        """Every shape, with the fields id, x, y, r, kind and op, which `apply` can insert elsewhere. O(n)."""
-        return self._list(_abi.UPDATE, "shapes", expected=len(self))
+        """Every shape, as `get` gives it but with an id and an op, for `apply` to insert elsewhere. O(n)."""
+        return self._as_given(self._stored())
 
     def connected(self, a: Id, b: Id) -> bool:
         """Whether a chain of touching shapes joins a and b. O(log n)."""
@@ -256,40 +263,42 @@ class Index(Collection, ShapeSet):
         self._call("largest", byref(found), out)
         return Component(*out) if found else None
 
-    def extent(self, id: Id) -> Extent:
+    def extent(self, id: Id) -> Extent | Extent3:
         """Where the shape's component lies; UnsupportedError if it wraps. The cost follows its size."""
-        out = (c_double * 7)()
-        self._call("extent", whole(id, "id"), out)
-        return Extent(*out)
+        out = (c_double * (3 * len(self._space.axes) + 1))()
+        self._call(self._either("extent", "extent3"), whole(id, "id"), out)
+        return extent3(list(out), self._rotation) if self._space is VOLUME else Extent(*out)
 
-    def wraps(self, id: Id) -> tuple[bool, bool]:
-        """Whether the shape's component winds along each of the box's two vectors. It may search it all."""
-        in_x, in_y = c_bool(), c_bool()
-        self._call("wraps", whole(id, "id"), byref(in_x), byref(in_y))
-        return in_x.value, in_y.value
+    def wraps(self, id: Id) -> tuple[bool, ...]:
+        """Whether the shape's component winds along each of the box's vectors. It may search it all."""
+        flags = [c_bool() for _ in self._space.axes]
+        self._call(self._either("wraps", "wraps3"), whole(id, "id"), *map(byref, flags))
+        return tuple(flag.value for flag in flags)
 
     def poll_events(self) -> Records:
         """Takes the waiting events, oldest first, with the fields batch, source, target and kind."""
         return self._list(_abi.EVENT, "poll_events")
 
-    def touching(self, probe: Disk | Square) -> Ids:
+    def touching(self, probe: Probe) -> Ids:
         """Every shape that touches the probe, in no promised order. The cost follows the output."""
-        return self._list(np.uint64, "touching", pointer_to(probe))
+        return self._list(np.uint64, self._either("touching", "touching3"), self._probe(probe))
 
-    def any_touching(self, probe: Disk | Square) -> int | None:
+    def any_touching(self, probe: Probe) -> int | None:
         """One shape that touches the probe, or None, found without scanning a crowd."""
-        return self._maybe_id("any_touching", pointer_to(probe))
+        return self._maybe_id(self._either("any_touching", "any_touching3"), self._probe(probe))
 
-    def sample_touching(self, probe: Disk | Square, seed: int) -> int | None:
+    def sample_touching(self, probe: Probe, seed: int) -> int | None:
         """One shape drawn uniformly from those that touch the probe, or None. Vary the seed to draw again."""
-        return self._maybe_id("sample_touching", pointer_to(probe), whole(seed, "seed"))
+        return self._maybe_id(
+            self._either("sample_touching", "sample_touching3"), self._probe(probe), whole(seed, "seed")
+        )
 
-    def spanning(self, a: Disk | Square | Wall, b: Disk | Square | Wall) -> int | None:
+    def spanning(self, a: Probe | Wall, b: Probe | Wall) -> int | None:
         """A shape that touches a and whose component touches b, or None. Test with `is None`: 0 is an id.
 
         The cost follows the number of shapes that touch a or b.
         """
-        return self._maybe_id("spanning", pointer_to(a), pointer_to(b))
+        return self._maybe_id(self._either("spanning", "spanning3"), self._probe(a), self._probe(b))
 
     def _summary(self) -> str:
         return f"{_draw.counted(len(self), 'shape')} in {_draw.counted(self.component_count, 'component')}"
@@ -298,4 +307,6 @@ class Index(Collection, ShapeSet):
         if self._pointer is None:
             return None
         box, shapes = self._scene()
+        if (ellipsoid := self.ellipsoid) is not None:
+            return _map.components(shapes, self.labels(shapes["id"]), ellipsoid[0], self._summary())
         return _draw.components(shapes, self.labels(shapes["id"]), box, self._summary())

@@ -3,6 +3,8 @@
 pandas and GeoPandas are recognised by their attributes, and never imported.
 """
 
+from __future__ import annotations
+
 import math
 import sys
 from collections.abc import Iterable, Iterator, Set
@@ -15,12 +17,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _geo
 from ._errors import InvalidArgumentError, InvalidShapeError
+from ._space import PLANE, VOLUME, Space
 
 Id: TypeAlias = int | np.integer[Any]
 IdsLike: TypeAlias = ArrayLike | Iterable[int]
-# An array of shape (n, 2), a table of two columns, one pair, or GeoPandas or Shapely points.
+# An array or a table with a column for each axis, one point, or GeoPandas or Shapely points.
 PointsLike: TypeAlias = Any
 Floats: TypeAlias = NDArray[np.floating[Any]]
+# A column for each axis.
+Centres: TypeAlias = tuple[Floats, ...]
 
 _KINDS = {"b": "booleans", "c": "complex numbers", "m": "durations", "M": "dates", "S": "text", "U": "text"}
 
@@ -147,28 +152,47 @@ def packed(array: NDArray[Any]) -> NDArray[Any]:
     return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
 
 
-def points(xy: PointsLike, name: str = "xy", *, narrow: bool = False) -> tuple[Floats, Floats]:
-    """The x and the y column, as float64, which is not copied. With `narrow`, float32 stays as it is too."""
+class Points(NamedTuple):
+    """Coordinates as the caller has them, and their pyproj CRS if they came with one."""
+
+    centres: Centres
+    crs: Any = None
+
+
+def points(xy: PointsLike, name: str = "xy", space: Space = PLANE, *, narrow: bool = False) -> Points:
+    """As float64, which is not copied. With `narrow`, float32 stays as it is too."""
+    width = len(space.axes)
     if _geo.is_geometry(xy):
-        return _geo.coordinates(xy, name)
-    if hasattr(xy, "iloc") and xy.shape[1:] == (2,):
+        return Points(*_geo.coordinates(xy, name, space))
+    if hasattr(xy, "iloc") and xy.shape[1:] == (width,):
         # Column by column, since joining them would copy.
-        x, y = (column(xy.iloc[:, i], len(xy), f"{name}[{xy.columns[i]!r}]", narrow=narrow) for i in range(2))
-        _geo.check_columns(xy, x, y, name)
-        return x, y
-    array = _array(xy, name)
-    if array.dtype.kind == "O" and any(_geo.is_geometry(value) for value in array.flat):
-        return _geo.coordinates(array, name)
-    if array.shape in ((0,), (2,)):
-        array = array.reshape(-1, 2)
-    if array.shape[1:] != (2,):
+        names = [f"{name}[{label!r}]" for label in xy.columns]
+        centres = tuple(column(xy.iloc[:, i], len(xy), names[i], narrow=narrow) for i in range(width))
+    else:
+        array = _array(xy, name)
+        if array.dtype.kind == "O" and any(_geo.is_geometry(value) for value in array.flat):
+            return Points(*_geo.coordinates(array, name, space))
+        if array.shape in ((0,), (width,)):
+            array = array.reshape(-1, width)
+        if array.shape[1:] != (width,):
+            advice = _advice(array.shape, space, _holds_masks(xy))
+            raise InvalidArgumentError(f"{name} must have shape (n, {width}), not {array.shape}{advice}")
+        centres = tuple(_floats(array, name, narrow).T)
+    _geo.check_columns(xy, centres, name, space)
+    return Points(centres)
+
+
+def _advice(shape: tuple[int, ...], space: Space, is_masked: bool) -> str:
+    """What an array of the wrong shape may have been meant as."""
+    advice = ""
+    if shape[:1] == (len(space.axes),):
         # The plain function would drop the masks.
-        stack = "numpy.ma.column_stack" if _holds_masks(xy) else "numpy.column_stack"
-        advice = f"; for separate x and y, pass {stack}((x, y))" if array.shape[:1] == (2,) else ""
-        raise InvalidArgumentError(f"{name} must have shape (n, 2), not {array.shape}{advice}")
-    array = _floats(array, name, narrow)
-    _geo.check_columns(xy, array[:, 0], array[:, 1], name)
-    return array[:, 0], array[:, 1]
+        stack = "numpy.ma.column_stack" if is_masked else "numpy.column_stack"
+        separate = "x, y and z" if space is VOLUME else "x and y"
+        advice += f"; for separate {separate}, pass {stack}(({', '.join(space.axes)}))"
+    if shape[-1:] == (3,) and space is PLANE:
+        advice += '; for x, y and z, use space="volume"'
+    return advice
 
 
 def column(values: ArrayLike, count: int, name: str, *, narrow: bool = False) -> Floats:
@@ -191,20 +215,37 @@ class Rows(NamedTuple):
     """Shapes as columns of equal length. No ids means 0, 1, 2, ..."""
 
     id: NDArray[np.integer[Any]] | None
-    x: Floats
-    y: Floats
+    points: Points
     r: Floats
 
+    @property
+    def size(self) -> int:
+        return len(self.r)
+
+    def at(self, centres: Centres) -> Rows:
+        return self._replace(points=Points(centres))
+
+    def last_of_each_id(self) -> Rows:
+        if self.id is None:
+            return self
+        self.refuse_missing()
+        last = self.size - 1 - np.unique(self.id[::-1], return_index=True)[1]
+        centres = tuple(column[last] for column in self.points.centres)
+        return Rows(self.id[last], self.points._replace(centres=centres), self.r[last])
+
     def refuse_missing(self) -> None:
-        refuse_missing("xy", self.x, self.y)
+        refuse_missing("xy", *self.points.centres)
         refuse_missing("r", self.r)
 
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """By the names that C gives them."""
+        columns = {"id": self.id, **dict(zip("xyz", self.points.centres, strict=False)), "r": self.r}
+        return {name: array for name, array in columns.items() if array is not None}
+
     def forward(self) -> dict[str, NDArray[Any]]:
-        """The columns by name, with a copy of any that runs backwards. Hold it for as long as C reads it."""
+        """The columns, with a copy of any that runs backwards. Hold it for as long as C reads it."""
         return {
-            name: array if array.strides[0] >= 0 else array.copy()
-            for name, array in self._asdict().items()
-            if array is not None
+            name: array if array.strides[0] >= 0 else array.copy() for name, array in self.columns().items()
         }
 
 
@@ -217,10 +258,13 @@ def _narrow_ids(values: IdsLike) -> NDArray[np.integer[Any]]:
     return ids(values)
 
 
-def rows(xy: PointsLike, r: ArrayLike, given_ids: IdsLike | None, *, narrow: bool = False) -> Rows:
+def rows(
+    xy: PointsLike, r: ArrayLike, given_ids: IdsLike | None, space: Space = PLANE, *, narrow: bool = False
+) -> Rows:
     """As float64 and uint64, or with `narrow` as any types that a frame takes."""
-    x, y = points(xy, narrow=narrow)
+    read = points(xy, "xy", space, narrow=narrow)
+    count = len(read.centres[0])
     checked = None if given_ids is None else _narrow_ids(given_ids) if narrow else ids(given_ids)
-    if checked is not None and len(checked) != len(x):
-        raise InvalidArgumentError(f"there are {len(checked)} ids for {len(x)} points")
-    return Rows(checked, x, y, column(r, len(x), "r", narrow=narrow))
+    if checked is not None and len(checked) != count:
+        raise InvalidArgumentError(f"there are {len(checked)} ids for {count} points")
+    return Rows(checked, read, column(r, count, "r", narrow=narrow))

@@ -1,29 +1,40 @@
 """Revealing the targets that have lost their last guard."""
 
-from ctypes import byref
+from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._batch import ShapeSet
-from ._box import Box, Period
+from ._box import BoxLike, Period
 from ._draw import counted
-from ._handle import Handle, Ids, Records
-from ._inputs import Id, whole
-from ._options import options, settings
+from ._ellipsoid import EllipsoidLike
+from ._handle import Ids, Records
+from ._inputs import Centres, Id, Points, whole
+from ._options import settings
+from ._space import Space, SpaceName
+from ._spatial import Spatial
 
 
 class _Side(ShapeSet):
-    def __init__(self, reveal: "Reveal", apply: str, count: str) -> None:
+    def __init__(self, reveal: Reveal, apply: str, count: str) -> None:
         self._reveal, self._apply, self._count = reveal, apply, count
 
     def __len__(self) -> int:
         return self._reveal._size(self._count)
 
+    @property
+    def _space(self) -> Space:
+        return self._reveal._space
+
+    def _placed(self, points: Points, kinds: ArrayLike) -> Centres:
+        return self._reveal._placed(points, kinds)
+
     def _submit(self, records: Records) -> None:
         self._reveal._call(self._apply, records.ctypes, len(records))
 
 
-class Reveal(Handle):
+class Reveal(Spatial):
     """Changing sets of guards and targets, which reports the targets that no guard touches any more.
 
     The options are those of Index. An update costs a search, typically O(log n), and a guard's costs
@@ -44,22 +55,24 @@ class Reveal(Handle):
         *,
         gap: float = 0.0,
         period: Period = None,
-        box: Box | None = None,
+        box: BoxLike = None,
+        space: SpaceName = "plane",
+        ellipsoid: EllipsoidLike = None,
         seed: int = 0,
         memory_limit: int | None = None,
     ) -> None:
-        self._settings = settings(gap=gap, period=period, box=box, seed=seed, memory_limit=memory_limit)
-        self._open("new", byref(options(self._settings)))
+        where = {"period": period, "box": box, "space": space, "ellipsoid": ellipsoid}
+        self._create(settings(gap=gap, **where, seed=seed, memory_limit=memory_limit))
 
     @property
     def guards(self) -> ShapeSet:
         """The guards, to change or to count."""
-        return _Side(self, "apply_guards", "guard_count")
+        return _Side(self, self._either("apply_guards", "apply_guards3"), "guard_count")
 
     @property
     def targets(self) -> ShapeSet:
         """The targets, whose ids are separate from the guards'."""
-        return _Side(self, "apply_targets", "target_count")
+        return _Side(self, self._either("apply_targets", "apply_targets3"), "target_count")
 
     def poll(self) -> Ids:
         """Takes the k targets that touch no guard and, at the last poll, touched one or were absent.
