@@ -1,24 +1,41 @@
-/* Clusters the disks of a CSV file, or replays a file of moving ones. `cluster --help` says how. */
+/* Clusters the disks or balls of a CSV file, or replays a file of moving ones. `cluster --help` says how. */
 #include "cluster/arguments.h"
 #include "cluster/table.h"
 #include "cluster/text.h"
 #include "support.h"
 
 /* The rows become the whole scene, straight from the table. */
-static diskconn_status put_frame(diskconn_index *index, const struct row *rows, size_t count) {
+static diskconn_status put_frame(diskconn_index *index, bool has_z, const struct row *rows, size_t count) {
     const diskconn_frame frame = {
         .struct_size = sizeof frame,
         .count = count,
         .id = {&rows->id, sizeof *rows, DISKCONN_U64},
         .x = {&rows->x, sizeof *rows, DISKCONN_F64},
         .y = {&rows->y, sizeof *rows, DISKCONN_F64},
+        .z = {has_z ? &rows->z : NULL, sizeof *rows, DISKCONN_F64},
         .r = {&rows->r, sizeof *rows, DISKCONN_F64},
     };
     return diskconn_index_put_frame(index, &frame, NULL);
 }
 
+/* `put` has no z, so each row is an update of its own. */
+static diskconn_status put_balls(diskconn_index *index, const struct row *rows, size_t count) {
+    diskconn_status status = DISKCONN_OK;
+    for (const struct row *row = rows; row < rows + count && status == DISKCONN_OK; row++) {
+        bool is_present;
+        check(diskconn_index_contains(index, row->id, &is_present));
+        const diskconn_update3 update = {
+            row->id, row->x, row->y, row->z, row->r, DISKCONN_DISK, is_present ? DISKCONN_REPLACE : DISKCONN_INSERT};
+        status = diskconn_index_apply3(index, &update, 1);
+    }
+    return status;
+}
+
 /* Reports leave the other disks alone, and the last of an id's rows wins. */
-static diskconn_status put_reports(diskconn_index *index, const struct row *rows, size_t count) {
+static diskconn_status put_reports(diskconn_index *index, bool has_z, const struct row *rows, size_t count) {
+    if (has_z) {
+        return put_balls(index, rows, count);
+    }
     const diskconn_columns columns = {
         .id = &rows->id, .id_stride = sizeof *rows,
         .x = &rows->x, .x_stride = sizeof *rows,
@@ -64,10 +81,18 @@ int main(int argc, char **argv) {
     const struct arguments arguments = parse_arguments(argc, argv);
     const struct table table = read_table(&arguments);
     const bool are_reports = table.timed && !arguments.frames;
+    const bool has_z = arguments.space == DISKCONN_VOLUME;
 
     diskconn_index *index;
+    const diskconn_box box = {.period_x = arguments.box, .period_y = arguments.box, .period_z = has_z * arguments.box};
     const diskconn_options options = {
-        .struct_size = sizeof options, .gap = arguments.gap, .period_x = arguments.box, .period_y = arguments.box};
+        .struct_size = sizeof options,
+        .gap = arguments.gap,
+        .space = arguments.space,
+        .box = arguments.box ? &box : NULL,
+        .globe_radius = arguments.globe_radius,
+        .globe_flattening = arguments.flattening,
+    };
     check(diskconn_index_new(&options, &index));
 
     puts(arguments.labels ? "line,label" : table.timed ? "t,shapes,components,largest" : "shapes,components,largest");
@@ -77,7 +102,7 @@ int main(int argc, char **argv) {
             end++;
         }
         const struct row *rows = &table.rows[first];
-        if ((are_reports ? put_reports : put_frame)(index, rows, end - first) != DISKCONN_OK) {
+        if ((are_reports ? put_reports : put_frame)(index, has_z, rows, end - first) != DISKCONN_OK) {
             stop(rows->line, "the batch that starts here was refused: %s", diskconn_last_error());
         }
         if (arguments.labels) {

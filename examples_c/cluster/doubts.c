@@ -59,13 +59,15 @@ static void check_ignored_columns(const struct arguments *arguments, const struc
     for (size_t i = 0; i < header->count; i++, name = next_field(name)) {
         const enum meaning meaning = id_name && is_same_name(name, id_name) ? MEANS_ID : meaning_of(name);
         /* A replay has its time and its id already. */
-        const bool matters = meaning == MEANS_Z || (!table->timed && (meaning == MEANS_TIME || meaning == MEANS_ID));
+        const bool is_time_or_id = !table->timed && (meaning == MEANS_TIME || meaning == MEANS_ID);
+        const bool matters = is_time_or_id || (meaning == MEANS_Z && !header->has[COLUMN_Z]);
         if (!matters || is_read(header, i)) {
             continue;
         }
         const struct tally tally = tally_column(header, body, table->count, i);
         if (meaning == MEANS_Z && tally.distinct > 1) {
-            warning("column '%s' looks like a z and is ignored, so disks above one another touch", name);
+            warning("column '%s' looks like a z and is ignored, so disks above one another touch%s", name,
+                    arguments->space == DISKCONN_PLANE ? "; --z-column reads it" : "");
         } else if (meaning == MEANS_TIME && tally.distinct > 1) {
             warning("column '%s' looks like a time and is ignored, so its %zu values form one scene; "
                     "pass it to --t-column to replay them, with --frames if each time lists the whole scene",
@@ -86,7 +88,19 @@ static void check_degrees(const struct arguments *arguments, const struct table 
     }
     if (degrees) {
         warning("columns '%s' and '%s' look like degrees, but are read as lengths on a plane, in the radius's unit; "
-                "project them first", x_name, y_name);
+                "pass them to --lon-column and --lat-column", x_name, y_name);
+    }
+}
+
+static void check_globe(const struct arguments *arguments) {
+    const char *lon = arguments->names[COLUMN_X], *lat = arguments->names[COLUMN_Y];
+    if (meaning_of(lon) == MEANS_LATITUDE && meaning_of(lat) == MEANS_LONGITUDE) {
+        warning("column '%s' is read as longitude and '%s' as latitude, which looks swapped", lon, lat);
+    }
+    const char *size = arguments->names[arguments->is_named[COLUMN_DIAMETER] ? COLUMN_DIAMETER : COLUMN_R];
+    if (size && meaning_of(size) == MEANS_KILOMETRES && !arguments->globe_radius) {
+        warning("column '%s' looks like kilometres, but is read as metres on the Earth; "
+                "--globe-radius gives another unit or another globe", size);
     }
 }
 
@@ -111,6 +125,10 @@ static void check_last_row(const struct header *header, struct cursor body, cons
 void warn_of_doubts(const struct arguments *arguments, const struct header *header, struct cursor body,
                     const struct table *table) {
     check_ignored_columns(arguments, header, body, table);
-    check_degrees(arguments, table);
+    if (arguments->space == DISKCONN_GLOBE) {
+        check_globe(arguments);
+    } else {
+        check_degrees(arguments, table);
+    }
     check_last_row(header, body, table);
 }

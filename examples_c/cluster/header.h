@@ -2,7 +2,7 @@
 #ifndef CLUSTER_HEADER_H
 #define CLUSTER_HEADER_H
 
-#include "columns.h"
+#include "arguments.h"
 #include "record.h"
 
 #include <stdbool.h>
@@ -18,6 +18,6 @@ struct header {
 
 /* The header is the first line that has the names of both x and y, in either case; a title may stand above it.
  * Moves the cursor past it, or stops the program. */
-struct header find_header(struct cursor *cursor, const char *const names[COLUMNS]);
+struct header find_header(struct cursor *cursor, const struct arguments *arguments);
 
 #endif

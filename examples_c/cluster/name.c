@@ -10,6 +10,7 @@ static const char *const WORDS[] = {
     [MEANS_Z] = " z zs zu alt altitude elev elevation height depth ",
     [MEANS_LONGITUDE] = " lon long lng longitude ",
     [MEANS_LATITUDE] = " lat latitude ",
+    [MEANS_KILOMETRES] = " km ",
 };
 
 static char lower(char c) {
@@ -52,6 +53,11 @@ static enum meaning meaning_of_word(const char *word, size_t length) {
         }
     }
     return MEANS_NOTHING;
+}
+
+bool is_synonym(const char *a, const char *b) {
+    const enum meaning meaning = meaning_of_word(a, strlen(a));
+    return meaning != MEANS_NOTHING && !strchr(a, ' ') && meaning == meaning_of_word(b, strlen(b));
 }
 
 enum meaning meaning_of(const char *name) {

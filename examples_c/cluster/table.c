@@ -58,6 +58,9 @@ static void choose_columns(struct header *header, const struct arguments *argume
                  COLUMN_ROLES[column]);
         }
     }
+    if (arguments->space == DISKCONN_VOLUME && !header->has[COLUMN_Z]) {
+        stop(header->line, "there is no column named z, which --volume needs; --z-column names another");
+    }
     if (arguments->frames && !header->has[COLUMN_T]) {
         stop(header->line, "there is no column of times, which --frames needs; --t-column names it");
     }
@@ -74,14 +77,18 @@ static void choose_columns(struct header *header, const struct arguments *argume
     header->has[COLUMN_R] &= !arguments->has_radius;
 }
 
-static const char *parse_field(const char *field, enum column column, char decimal_mark, struct row *row) {
+static const char *parse_field(const char *field, enum column column, const struct arguments *arguments,
+                               struct row *row) {
     if (column == COLUMN_ID) {
         return parse_id(field, &row->id);
     }
-    double *const values[COLUMNS] = {&row->t, NULL, &row->x, &row->y, &row->r, &row->r};
-    const char *fault = parse_number(field, decimal_mark, values[column]);
+    double *const values[COLUMNS] = {&row->t, NULL, &row->x, &row->y, &row->z, &row->r, &row->r};
+    const char *fault = parse_number(field, arguments->decimal_mark, values[column]);
     if (!fault && values[column] == &row->r && row->r < 0) {
         return "is negative";
+    }
+    if (!fault && column == COLUMN_Y && arguments->space == DISKCONN_GLOBE && fabs(row->y) > 90) {
+        return "is a latitude beyond 90 degrees; are longitude and latitude swapped?";
     }
     if (column == COLUMN_DIAMETER) {
         row->r /= 2;
@@ -102,7 +109,7 @@ static void parse_row(const struct record *record, const struct header *header, 
     for (size_t i = 0; i < record->count; i++, field = next_field(field)) {
         for (int column = 0; column < COLUMNS; column++) {
             const bool wanted = header->has[column] && header->position[column] == i;
-            const char *fault = wanted ? parse_field(field, (enum column)column, arguments->decimal_mark, row) : NULL;
+            const char *fault = wanted ? parse_field(field, (enum column)column, arguments, row) : NULL;
             if (fault) {
                 stop(record->line, "%s '%.60s' %s", arguments->names[column], field, fault);
             }
@@ -116,7 +123,7 @@ static void parse_row(const struct record *record, const struct header *header, 
 struct table read_table(const struct arguments *arguments) {
     char *text = load_text(arguments->path);
     struct cursor cursor = {text, 1};
-    struct header header = find_header(&cursor, arguments->names);
+    struct header header = find_header(&cursor, arguments);
     const struct cursor body = cursor;
     choose_columns(&header, arguments);
 

@@ -10,7 +10,7 @@
 struct row {
     size_t line;
     uint64_t id; /* without times or ids, the row's position */
-    double t, x, y, r;
+    double t, x, y, z, r;
 };
 
 struct table {

@@ -239,6 +239,71 @@ def test_frames_that_are_replayed_as_reports(cluster):
     assert cluster(rows + "\n20,3,2,0", "--radius", 1).stderr == ""
 
 
+# The first two balls are tangent, and the third lies above the first.
+BALLS = "x,y,z,r\n0,0,0,3\n2,3,6,4\n0,0,-30,1\n"
+# The first two places lie 111.32 m apart, across the antimeridian.
+PLACES = "lon,lat,r\n179.9995,0,55.66\n-179.9995,0,55.66\n0,90,1000\n"
+# On the Moon a degree is 30.32 km.
+CRATERS = "Lon,Lat,Diam_km\r359.5,0,30.4\r0.5,0,30.4\r1.5,0,30.2\r"
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (BALLS, "--volume"),
+        (BALLS.replace("z", "Height"), "--z-column height"),
+        ("x,y,z,depth\n0,0,0.5,1\n0,0,9.5,2\n0,0,5,3\n", "--volume --radius 0.5 --box 10"),
+        (PLACES, "--globe"),
+        (PLACES.replace("lon,lat", "Longitude,LATITUDE"), "--globe"),
+        (PLACES.replace("lon,lat", "a,b"), "--lon-column a --lat-column b"),
+        (PLACES.replace("lon,lat", "x,y"), "--globe --x-column x --y-column y"),
+        ("lat,lng\n0,0\n0.001,0\n0,-0.001\n", "--globe --radius 0 --gap 111"),
+        ("lat,lng\n0,0\n1,0\n0,-1\n", "--globe-radius 3396.19 --flattening 0.00589 --diameter 59"),
+        (CRATERS, "--globe-radius 1737.4 --diameter-column Diam_km"),
+    ],
+)
+def test_volumes_and_globes(cluster, content, options):
+    done = cluster(content, *options.split())
+    assert (done.returncode, done.stdout, done.stderr) == (0, COUNTS, "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "option"),
+    [
+        ("t,id,x,y,z\n0,1,0,0,0\n0,2,0,0,500\n1,2,0,0,100\n1,3,0,0,200\n", "--volume"),
+        ("t,id,lon,lat\n0,1,0,90\n0,2,0,89\n1,2,50,89.9995\n1,3,50,89.999\n", "--globe"),
+    ],
+)
+def test_replays_in_the_other_spaces(cluster, rows, option):
+    assert cluster(rows, option, "--radius", 50).stdout.endswith("\n0,2,2,1\n1,3,1,3\n")
+    assert cluster(rows, option, "--radius", 50, "--frames").stdout.endswith("\n0,2,2,1\n1,2,1,2\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "status", "words"),
+    [
+        (BALLS, "", 0, "--z-column reads it"),
+        (PLACES, "", 1, "--globe reads lon and lat"),
+        (PLACES, "--x-column lon --y-column lat", 0, "pass them to --lon-column and --lat-column"),
+        (PLAIN, "--volume", 1, "line 1: there is no column named z"),
+        (PLAIN, "--globe", 1, "columns named lon and lat"),
+        ("lon,long,lat,r\n1,2,3,4\n", "--globe", 1, "two columns are named lon"),
+        (PLACES.replace("lon,lat", "lat,lon"), "--globe", 1, "line 2: lat '179.9995' is a latitude beyond"),
+        ("lon,lat,r\n1,2,3\n", "--lon-column lat --lat-column lon", 0, "looks swapped"),
+        (CRATERS, "--globe --diameter-column Diam_km", 0, "'Diam_km' looks like kilometres"),
+        (BALLS, "--volume --y-column z", 2, "z is one column"),
+        (BALLS, "--volume --globe", 2, "--globe is for another space"),
+        (PLACES, "--globe --box 360", 2, "--box has no meaning"),
+        (PLACES, "--globe --flattening 0.001", 2, "needs --globe-radius"),
+        (PLACES, "--globe-radius 0", 2, "must be above 0"),
+        (PLACES, "--globe-radius 6378137 --flattening 298", 1, "flattening"),
+    ],
+)
+def test_doubts_and_faults_of_space(cluster, content, options, status, words):
+    done = cluster(content, *options.split())
+    assert done.returncode == status and words in done.stderr
+
+
 def test_a_missing_file(tmp_path):
     done = attempt(EXAMPLES / "cluster", tmp_path / "absent.csv")
     assert done.returncode == 1

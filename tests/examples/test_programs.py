@@ -34,7 +34,7 @@ def test_the_radio_reports_a_picture_that_it_cannot_write(tmp_path):
 
 def test_the_percolation_thresholds_are_near_the_published_ones():
     output = run(EXAMPLES / "percolation", 24, 500)
-    for name, published in [("disks", 1.12809), ("squares", 1.09884)]:
+    for name, published in [("disks", 1.12809), ("squares", 1.09884), ("spheres", 0.341889)]:
         estimate, error = map(
             float, re.search(rf"^{name} +(\S+) +(\S+) +{published}$", output, re.M).groups()
         )
