@@ -8,6 +8,7 @@ lib.diskconn_last_error.restype = c.c_char_p
 
 DISK, SQUARE = 0, 1
 INSERT, REPLACE, REMOVE = 0, 1, 2
+PLANE, VOLUME, GLOBE = range(3)
 CREATED, ENDED, SPLIT, MERGED = range(4)
 (
     OK,
@@ -39,7 +40,10 @@ Options = struct(
     ("period_x period_y gap", f64),
     ("track_components reserved space reserved2", u32),
     ("box", c.c_void_p),
+    ("globe_radius globe_flattening", f64),
 )
+Shape3 = struct(("x y z r", f64), ("kind", u32))
+Update3 = struct(("id", u64), ("x y z r", f64), ("kind op", u32))
 Box = struct(("period_x period_y period_z tilt_xy tilt_xz tilt_yz origin_x origin_y origin_z", f64))
 Column = struct(("data", c.c_void_p), ("stride", size), ("type", u32))
 Frame = struct(
@@ -174,6 +178,9 @@ class Index(Handle):
         labels = (u32 * len(rows))()
         call("index_put_frame", self.ptr, frame(rows, *args, **fields), labels)
         return list(labels)
+
+    def apply3(self, updates: list) -> None:
+        call("index_apply3", self.ptr, array(Update3, updates), size(len(updates)))
 
     def wraps(self, shape: int) -> list:
         return self.values("wraps", [c.c_bool, c.c_bool], u64(shape))

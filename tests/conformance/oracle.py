@@ -23,14 +23,31 @@ def touch(a: tuple, b: tuple, gap: float = 0, period_x: float = 0, period_y: flo
 
 
 @cache
-def touch_in_box(a: tuple, b: tuple, box: tuple, gap: float = 0) -> bool:
-    """The box has diskconn_box's fields. Shapes are small beside it, so only one image can touch."""
-    width, height, _, tilt = map(Fraction, box[:4])
-    dx, dy = (Fraction(a[axis]) - Fraction(b[axis]) for axis in (0, 1))
-    turns = round(dy / height) if height else 0
-    dx, dy = dx - turns * tilt, dy - turns * height
-    dx -= round(dx / width) * width if width else 0
-    return touch((dx, dy, *a[2:]), (0, 0, *b[2:]), gap)
+def touch_in_box(a: tuple, b: tuple, box: tuple = (), gap: float = 0) -> bool:
+    """Shapes are (x, y, r, kind) or (x, y, z, r, kind), and the box has diskconn_box's first fields.
+
+    Shapes are small beside it, so only one image can touch.
+    """
+    half = sum(Fraction(s[-2]) for s in (a, b) if s[-1] == SQUARE)
+    reach = sum(Fraction(s[-2]) for s in (a, b) if s[-1] == DISK) + Fraction(gap)
+    d = [Fraction(u) - Fraction(v) for u, v in zip(a[:-2], b[:-2], strict=True)]
+    px, py, pz, xy, xz, yz = map(Fraction, (*box, *[0] * 6)[:6])
+    for axis, vector in [(2, (xz, yz, pz)), (1, (xy, py, 0)), (0, (px, 0, 0))]:
+        if vector[axis]:
+            times = round(d[axis] / vector[axis])
+            d = [u - times * v for u, v in zip(d, vector, strict=False)]
+    return sum(max(abs(u) - half, 0) ** 2 for u in d) <= reach**2
+
+
+@cache
+def touch_on_sphere(a: tuple, b: tuple, gap: float = 0, radius: float = 1) -> bool:
+    """In floating point, so not for near ties."""
+    u, v = (
+        (math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat))
+        for lon, lat in (map(math.radians, s[:2]) for s in (a, b))
+    )
+    angle = 2 * math.atan2(math.dist(u, v), math.dist(u, [-w for w in v]))
+    return angle * radius <= a[2] + b[2] + gap
 
 
 def labels(scene: dict, touch: Callable = touch, **space: object) -> list:
@@ -115,6 +132,34 @@ SHAPES = {
         ),
         g.randint(0, 1),
     ),
+}
+
+SOLIDS = {
+    "equal": lambda g: (*(g.uniform(-2.2, 2.2) for _ in "xyz"), 0.5, DISK),
+    "lattice": lambda g: (
+        *(g.randint(-5, 5) for _ in "xyz"),
+        g.choice([0, 0.5, 0.5, 1, 1.5, 2.5]),
+        g.randint(0, 1),
+    ),
+    "decimal": lambda g: (*(g.randint(-4, 4) * 0.1 for _ in "xyz"), g.choice([0.05, 0.1]), g.randint(0, 1)),
+    "one ulp": lambda g: (*(nudge(g, g.randint(-3, 3)) for _ in "xyz"), nudge(g, 0.5), g.randint(0, 1)),
+    "any size": lambda g: (*(g.uniform(-70, 70) for _ in "xyz"), 2 ** g.uniform(-12, 6), g.randint(0, 1)),
+    "any scale": lambda g: (
+        *(
+            g.randint(low, 2) * s
+            for s in [10.0 ** g.choice([-320, -160, -9, 0, 40, 99])]
+            for low in (-3, -3, -3, 0)
+        ),
+        g.randint(0, 1),
+    ),
+}
+
+# On a sphere of radius 1.
+CAPS = {
+    "anywhere": lambda g: (g.uniform(-360, 360), g.uniform(-90, 90), 2 ** g.uniform(-6, -1), DISK),
+    "any size": lambda g: (g.uniform(-180, 180), g.uniform(-90, 90), 2.2 * g.random() ** 40, DISK),
+    "pole": lambda g: (g.uniform(-180, 180), 90 - abs(g.gauss(0, 1e-3)), 2e-6, DISK),
+    "antimeridian": lambda g: (g.choice([-180, 180]) + g.gauss(0, 1e-3), g.gauss(-17, 1e-3), 3e-6, DISK),
 }
 
 

@@ -262,6 +262,109 @@ class Frames(Case):
                     self.assertEqual(index.labels(scene), oracle.labels(scene, oracle.touch_in_box, box=box))
 
 
+class Volume(Case):
+    def follows(self, shape, gap=0, box=(0,) * 6):
+        index, space = Index(space=api.VOLUME, gap=gap, box=box), {"gap": gap, "box": box}
+        for batch, scene in oracle.history(self.rng, shape, 30):
+            index.apply3(batch)
+            expected, probe = oracle.labels(scene, oracle.touch_in_box, **space), shape(self.rng)
+            self.assertEqual((index.labels(scene), index.count()), (expected, len(set(expected))))
+            self.assertEqual(
+                sorted(index.listed("touching3", u64, c.byref(api.Shape3(*probe)))),
+                sorted(i for i in scene if oracle.touch_in_box(scene[i], probe, **space)),
+            )
+
+    def test_random_histories(self):
+        for name, shape in oracle.SOLIDS.items():
+            with self.subTest(name):
+                self.follows(shape)
+
+    def test_random_histories_in_boxes(self):
+        for name, gap, box in [
+            ("equal", 0, (4.1, 4.2, 4.3, 0, 0, 0)),
+            ("equal", 0.1, (4.1, 4.2, 0, 1.7, 0, 0)),
+            ("lattice", 0, (11, 12, 13, 3, -5, 2)),
+            ("one ulp", 0, (4, 5, 4, 1, 9, -2)),
+            ("decimal", 0, (0.5, 0.6, 0.7, 0.1, -0.2, 0.3)),
+            ("equal", 0, (0, 0, 3.3, 0, 0.4, 1.1)),
+        ]:
+            with self.subTest((name, box)):
+                self.follows(oracle.SOLIDS[name], gap, box)
+
+    def test_tangency_is_exact(self):
+        for far, r, kind, expected in [
+            ((2, 3, 6), 3.5, DISK, [0, 0]),
+            ((2, 3, 6.000000000000001), 3.5, DISK, [0, 1]),
+            ((2, 2, 2), 1, SQUARE, [0, 0]),
+            ((2, 2, 2), 1.73, DISK, [0, 1]),
+        ]:
+            self.assertEqual(api.cluster([(0, 0, 0), far], [r, r], kind, space=api.VOLUME), expected)
+
+    def test_opposite_corners_of_a_cell_do_not_touch(self):
+        """A cell that is a clique in the plane is not one in a volume."""
+        for side in (2 ** (k / 8) for k in range(-8, 9)):
+            rows = [(v, v, v) for v in (side / 1000, side * 0.999) for _ in range(200)]
+            self.assertEqual(api.cluster(rows, gap=side * 1.7, space=api.VOLUME), [0] * 200 + [1] * 200)
+
+    def test_wrapping_along_a_tilted_vector(self):
+        index = Index(space=api.VOLUME, gap=1.25, box=(8, 8, 8, 0, 4, 0))
+        for count, expected in [(8, [False, False, True]), (7, [False] * 3)]:
+            index.put_frame([(i / 2, 3, i) for i in range(count)])
+            self.assertEqual(index.values("wraps3", [c.c_bool] * 3, u64(0)), expected)
+
+    def test_the_wrong_twin_is_refused(self):
+        self.fails(api.INVALID_ARGUMENT, Index(space=api.VOLUME).fill, [(0, 0, 1)])
+        self.fails(api.INVALID_ARGUMENT, Index(space=api.VOLUME).put_frame, [(0, 0)])
+        self.fails(api.INVALID_ARGUMENT, Index().apply3, [(0, 0, 0, 0, 1, DISK, INSERT)])
+
+
+class Globe(Case):
+    def test_geodesics_of_wgs84(self):
+        """Lengths in metres, from PROJ."""
+        for a, b, length in [
+            ((179.9995, 0), (-179.9995, 0), 111.3194908),
+            ((10, 60), (10, 60.0008), 89.1298354),
+            ((0, 89.9996), (180, 89.9996), 89.3551836),
+            ((359.9, -33), (0.1, -33.1), 21724.3077680),
+            ((-122.4, 37), (-70, 43), 4450886.2715498),
+            ((0, 0), (179.6, 0.3), 19961041.7951172),
+            ((20, -90), (-75, -89.5), 55846.9754483),
+            ((0, 0), (0, 1), 110574.3885578),
+            ((0, 0), (1, 0), 111319.4907933),
+            ((30, 90), (-100, -90), 20003931.4586254),
+        ]:
+            for reach, expected in [(length + 1e-5, [0, 0]), (length - 1e-5, [0, 1])]:
+                self.assertEqual(api.cluster([a, b], gap=reach, space=api.GLOBE), expected, (a, b))
+                self.assertEqual(
+                    api.cluster([a, b], [reach * 0.9, 0], gap=reach * 0.1, space=api.GLOBE), expected, (a, b)
+                )
+
+    def test_one_place_under_two_names(self):
+        self.assertEqual(
+            api.cluster([(180, 5), (-180, 5), (540, 5), (0, 90), (77, 90)], space=api.GLOBE), [0, 0, 0, 1, 1]
+        )
+
+    def test_random_histories_on_a_sphere(self):
+        for name, shape in oracle.CAPS.items():
+            with self.subTest(name):
+                index = Index(space=api.GLOBE, globe_radius=1)
+                for batch, scene in oracle.history(self.rng, shape, 40):
+                    index.apply(batch)
+                    self.assertEqual(index.labels(scene), oracle.labels(scene, oracle.touch_on_sphere))
+                    probe = shape(self.rng)
+                    self.assertEqual(
+                        sorted(index.listed("touching", u64, c.byref(api.Shape(*probe)))),
+                        sorted(i for i in scene if oracle.touch_on_sphere(scene[i], probe)),
+                    )
+
+    def test_refusals(self):
+        self.assertIn(
+            "latitude", self.fails(api.INVALID_SHAPE, api.cluster, [(37.8, -122.4)], space=api.GLOBE)
+        )
+        self.fails(api.UNSUPPORTED, api.cluster, [(0, 0)], [1], SQUARE, space=api.GLOBE)
+        self.fails(api.UNSUPPORTED, Index, space=api.GLOBE, period_x=360)
+
+
 class Union(Case):
     def near(self, got, expected, tolerance=1e-9):
         for g, e in zip(got, expected, strict=True):
