@@ -1,7 +1,8 @@
-"""Times a clustering from scratch, through the C API, beside the tools that people use for it.
+"""Times a clustering from scratch, from Python, beside the tools that people use for it.
 
-The scene is equal disks at the percolation threshold. Each tool gets a process and one thread, and its
-time runs from points in its own format to a label for each. Exits with 1 if a partition differs.
+Run it after `pip install .`. The scene is equal disks or balls at the percolation threshold. Each tool
+gets a process and one thread, and its time runs from points in its own format to a label for each.
+Exits with 1 if a partition differs.
 """
 
 import argparse
@@ -16,7 +17,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from ctypes import byref, c_char_p, c_double, c_size_t, c_uint32, c_void_p
+from ctypes import c_double, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,27 +28,16 @@ Points = NDArray[np.float64]
 Labels = NDArray[Any]
 Job = Callable[[], Labels]
 
-CRITICAL_FILLING = 1.1280874
+# By dimension: the measure of a shape that is 1 across, and the filling factor at the threshold.
+MEASURE = {2: math.pi / 4, 3: math.pi / 6}
+CRITICAL_FILLING = {2: 1.1280874, 3: 0.341889}
 # Coordinates are multiples of STEP, so single precision holds them, and no pair is exactly REACH apart.
 # Tools that round differently, or that leave out ties, must then still agree.
 STEP = 2.0**-10
 REACH = math.sqrt(1 + STEP**2 / 2)
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PARLAY_NUM_THREADS"), "1")
-
-
-class Column(ctypes.Structure):
-    _fields_ = (("data", c_void_p), ("stride", c_size_t), ("type", c_uint32))
-
-
-class Frame(ctypes.Structure):
-    _fields_ = (
-        ("struct_size", c_uint32),
-        ("kind", c_uint32),
-        ("count", c_size_t),
-        *((name, Column) for name in ("id", "x", "y", "z", "r")),
-        ("box", c_void_p),
-        ("keep_others", c_uint32),
-    )
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PARLAY_NUM_THREADS", "OVITO_THREAD_COUNT"), "1"
+)
 
 
 class Result(NamedTuple):
@@ -60,19 +50,11 @@ class Result(NamedTuple):
 
 
 def with_diskconn(points: Points) -> tuple[Job, str]:
-    library = ctypes.CDLL(os.environ.get("DISKCONN_LIB", "target/release/libdiskconn.so"))
-    library.diskconn_last_error.restype = c_char_p
-    radius, start = c_double(REACH / 2), points.ctypes.data
+    import diskconn
 
-    def job() -> Labels:
-        labels = np.empty(len(points), np.uint32)
-        x, y, r = Column(start, 16), Column(start + 8, 16), Column(ctypes.addressof(radius))
-        frame = Frame(ctypes.sizeof(Frame), count=len(points), x=x, y=y, r=r)
-        if library.diskconn_cluster(None, byref(frame), c_void_p(labels.ctypes.data), None):
-            raise RuntimeError(library.diskconn_last_error().decode())
-        return labels
-
-    return job, ""
+    return lambda: diskconn.cluster(
+        points, REACH / 2, space="volume" if points.shape[1] == 3 else "plane"
+    ), ""
 
 
 def with_scipy(points: Points) -> tuple[Job, str]:
@@ -93,15 +75,32 @@ def with_freud(points: Points) -> tuple[Job, str]:
     freud = importlib.import_module("freud")
     freud.parallel.set_num_threads(1)
     # Its boxes are periodic, so this one leaves a margin.
-    box = freud.box.Box.square(2 * np.abs(points).max() + 4 * REACH)
-    flat = np.pad(points, ((0, 0), (0, 1))).astype(np.float32)
+    side, missing = 2 * np.abs(points).max() + 4 * REACH, 3 - points.shape[1]
+    box = freud.box.Box.square(side) if missing else freud.box.Box.cube(side)
+    single = np.pad(points, ((0, 0), (0, missing))).astype(np.float32)
 
     def job() -> Labels:
         return np.asarray(
-            freud.cluster.Cluster().compute((box, flat), neighbors={"r_max": REACH}).cluster_idx
+            freud.cluster.Cluster().compute((box, single), neighbors={"r_max": REACH}).cluster_idx
         )
 
     return job, freud.__version__
+
+
+def with_ovito(points: Points) -> tuple[Job, str]:
+    ovito = importlib.import_module("ovito")
+    data = importlib.import_module("ovito.data").DataCollection()
+    data.create_particles(count=len(points)).create_property("Position", data=points)
+    low, high = points.min(), points.max()
+    data.create_cell(np.column_stack((np.eye(3) * (high - low), np.full(3, low))), pbc=(False,) * 3)
+    analysis = importlib.import_module("ovito.modifiers").ClusterAnalysisModifier(cutoff=REACH)
+
+    def job() -> Labels:
+        result = data.clone()
+        result.apply(analysis)
+        return np.asarray(result.particles["Cluster"])
+
+    return job, ovito.version_string
 
 
 def with_dbscan(points: Points) -> tuple[Job, str]:
@@ -150,9 +149,12 @@ TOOLS = {
     "diskconn": with_diskconn,
     "scipy": with_scipy,
     "freud": with_freud,
+    "ovito": with_ovito,
     "dbscan": with_dbscan,
     "geos": with_geos,
 }
+# By dimension. GEOS is planar, and dbscan 1.0.0 gives wrong partitions in a volume.
+PEERS = {2: ("scipy", "freud", "dbscan", "geos"), 3: ("scipy", "freud", "ovito")}
 
 
 def fingerprint(labels: Labels) -> str:
@@ -161,10 +163,11 @@ def fingerprint(labels: Labels) -> str:
     return hashlib.sha256(first[inverse].astype(np.int64).tobytes()).hexdigest()
 
 
-def measure_here(tool: str, n: int) -> Result:
+def measure_here(tool: str, n: int, dimension: int) -> Result:
     """The best of as many runs as start within a second."""
-    side = math.sqrt(n * math.pi / 4 / CRITICAL_FILLING)
-    job, version = TOOLS[tool](np.round((np.random.default_rng(1).random((n, 2)) - 0.5) * side / STEP) * STEP)
+    side = (n * MEASURE[dimension] / CRITICAL_FILLING[dimension]) ** (1 / dimension)
+    points = (np.random.default_rng(1).random((n, dimension)) - 0.5) * side
+    job, version = TOOLS[tool](np.round(points / STEP) * STEP)
     times: list[float] = []
     processor = time.process_time()
     while sum(times) < 1:
@@ -176,7 +179,7 @@ def measure_here(tool: str, n: int) -> Result:
     return Result(n, min(times), peak, cores, fingerprint(labels), version)
 
 
-def measure(tool: str, n: int, smaller: Result | None, patience: float) -> Result | str:
+def measure(tool: str, n: int, dimension: int, smaller: Result | None, patience: float) -> Result | str:
     """A result, or why there is none."""
     # Below this size, the interpreter's own memory would swamp the forecast.
     if smaller and smaller.n >= 1_000_000:
@@ -186,7 +189,7 @@ def measure(tool: str, n: int, smaller: Result | None, patience: float) -> Resul
             return "skipped: too large for this machine"
         if (forecast := smaller.seconds * n / smaller.n) > patience:
             return f"skipped: would take {forecast:.0f} s or more; see --patience"
-    command = [sys.executable, __file__, "--here", tool, "--sizes", str(n)]
+    command = [sys.executable, __file__, "--here", tool, "--sizes", str(n), "--dimensions", str(dimension)]
     try:
         child = subprocess.run(command, capture_output=True, env=os.environ | ONE_THREAD, timeout=patience)
     except subprocess.TimeoutExpired:
@@ -203,28 +206,15 @@ def judge(result: Result, ours: Result) -> str:
     return "same" if result.partition == ours.partition else "FAILED: another partition"
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[1_000, 100_000, 1_000_000, 10_000_000])
-    parser.add_argument("--peers", nargs="+", choices=list(TOOLS)[1:], default=list(TOOLS)[1:])
-    parser.add_argument("--patience", type=float, default=30, help="seconds for one tool at one size")
-    parser.add_argument("--here", choices=TOOLS, help=argparse.SUPPRESS)
-    settings = parser.parse_args()
-    if min(settings.sizes) < 100:
-        parser.error("a size must be at least 100")
-    if settings.here:
-        try:
-            print(json.dumps(measure_here(settings.here, settings.sizes[0])))
-        except ImportError as error:
-            print(json.dumps(f"skipped: {error}"))
-        return 0
-
-    print(f"{'shapes':>10}  {'tool':16}{'ms':>11}{'over ours':>11}{'process MB':>12}  partition")
+def compare(dimension: int, settings: argparse.Namespace) -> bool:
+    """Prints a table, and says whether every tool agreed."""
+    shapes = "balls" if dimension == 3 else "disks"
+    print(f"{shapes:>10}  {'tool':16}{'ms':>11}{'over ours':>11}{'process MB':>12}  partition")
     latest: dict[str, Result] = {}
     failed = False
     for n in sorted(settings.sizes):
-        for tool in ("diskconn", *settings.peers):
-            result = measure(tool, n, latest.get(tool), settings.patience)
+        for tool in ("diskconn", *(peer for peer in PEERS[dimension] if peer in settings.peers)):
+            result = measure(tool, n, dimension, latest.get(tool), settings.patience)
             if isinstance(result, str):
                 row = f"{tool:16}{result}"
             else:
@@ -235,8 +225,29 @@ def main() -> int:
             print(f"{n:10,}  {row}".rstrip(), flush=True)
             failed |= "FAILED" in row
             if tool == "diskconn" and isinstance(result, str):
-                return 1
-    return int(failed)
+                return False
+    return not failed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[1_000, 100_000, 1_000_000, 10_000_000])
+    parser.add_argument("--peers", nargs="+", choices=list(TOOLS)[1:], default=list(TOOLS)[1:])
+    parser.add_argument("--dimensions", type=int, nargs="+", choices=PEERS, default=list(PEERS))
+    parser.add_argument("--patience", type=float, default=30, help="seconds for one tool at one size")
+    parser.add_argument("--here", choices=TOOLS, help=argparse.SUPPRESS)
+    settings = parser.parse_args()
+    if min(settings.sizes) < 100:
+        parser.error("a size must be at least 100")
+    if settings.here:
+        try:
+            print(json.dumps(measure_here(settings.here, settings.sizes[0], settings.dimensions[0])))
+        except ImportError as error:
+            print(json.dumps(f"skipped: {error}"))
+        return 0
+
+    agreed = [compare(dimension, settings) for dimension in settings.dimensions]
+    return int(not all(agreed))
 
 
 if __name__ == "__main__":

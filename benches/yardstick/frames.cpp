@@ -6,6 +6,8 @@
 namespace frames {
 namespace {
 
+constexpr char COLUMNS[] = "%11.1f %10.0f %7.0f  %-14s %11.1f %8.2f %6g %5g";
+
 // `floor` and `goal` are speed-ups over the peer.
 struct Race {
     std::string name;
@@ -17,6 +19,7 @@ struct Race {
 
 std::vector<Race> races(size_t n, const std::string &data) {
     auto plane = [=] { return gas(n, CRITICAL); };
+    auto volume = [=] { return gas(n, CRITICAL_3D, VOLUME); };
     return {
         {"plane-shuffled", plane, FRAME, "cell-list", 1.8, 4},
         {"plane-sorted", [=] { return sorted(plane()); }, FRAME, "cell-list", 1.6, 4},
@@ -34,13 +37,25 @@ std::vector<Race> races(size_t n, const std::string &data) {
         {"plane-5%", [=] { return moving(sorted(plane()), 0.05, 0.5); }, CHANGES, "cell-list", 1.8, 4},
         {"plane-creep", [=] { return moving(sorted(plane()), 0.01, 0.02); }, CHANGES, "cell-list", 6, 25},
         {"plane-stream", [=] { return flowing(plane(), 0.001); }, CHANGES, "cell-list", 30, 100},
+        {"volume-shuffled", volume, FRAME, "cell-list", 1.1, 3},
+        {"volume-tags", [=] { return tagged(sorted(volume())); }, FRAME, "cell-list", 1, 3},
+        {"volume-listed", [=] { return sorted(volume()); }, FRAME, "neighbour-list", 0.5, 1.2},
+        {"volume-liquid", [=] { return sorted(gas(n, 12, VOLUME)); }, FRAME, "cell-list", 1.3, 4},
+        {"volume-10k", [=] { return gas(10000, CRITICAL_3D, VOLUME); }, FRAME, "cell-list", 0.9, 2},
+        {"volume-haloes", [=] { return haloes(n); }, ONCE, "sorted-cells", 1.8, 5},
+        {"volume-1%", [=] { return moving(sorted(volume()), 0.01, 0.5); }, CHANGES, "cell-list", 2.5, 8},
+        {"volume-ten", [=] { return moving(sorted(volume()), 10.0 / n, 0.5); }, CHANGES, "cell-list", 1200, 5000},
+        {"globe-once", [=] { return planet(n); }, ONCE, "sorted-cells", 1.8, 4},
+        {"globe-places", [=] { return centres(data + "/places.csv", 10000, GLOBE); }, ONCE, "sorted-cells", 1.8, 4},
+        {"globe-0.1%", [=] { return moving(planet(n), 0.001, 0.5); }, CHANGES, "sorted-cells", 40, 150},
     };
 }
 
+template <int D>
 std::unique_ptr<Peer> peer_named(const std::string &name) {
-    if (name == "cell-list") return std::make_unique<CellList<2>>();
-    if (name == "neighbour-list") return std::make_unique<NeighbourList<2>>();
-    return std::make_unique<SortedCells<2>>();
+    if (name == "cell-list") return std::make_unique<CellList<D>>();
+    if (name == "neighbour-list") return std::make_unique<NeighbourList<D>>();
+    return std::make_unique<SortedCells<D>>();
 }
 
 double median(std::vector<double> values) {
@@ -55,7 +70,7 @@ bool run_race(const Race &race, uint32_t threads) {
     // Small batches run many to a round, so that their rare slow steps count.
     const size_t steps = whole ? 1 : std::clamp(0.05 / (scene.share + scene.turnover), 1.0, 2000.0);
     Ours ours(scene, race.way, threads);
-    auto peer = peer_named(race.peer);
+    auto peer = scene.space == PLANE ? peer_named<2>(race.peer) : peer_named<3>(race.peer);
     Labels got(n), expected(n);
     std::vector<size_t> changed;
     std::vector<double> our_times, their_times, ratios;
@@ -85,20 +100,41 @@ bool run_race(const Race &race, uint32_t threads) {
     if (!whole) ours.read_labels(scene, got);
 
     double ratio = median(ratios);
-    std::printf("%11.1f %10.0f  %-14s %11.1f %8.2f %6g %5g", median(our_times) * 1e6, slowest * 1e6, race.peer.c_str(),
+    std::printf(COLUMNS, median(our_times) * 1e6, slowest * 1e6, double(ours.memory_used()) / n, race.peer.c_str(),
                 median(their_times) * 1e6, ratio, race.floor, race.goal);
     return verdict(right && got == expected, ratio >= race.floor, "slow", ratio < race.goal ? "floor" : "goal");
+}
+
+// WGS 84, with our own sphere as the peer. They give other answers, so the tests check these against PROJ's.
+bool run_ellipsoid(size_t n, uint32_t threads) {
+    constexpr double FLOOR = 1 / 1.25, GOAL = 1;
+    Scene scene = planet(n);
+    Ours sides[] = {{scene, ONCE, threads, true}, {scene, ONCE, threads}};
+    Labels labels(n);
+    std::vector<double> times[2], ratios;
+    for (size_t round = 0; round < 9; ++round) {
+        for (size_t side : {0, 1}) {
+            double began = now();
+            sides[side].label(scene, labels);
+            times[side].push_back(now() - began);
+        }
+        ratios.push_back(times[1].back() / times[0].back());
+    }
+    double ratio = median(ratios), slowest = *std::max_element(times[0].begin(), times[0].end());
+    std::printf(COLUMNS, median(times[0]) * 1e6, slowest * 1e6, 0.0, "our-sphere", median(times[1]) * 1e6, ratio, FLOOR, GOAL);
+    return verdict(true, ratio >= FLOOR, "slow", ratio < GOAL ? "floor" : "goal");
 }
 
 }  // namespace
 }  // namespace frames
 
 Table frames_table(const Settings &settings) {
-    Table table{"frames", format("%11s %10s  %-14s %11s %8s %6s %5s", "us/step", "slowest us", "peer", "us/step", "speed-up", "floor", "goal"), {}};
+    Table table{"frames", format("%11s %10s %7s  %-14s %11s %8s %6s %5s", "us/step", "slowest us", "B/each", "peer", "us/step", "speed-up", "floor", "goal"), {}};
     for (auto &race : frames::races(settings.n, settings.data)) {
-        bool lacks_data = race.name == "plane-towns" && settings.data.empty();
+        bool lacks_data = (race.name == "plane-towns" || race.name == "globe-places") && settings.data.empty();
         auto skip = [] { return std::puts("skipped: needs --data"), true; };
         table.lines.push_back({race.name, [=] { return lacks_data ? skip() : frames::run_race(race, settings.threads); }});
     }
+    table.lines.push_back({"globe-wgs84", [=] { return frames::run_ellipsoid(settings.n, settings.threads); }});
     return table;
 }

@@ -115,18 +115,24 @@ struct NeighbourList : CellList<D> {
 };
 
 // Friends-of-friends over radix-sorted cells that are cliques, for clustered points in open space.
+// On a globe it works on the chords between points of the sphere.
 template <int D>
 struct SortedCells : Peer {
     struct Entry { uint64_t key; uint32_t row; };
     std::vector<Entry> entries, spare;
-    std::vector<Point> points;
+    std::vector<Point> embedded, points;
     std::vector<uint64_t> keys;
     Labels start, place;
 
     void label(const Scene &s, Labels &out) override {
         size_t n = out.size();
-        double link = s.link;
-        auto &from = s.points;
+        double link = s.space == GLOBE ? 2 * std::sin(s.link / EARTH / 2) : s.link;
+        embedded.resize(s.space == GLOBE ? n : 0);
+        for (size_t i = 0; i < embedded.size(); ++i) {
+            double lon = s.points[i][0] * DEGREE, lat = s.points[i][1] * DEGREE;
+            embedded[i] = {std::cos(lat) * std::cos(lon), std::cos(lat) * std::sin(lon), std::sin(lat)};
+        }
+        auto &from = s.space == GLOBE ? embedded : s.points;
         Point low = from[0], high = from[0];
         for (auto &p : from)
             for (int k = 0; k < D; ++k) low[k] = std::min(low[k], p[k]), high[k] = std::max(high[k], p[k]);

@@ -9,10 +9,14 @@ namespace frames {
 // Engines keep a z even in the plane.
 using Point = std::array<double, 3>;
 
+enum Space : uint32_t { PLANE = DISKCONN_PLANE, VOLUME = DISKCONN_VOLUME, GLOBE = DISKCONN_GLOBE };
+// The globe is a sphere of the Earth's mean radius, which the peer can match.
+constexpr double EARTH = 6371008.8, DEGREE = M_PI / 180;
 // Mean neighbours at the percolation threshold.
-constexpr double CRITICAL = 4 * CRITICAL_DISKS;
+constexpr double CRITICAL = 4 * CRITICAL_DISKS, CRITICAL_3D = 8 * 0.341889;
 
 struct Scene {
+    Space space = PLANE;
     double link = 1;
     double period = 0;  // of every axis; 0: open
     std::vector<Point> points;
@@ -21,30 +25,66 @@ struct Scene {
     double share = 1;           // of the points that move in a step
     double turnover = 0;        // of the points that leave in a step, each for a newcomer with a new id
     uint64_t next_id = 0;
+
+    int axes() const { return space == VOLUME ? 3 : 2; }
 };
 
-inline Point anywhere(const Scene &s) { return {uniform(0, s.period), uniform(0, s.period)}; }
+inline Point anywhere(const Scene &s) {
+    Point p{};
+    for (int k = 0; k < s.axes(); ++k) p[k] = uniform(0, s.period);
+    return p;
+}
 
 // Uniform in a periodic box, with this many neighbours on average.
-inline Scene gas(size_t n, double neighbours) {
+inline Scene gas(size_t n, double neighbours, Space space = PLANE) {
     Scene s;
-    s.period = std::sqrt(n * M_PI / neighbours);
+    s.space = space;
+    s.period = space == PLANE ? std::sqrt(n * M_PI / neighbours) : std::cbrt(n * 4 * M_PI / 3 / neighbours);
     s.points.resize(n);
     for (auto &p : s.points) p = anywhere(s);
     return s;
 }
 
-// The centres of a file of x,y,r, in open space.
-inline Scene centres(const std::string &path, double link) {
+// Half the points in cuspy haloes of power-law sizes, linked at 0.2 of the mean spacing.
+inline Scene haloes(size_t n) {
     Scene s;
-    s.link = link;
+    s.space = VOLUME;
+    double side = std::cbrt(n) / 0.2;
+    std::normal_distribution<double> normal;
+    auto anywhere = [&] { return Point{uniform(0, side), uniform(0, side), uniform(0, side)}; };
+    while (s.points.size() < n / 2) {
+        size_t members = std::min<double>(20 / uniform(1e-9, 1), n / 20);
+        Point centre = anywhere();
+        for (size_t i = 0; i < members; ++i) {
+            Point d{normal(rng), normal(rng), normal(rng)};
+            double scale = 0.53 * std::cbrt(members) * uniform() / std::hypot(d[0], d[1], d[2]);
+            s.points.push_back({centre[0] + d[0] * scale, centre[1] + d[1] * scale, centre[2] + d[2] * scale});
+        }
+    }
+    while (s.points.size() < n) s.points.push_back(anywhere());
+    std::shuffle(s.points.begin(), s.points.end(), rng);
+    return s;
+}
+
+// Uniform over a sphere, at the percolation threshold.
+inline Scene planet(size_t n) {
+    Scene s;
+    s.space = GLOBE, s.link = EARTH * std::sqrt(4 * CRITICAL / n);
+    while (s.points.size() < n) s.points.push_back({uniform(-180, 180), std::asin(uniform(-1, 1)) / DEGREE});
+    return s;
+}
+
+// The first two columns of a file of three, in open space.
+inline Scene centres(const std::string &path, double link, Space space = PLANE) {
+    Scene s;
+    s.space = space, s.link = link;
     for (auto &shape : from_csv(path)) s.points.push_back({shape.x, shape.y});
     return s;
 }
 
 // Rows in the order of a coarse grid, as molecular dynamics engines keep them.
 inline Scene sorted(Scene s) {
-    auto bin = [](const Point &p) { return std::array{int(p[1] / 2), int(p[0] / 2)}; };
+    auto bin = [](const Point &p) { return std::array{int(p[2] / 2), int(p[1] / 2), int(p[0] / 2)}; };
     std::sort(s.points.begin(), s.points.end(), [&](auto &a, auto &b) { return bin(a) < bin(b); });
     return s;
 }
@@ -76,11 +116,13 @@ inline Scene flowing(Scene s, double turnover) {
 }
 
 inline void wander(const Scene &s, Point &p) {
-    for (int k = 0; k < 2; ++k) {
-        p[k] += uniform(-s.stride * s.link, s.stride * s.link);
+    double most = s.stride * s.link / (s.space == GLOBE ? EARTH * DEGREE : 1);
+    for (int k = 0; k < s.axes(); ++k) {
+        p[k] += uniform(-most, most);
         if (s.period && p[k] >= s.period) p[k] -= s.period;
         if (s.period && p[k] < 0) p[k] = std::min(p[k] + s.period, std::nextafter(s.period, 0));
     }
+    if (s.space == GLOBE) p[1] = std::clamp(p[1], -90.0, 90.0);
 }
 
 // Takes one step, and lists the rows that changed unless all did.
