@@ -105,3 +105,14 @@ def test_any_map_is_finite_and_small(places):
     assert drawn(index, "text")[-1].text.startswith(f"{len(places):,} shape")
     picture = index._repr_svg_()
     assert not re.search(r"\b[ML]?(nan|inf)\b", picture) and len(picture) < 200_000
+
+
+def test_a_subclass_may_have_a_space_and_an_ellipsoid_of_its_own():
+    class Simulation(Index):
+        def __init__(self):
+            super().__init__()
+            self.space, self.ellipsoid = "globe", object()
+
+    index = Simulation()
+    index.insert((0, 500), 1)
+    assert len(drawn(index, "circle")) == 1

@@ -307,6 +307,7 @@ class Index(Collection, Spatial, ShapeSet):
         if self._pointer is None:
             return None
         box, shapes = self._scene()
-        if (ellipsoid := self.ellipsoid) is not None:
-            return _map.components(shapes, self.labels(shapes["id"]), ellipsoid[0], self._summary())
-        return _draw.components(shapes, self.labels(shapes["id"]), box, self._summary())
+        labels = self.labels(shapes["id"])
+        if self._space is GLOBE:
+            return _map.components(shapes, labels, self._present_ellipsoid()[0], self._summary())
+        return _draw.components(shapes, labels, box, self._summary())

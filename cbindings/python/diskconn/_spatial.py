@@ -85,7 +85,10 @@ class Spatial(Handle):
     @Option
     def ellipsoid(self) -> Ellipsoid | None:
         """On the globe, its equatorial radius and its flattening."""
-        return (self._settings["ellipsoid"] or _ellipsoid.WGS_84) if self._space is GLOBE else None
+        return self._present_ellipsoid() if self._space is GLOBE else None
+
+    def _present_ellipsoid(self) -> Ellipsoid:
+        return self._settings["ellipsoid"] or _ellipsoid.WGS_84
 
     def _placed(self, points: Points, kinds: ArrayLike) -> Centres:
         """The centres as the library takes them. Every batch passes through here or _settle."""
