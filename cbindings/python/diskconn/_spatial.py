@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _box, _cell, _degrees, _ellipsoid, _frame, _inputs
-from ._box import BoxLike
+from ._box import Box, Box3, BoxLike
 from ._cell import Rotation
 from ._ellipsoid import Ellipsoid
 from ._errors import UnsupportedError
@@ -125,15 +125,16 @@ class Spatial(Handle):
             records["x"], records["y"], records["z"] = centres
         return records
 
-    def _put_frame(
+    def _read_frame(
         self,
         xy: PointsLike,
         r: ArrayLike,
         ids: IdsLike | None,
         kind: KindLike,
         box: BoxLike,
-        keep_others: bool,
-    ) -> NDArray[np.int32]:
+        keep_others: bool = False,
+    ) -> tuple[Rows, Box | Box3 | None, Rotation | None]:
+        """The rows and the box as the library takes them, and the rotation that holds once it has."""
         rows, box = _inputs.rows(xy, r, ids, self._space, narrow=True), _box.read(box, self._space)
         kind = kind_code(kind, self._space)
         rotation = self._rotation if box is None else _box.rotation_of(box)
@@ -145,6 +146,18 @@ class Spatial(Handle):
             )
         else:
             rows = rows.at(_rotated(rows.points.centres, kind, rotation))
+        return rows, box, rotation
+
+    def _put_frame(
+        self,
+        xy: PointsLike,
+        r: ArrayLike,
+        ids: IdsLike | None,
+        kind: KindLike,
+        box: BoxLike,
+        keep_others: bool,
+    ) -> NDArray[np.int32]:
+        rows, box, rotation = self._read_frame(xy, r, ids, kind, box, keep_others)
         labels = _frame.label(partial(self._call, "put_frame"), rows, kind, box, keep_others)
         if box is not None:
             self._rotation = rotation
