@@ -158,6 +158,24 @@ def edits(rng: np.random.Generator) -> Iterator[Row]:
     yield "  area against one batch", f"{error:.0e}", "below 1e-9", error < 1e-9
 
 
+def ring(_: np.random.Generator) -> Iterator[Row]:
+    """Every disk just misses a probe in the middle. The times include raising the envelopes."""
+    costs = []
+    for count in (10_000, 100_000):
+        angles, probes = np.arange(count) * math.tau / count, count // 10
+        disks = np.column_stack([np.cos(angles), np.sin(angles), np.full(count, 0.5)])
+        disks[:, :2] *= 1 + 1e-9
+        start = time.perf_counter()
+        cover = Cover(disks)
+        load = time.perf_counter() - start
+        visits = updates(np.tile([0, 0, 0.5], (2 * probes, 1)), ids=np.full(2 * probes, count))
+        visits["op"][1::2] = REMOVE
+        costs.append([load / count, cover.stream(visits, 1) / probes])
+    for label, few, many in zip(("a disk's load", "a probe in and out"), *costs, strict=True):
+        yield note(f"ring of 10,000, then 100,000: {label}", f"{few * 1e6:.1f}, {many * 1e6:.1f} us")
+        yield "  ratio", f"{many / few:.1f}", "at most 2.5", many <= 2.5 * few
+
+
 def is_sound(cover: Cover, shape: Any, tolerance: float) -> bool:
     """Valid, and short of the true area by no more than the tolerance allows."""
     lack = cover.measure() - shape.area
@@ -227,7 +245,7 @@ def drift(rng: np.random.Generator, total: int) -> Iterator[Row]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="of shapely, pile, edits, ties, drift, towns, forest")
+    parser.add_argument("parts", nargs="*", help="of shapely, pile, edits, ring, ties, drift, towns, forest")
     parser.add_argument("--data", type=Path, metavar="DIR", help="holds towns.csv and forest.csv")
     parser.add_argument("--drift", action="store_true", help="ten million updates, not 20,000")
     parser.add_argument("--scenes", type=int, default=500, help="for the ties")
@@ -236,6 +254,7 @@ def main() -> int:
         "shapely": versus_shapely,
         "pile": pile,
         "edits": edits,
+        "ring": ring,
         "ties": lambda rng: ties(rng, args.scenes),
         "drift": lambda rng: drift(rng, 10_000_000 if args.drift else 20_000),
     }

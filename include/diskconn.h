@@ -174,7 +174,9 @@ typedef struct diskconn_arc_set diskconn_arc_set;
 
 /**
  * The union of a changing set of disks, with true arcs. Costs are for n disks and b boundary arcs.
- * A search is O(log n) for disks that are spread with any regularity, and O(n) at worst.
+ * A search is O(log n) for disks that are spread with any regularity, and O(n) at worst. Where the disks
+ * and the probe have one radius, an insertion or a probe query that concerns k arcs is O((k + 1) log^2 n)
+ * amortised. A query that has been slow may briefly lock the cover to prepare for that.
  */
 typedef struct diskconn_cover diskconn_cover;
 
@@ -617,7 +619,8 @@ void diskconn_arc_set_free(struct diskconn_arc_set *set);
 
 /**
  * Applies the updates as if in order, all or none. A start that is not finite, or a sweep outside
- * (0, 2 pi], is INVALID_SHAPE. O(log n) each for arcs that are spread with any regularity.
+ * (0, 2 pi], is INVALID_SHAPE. O(log n) each for arcs that are spread with any regularity, and
+ * O(log^2 n) amortised where searches have been slow.
  */
 diskconn_status diskconn_arc_set_apply(struct diskconn_arc_set *set,
                                        const struct diskconn_arc_update *updates,
@@ -626,6 +629,8 @@ diskconn_status diskconn_arc_set_apply(struct diskconn_arc_set *set,
 /**
  * The ids of the arcs that share a point with the probe disk, in no promised order. Exact but for the
  * rounding of each arc's ends. O(log n) for each arc that meets the probe or nearly does; O(n) at worst.
+ * If all radii are the probe's, O((k + 1) log^2 n) amortised for k answers. A search that has been slow may
+ * briefly lock the set to prepare for that.
  */
 diskconn_status diskconn_arc_set_touching(const struct diskconn_arc_set *set,
                                           const struct diskconn_shape *probe,
@@ -707,8 +712,8 @@ void diskconn_cover_free(struct diskconn_cover *cover);
 
 /**
  * Applies the updates as if in order, all or none. Squares are UNSUPPORTED. An insertion costs a search
- * for each arc that it changes, plus one; a removal also one for each disk that it takes to cover its
- * ground again.
+ * for each arc that it changes, plus one. A removal, at any radii, also costs one for each disk that it
+ * takes to cover its ground again.
  */
 diskconn_status diskconn_cover_apply(struct diskconn_cover *cover,
                                      const struct diskconn_update *updates,
@@ -756,7 +761,7 @@ diskconn_status diskconn_cover_boundary_touching(const struct diskconn_cover *co
 
 /**
  * The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
- * tangent do not join their rings. O(b log b) and at most a search for each disk.
+ * tangent do not join their rings. O(n + b log b) and at most a search for each disk.
  */
 diskconn_status diskconn_cover_rings(const struct diskconn_cover *cover,
                                      struct diskconn_ring_arc *out,
@@ -828,12 +833,12 @@ diskconn_status diskconn_envelope_new_arcs(const struct diskconn_options *option
 void diskconn_envelope_free(struct diskconn_envelope *envelope);
 
 /**
- * Adds, under an absent id, the line y = a x + b, or the arc centred on (a, b). O(log^2 n).
+ * Adds, under an absent id, the line y = a x + b, or the arc centred on (a, b). O(log^2 n) amortised.
  */
 diskconn_status diskconn_envelope_insert(struct diskconn_envelope *envelope, uint64_t id, double a, double b);
 
 /**
- * Takes a present curve away. It never fails for lack of memory. O(log^2 n).
+ * Takes a present curve away. It never fails for lack of memory. O(log^2 n) amortised.
  */
 diskconn_status diskconn_envelope_remove(struct diskconn_envelope *envelope, uint64_t id);
 

@@ -125,3 +125,62 @@ fn bad_input_is_refused_and_changes_nothing() {
     options.period_x = 9.0;
     assert_eq!(ArcSet::new(&options).unwrap_err().kind(), ErrorKind::Unsupported);
 }
+
+/// Arcs of diameter 1 that all just miss a probe at the origin. They are too far, or end too soon, or both.
+fn near_miss(dice: &mut Dice, id: u64) -> CircularArc {
+    let turn = dice.between(0.0, 1.0);
+    let (inwards, sweep) = (turn * TAU + PI, dice.between(0.01, 3.0));
+    match id % 3 {
+        0 => arc(id, polar(turn, 1.0 + 1e-9), inwards - sweep / 2.0, sweep),
+        1 => arc(id, polar(turn, 1.0 - 1e-9), inwards + 1e-4, sweep),
+        _ => arc(id, polar(turn, dice.between(0.0, 1.0)), inwards + PI / 2.0, sweep),
+    }
+}
+
+#[test]
+fn a_probe_that_just_misses_every_arc_costs_little() {
+    let [few, many] = [1000, 10_000].map(|count| {
+        let mut dice = Dice::new(count);
+        let set = set_of((0..count).map(|id| near_miss(&mut dice, id)));
+        let round = |id| {
+            assert_eq!(set.touching(polar(dice.between(0.0, 1.0), 5e-10)).unwrap(), []);
+            set.apply(&[ArcUpdate::replace(near_miss(&mut dice, id))]).unwrap();
+        };
+        work_of(|| (0..count / 2).for_each(round)) / (count / 2)
+    });
+    assert!(many <= 2 * few, "10 times the arcs took the work from {few} to {many}");
+}
+
+#[test]
+fn histories_among_near_misses_match_brute_force() {
+    for (seed, scale, offset) in [(0, 1.0, 0.0), (1, 1e-30, 0.0), (2, 3e40, -7e42)] {
+        let place = |disk: Shape| Shape::disk(disk.x * scale + offset, disk.y * scale, disk.r * scale);
+        let placed = |a: CircularArc| arc(a.id, place(Shape::disk(a.x, a.y, a.r)), a.start, a.sweep);
+        let mut dice = Dice::new(seed);
+        let mut scene: Vec<_> = (0..1000).map(|id| placed(near_miss(&mut dice, id))).collect();
+        let set = set_of(scene.iter().copied());
+        let search = || work_of(|| assert_eq!(set.touching(place(polar(0.0, 0.0))).unwrap(), []));
+        let (first, last) = (search(), (0..20).fold(0, |_, _| search()));
+        assert!(last < first / 2, "envelopes have taken over");
+        for round in 0..300 {
+            for _ in 0..4 {
+                let circle = polar(dice.between(0.0, 1.0), dice.between(0.0, 1.3));
+                let r = if dice.below(80) == 0 { dice.between(0.0, 1.0) } else { 0.5 };
+                let (id, sweep) = (dice.below(1000), dice.between(0.0, TAU) * dice.pick(&[1.0, 0.1, 1e-6]));
+                let new = placed(arc(id, Shape { r, ..circle }, dice.between(-20.0, 20.0), sweep));
+                set.apply(&[ArcUpdate::replace(new)]).unwrap();
+                scene[id as usize] = new;
+            }
+            let probe =
+                place(polar(dice.between(0.0, 1.0), dice.between(0.0, [1e-8, 0.24, 0.24][round % 3])));
+            let mut found = set.touching(probe).unwrap();
+            found.sort_unstable();
+            assert!(found.is_sorted_by(|a, b| a < b));
+            for arc in &scene {
+                let gap = distance(arc, probe.x, probe.y) / probe.r - 1.0;
+                let is_found = found.binary_search(&arc.id).is_ok();
+                assert!(gap.abs() < 1e-14 || is_found == (gap < 0.0), "{arc:?} {probe:?}");
+            }
+        }
+    }
+}

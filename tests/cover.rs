@@ -181,3 +181,42 @@ fn bad_input_is_refused_and_changes_nothing() {
         assert!(error.kind() == ErrorKind::Unsupported && error.to_string().contains(word));
     }
 }
+
+#[test]
+fn histories_inside_a_ring_that_defeats_the_tree_match_brute_force() {
+    const RING: u64 = 500;
+    let near_the_middle = |d: &mut Dice| {
+        let distance = d.pick(&[0.0, 2e-9, 1e-6, 1e-3, 0.15]);
+        polar(d.between(0.0, 1.0), d.between(0.0, 1.0) * distance)
+    };
+    let newcomers: [Draw; 4] = [
+        near_the_middle,
+        |d| polar(d.between(0.0, 1.0), d.between(1.0 - 1e-5, 1.0)),
+        |d| polar(d.between(0.0, 1.0), d.between(0.9, 1.2)),
+        |d| Shape { r: d.pick(&[0.01, 0.5]), ..polar(d.whole(4) / 8.0, d.between(0.5, 1.0)) },
+    ];
+    for (draw, seed) in newcomers.into_iter().flat_map(|draw| seeds(1).map(move |seed| (draw, seed))) {
+        let mut dice = Dice::new(seed);
+        let mut scene: Scene =
+            (0..RING).map(|i| (100 + i, polar(i as f64 / RING as f64, 1.0 + 1e-9))).collect();
+        let cover = cover_of([]);
+        cover.apply(&scene.iter().map(|(&id, &disk)| Update::insert(id, disk)).collect::<Vec<_>>()).unwrap();
+        let search = || work_of(|| assert_eq!(cover.boundary_touching(polar(0.0, 0.0)).unwrap(), []));
+        let (first, last) = (search(), (0..20).fold(0, |_, _| search()));
+        assert!(last < first / 4, "envelopes have taken over");
+        for round in 0..60 {
+            cover.apply(&batch(&mut dice, draw, &mut scene, 7, 1)).unwrap();
+            let probe = near_the_middle(&mut dice);
+            let touching = cover.boundary_touching(probe).unwrap();
+            for arc in cover.boundary().unwrap() {
+                let gap = distance(&arc, probe.x, probe.y) - probe.r;
+                assert!(gap.abs() < 1e-14 || touching.contains(&arc) == (gap < 0.0), "{arc:?} {probe:?}");
+            }
+            if round % 10 == 9 {
+                cover.validate();
+                let with_probe = slow_measures(scene.values().chain([&probe]))[0];
+                assert_near([cover.area().unwrap() + cover.added_area(probe).unwrap()], [with_probe], 1e-9);
+            }
+        }
+    }
+}

@@ -92,3 +92,83 @@ fn a_disk_on_a_long_rim_pays_for_its_own_stretch() {
     assert!(work_of(|| apply(&cover, Update::insert(77, bead(77)))) < 1000);
     assert!(work_of(|| apply(&cover, Update::remove(10_000))) < 20_000 * 500);
 }
+
+/// Ten times the disks may cost 2.5 times as much: a disk's share of the load, both probe queries, and the
+/// probe's insertion. `draw` is given a disk's place in the scene, from 0 to 1. Returns the work of removing
+/// the probe again.
+#[track_caller]
+fn assert_gentle(draw: impl Fn(&mut Dice, f64) -> Shape, probe: impl Fn(&mut Dice) -> Shape) -> [u64; 2] {
+    let [few, many] = [1000, 10_000].map(|count| {
+        let (mut dice, mut cover, rounds) = (Dice::new(count), cover_of([]), count / 20);
+        let mut totals = [0; 5];
+        let disks = (0..count).map(|i| draw(&mut dice, i as f64 / count as f64));
+        totals[0] = work_of(|| cover = cover_of(disks)) / 20;
+        for _ in 0..rounds {
+            totals[1] += work_of(|| drop(cover.boundary_touching(probe(&mut dice))));
+            totals[2] += work_of(|| assert!(cover.added_area(probe(&mut dice)).is_ok()));
+            totals[3] += work_of(|| apply(&cover, Update::insert(count, probe(&mut dice))));
+            totals[4] += work_of(|| apply(&cover, Update::remove(count)));
+        }
+        totals.map(|total| total / rounds)
+    });
+    let is_gentle = few[..4].iter().zip(many).all(|(&few, many)| 2 * many <= 5 * few);
+    assert!(is_gentle, "10 times the disks took the work from {few:?} to {many:?}");
+    [few[4], many[4]]
+}
+
+#[test]
+fn a_probe_that_just_misses_a_ring_costs_little() {
+    let ring = |_: &mut Dice, turn| polar(turn, 1.0 + 1e-9);
+    let rough_ring = |d: &mut Dice, turn| polar(turn, 1.0 + d.between(1e-9, 1e-7));
+    let far = |disk: Shape| Shape::disk(disk.x * 0.3 + 6452.0, disk.y * 0.3 - 1872.0, 0.15);
+    let wandering = |d: &mut Dice| polar(d.between(0.0, 1.0), 9e-10);
+    for [few, many] in [
+        assert_gentle(ring, |_| polar(0.0, 0.0)),
+        assert_gentle(rough_ring, wandering),
+        assert_gentle(|d, turn| far(ring(d, 0.1 + turn / 3.0)), |d| far(wandering(d))),
+        assert_gentle(ring, |d| polar(d.between(0.0, 1.0), 2.0 + 2e-9)),
+    ] {
+        assert!(2 * many <= 5 * few, "the probe's removal went from {few} to {many}");
+    }
+}
+
+#[test]
+fn a_few_disks_of_other_radii_do_not_spoil_that() {
+    let draw = |d: &mut Dice, turn: f64| match (turn * 10.0).fract() {
+        0.0 => Shape { r: 0.01, ..polar(turn, d.between(0.52, 0.6)) },
+        _ => polar(turn / 10.0, 1.0 + 1e-9),
+    };
+    assert_gentle(draw, |_| polar(0.0, 0.0));
+}
+
+#[test]
+fn a_probe_that_is_buried_beside_many_holes_costs_little() {
+    // Three disks cover the probe. Half of the ring overlaps it, and the other half misses it.
+    let draw = |d: &mut Dice, turn: f64| match (turn * 4.0).fract() {
+        0.0 => polar(turn, 4e-11),
+        _ => polar(turn, 1.0 + d.pick(&[-1e-11, 1e-10])),
+    };
+    assert_gentle(draw, |_| polar(0.0, 0.0));
+}
+
+#[test]
+fn a_dense_row_costs_little_from_either_side() {
+    let row = |_: &mut Dice, place: f64| Shape::disk(place, place, 0.5);
+    let beside = |place: f64| Shape::disk(place + 0.70710679, place - 0.70710679, 0.5);
+    assert_gentle(row, |d| beside(d.between(0.0, 1.0)));
+    for radius in [1.0, 0.01, 0.5 + 1e-6, 0.5 + 1e-9] {
+        assert_gentle(|_, turn| polar(turn, radius), |d| polar(d.between(0.0, 1.0), radius));
+    }
+}
+
+#[test]
+fn ordinary_queries_raise_no_envelopes() {
+    for side in [0.01, 8.0, 120.0] {
+        let mut dice = Dice::new(0);
+        let mut draw = || Shape::disk(dice.between(0.0, side), dice.between(0.0, side), 0.5);
+        let cover = cover_of((0..20_000).map(|_| draw()));
+        let before = cover.memory_used();
+        (0..5000).for_each(|_| drop(cover.boundary_touching(draw())));
+        assert_eq!(cover.memory_used(), before);
+    }
+}

@@ -144,3 +144,45 @@ fn a_cover_at_its_limit_still_answers() {
         assert!(!cover.rings().unwrap().is_empty());
     }
 }
+
+fn ring() -> impl Iterator<Item = Shape> {
+    (0..400).map(|i| polar(f64::from(i) / 400.0, 1.0 + 1e-9))
+}
+
+#[test]
+fn envelopes_that_cannot_get_memory_spoil_no_answer() {
+    let (middle, aside) = (polar(0.0, 0.0), polar(0.3, 2e-9));
+    let ask = |cover: &Cover| (cover.boundary_touching(aside).unwrap().len(), cover.area().unwrap());
+    let expected = ask(&cover_of(ring()));
+    for allocations in (0..80).step_by(4) {
+        let cover = cover_of(ring());
+        for _ in 0..20 {
+            allowing(allocations, || cover.boundary_touching(middle));
+        }
+        assert_eq!(ask(&cover), expected);
+        (0..20).for_each(|_| drop(cover.boundary_touching(middle)));
+        if allowing(allocations, || cover.apply(&[Update::insert(400, aside)])).is_some() {
+            cover.apply(&[Update::remove(400)]).unwrap();
+        }
+        assert_eq!(ask(&cover), expected);
+    }
+}
+
+#[test]
+fn envelopes_make_room_for_disks() {
+    let capacity = |probes: usize| {
+        let mut options = Options::default();
+        options.memory_limit = 1 << 20;
+        let cover = Cover::new(&options).unwrap();
+        ring().zip(0..).for_each(|(disk, id)| cover.apply(&[Update::insert(id, disk)]).unwrap());
+        let before = cover.memory_used().unwrap();
+        (0..probes).for_each(|_| drop(cover.boundary_touching(polar(0.0, 0.0))));
+        assert_eq!(cover.memory_used().unwrap() > before, probes > 0);
+        // Points add no arcs, so the envelopes are not dropped for their age.
+        (400..).find(|&id| cover.apply(&[Update::insert(id, Shape::disk(id as f64, 0.0, 0.0))]).is_err());
+        let full = cover.len().unwrap();
+        (full, work_of(|| drop(cover.boundary_touching(polar(0.0, 0.0)))) > 400)
+    };
+    let ((plain, _), (probed, is_scanned)) = (capacity(0), capacity(20));
+    assert!(is_scanned && 10 * probed >= 9 * plain, "{probed} disks fit, and {plain} without envelopes");
+}

@@ -62,7 +62,8 @@ pub unsafe extern "C" fn diskconn_arc_set_free(set: *mut diskconn_arc_set) {
 }
 
 /// Applies the updates as if in order, all or none. A start that is not finite, or a sweep outside
-/// (0, 2 pi], is INVALID_SHAPE. O(log n) each for arcs that are spread with any regularity.
+/// (0, 2 pi], is INVALID_SHAPE. O(log n) each for arcs that are spread with any regularity, and
+/// O(log^2 n) amortised where searches have been slow.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_arc_set_apply(
     set: *mut diskconn_arc_set,
@@ -76,6 +77,8 @@ pub unsafe extern "C" fn diskconn_arc_set_apply(
 
 /// The ids of the arcs that share a point with the probe disk, in no promised order. Exact but for the
 /// rounding of each arc's ends. O(log n) for each arc that meets the probe or nearly does; O(n) at worst.
+/// If all radii are the probe's, O((k + 1) log^2 n) amortised for k answers. A search that has been slow may
+/// briefly lock the set to prepare for that.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_arc_set_touching(
     set: *const diskconn_arc_set,

@@ -10,7 +10,9 @@ use crate::status::{Failure, diskconn_status};
 use crate::types::{self, diskconn_shape, diskconn_update};
 
 /// The union of a changing set of disks, with true arcs. Costs are for n disks and b boundary arcs.
-/// A search is O(log n) for disks that are spread with any regularity, and O(n) at worst.
+/// A search is O(log n) for disks that are spread with any regularity, and O(n) at worst. Where the disks
+/// and the probe have one radius, an insertion or a probe query that concerns k arcs is O((k + 1) log^2 n)
+/// amortised. A query that has been slow may briefly lock the cover to prepare for that.
 pub struct diskconn_cover(Cover);
 
 /// An arc of the boundary, and the ring that it belongs to.
@@ -72,8 +74,8 @@ pub unsafe extern "C" fn diskconn_cover_free(cover: *mut diskconn_cover) {
 }
 
 /// Applies the updates as if in order, all or none. Squares are UNSUPPORTED. An insertion costs a search
-/// for each arc that it changes, plus one; a removal also one for each disk that it takes to cover its
-/// ground again.
+/// for each arc that it changes, plus one. A removal, at any radii, also costs one for each disk that it
+/// takes to cover its ground again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_cover_apply(
     cover: *mut diskconn_cover,
@@ -158,7 +160,7 @@ pub unsafe extern "C" fn diskconn_cover_boundary_touching(
 }
 
 /// The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
-/// tangent do not join their rings. O(b log b) and at most a search for each disk.
+/// tangent do not join their rings. O(n + b log b) and at most a search for each disk.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_cover_rings(
     cover: *const diskconn_cover,

@@ -61,7 +61,7 @@ pub unsafe extern "C" fn diskconn_envelope_free(envelope: *mut diskconn_envelope
     unsafe { boundary::free(envelope) }
 }
 
-/// Adds, under an absent id, the line y = a x + b, or the arc centred on (a, b). O(log^2 n).
+/// Adds, under an absent id, the line y = a x + b, or the arc centred on (a, b). O(log^2 n) amortised.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_envelope_insert(
     envelope: *mut diskconn_envelope,
@@ -76,7 +76,7 @@ pub unsafe extern "C" fn diskconn_envelope_insert(
     })
 }
 
-/// Takes a present curve away. It never fails for lack of memory. O(log^2 n).
+/// Takes a present curve away. It never fails for lack of memory. O(log^2 n) amortised.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_envelope_remove(
     envelope: *mut diskconn_envelope,

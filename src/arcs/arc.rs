@@ -2,6 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::cell::Outline;
+use super::search::Curved;
 use super::tree::{Bound, Item};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{self, Exact, Rect, Space};
@@ -102,10 +104,14 @@ pub(super) struct Band {
     radii: Rect<1>,
 }
 
-impl Band {
-    /// False only if none of the arcs meets the probe.
+impl Curved for Entry {
+    fn outline(&self) -> Outline {
+        let CircularArc { x, y, r, sweep, .. } = self.arc;
+        Outline { circle: Shape::disk(x, y, r), start: self.start, sweep, error: 0.0 }
+    }
+
     #[inline]
-    pub fn nears(&self, probe: &Shape) -> bool {
+    fn nears(band: &Band, probe: &Shape) -> bool {
         const SURE: f64 = 1.0 + 8.0 * f64::EPSILON;
         let at = [probe.x, probe.y];
         let length = |[x, y]: [f64; 2]| (x * x + y * y).sqrt();
@@ -113,9 +119,9 @@ impl Band {
             |rect: &Rect<2>| length([0, 1].map(|i| (rect.lo[i] - at[i]).max(at[i] - rect.hi[i]).max(0.0)));
         let furthest = |rect: &Rect<2>| length([0, 1].map(|i| (at[i] - rect.lo[i]).max(rect.hi[i] - at[i])));
         let reach = probe.r + 1e-150;
-        nearest(&self.extent) <= reach * SURE
-            && nearest(&self.centres) <= (self.radii.hi[0] + reach) * SURE
-            && (furthest(&self.centres) + reach) * SURE >= self.radii.lo[0]
+        nearest(&band.extent) <= reach * SURE
+            && nearest(&band.centres) <= (band.radii.hi[0] + reach) * SURE
+            && (furthest(&band.centres) + reach) * SURE >= band.radii.lo[0]
     }
 }
 

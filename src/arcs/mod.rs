@@ -1,18 +1,22 @@
 //! Arc search: which of a changing set of circular arcs meet a probe disk.
 //!
 //! This is the problem of Agarwal, Cohen, Halperin and Mulzer (2022, Theorem 4.3), for any radii.
-//! A tree of bounds stands in for their partition trees.
+//! A tree of bounds stands in for their partition trees, and envelopes take over where it is defeated.
 //!
 //! Invariant: `tree` holds each arc once, and `indices` leads from its id to it.
 
 mod arc;
 mod bits;
+mod cell;
 mod pool;
+pub(crate) mod search;
 pub(crate) mod tree;
 
 pub use arc::CircularArc;
+pub(crate) use cell::Outline;
 
 use arc::Entry;
+use search::Search;
 use tree::Tree;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -107,7 +111,7 @@ pub struct ArcSet(Handle<State>);
 
 #[derive(Default)]
 struct State {
-    tree: Tree<Entry>,
+    tree: Search<Entry>,
     indices: Map<u64, u32>,
 }
 
@@ -140,7 +144,7 @@ impl State {
         self.indices.reserve(kept().count())?;
         if self.tree.len() == 0 {
             let entries = Buf::collect(kept().map(Entry::new))?;
-            self.tree = Tree::build(&entries, |entry, _| *entry)?;
+            self.tree = Search::new(Tree::build(&entries, |entry, _| *entry)?);
             for (index, entry) in self.tree.iter() {
                 self.indices.insert(entry.arc.id, index)?;
             }
@@ -173,13 +177,19 @@ impl ArcSet {
     }
 
     /// Applies the updates as if in order, all or none. Each costs the depth of a spatial tree, which is
-    /// O(log n) for arcs that are spread with any regularity.
+    /// O(log n) for arcs that are spread with any regularity, and O(log² n) amortised where searches have
+    /// been slow.
     pub fn apply(&self, updates: &[ArcUpdate]) -> Result<()> {
         // Removals are not held to the limit, so that a full set can be shrunk.
         let only_removes = updates.iter().all(|update| update.op == REMOVE);
-        self.0.write(
-            |state| if only_removes { unlimited(|| state.apply(updates)) } else { state.apply(updates) },
-        )
+        self.0.write(|state| {
+            let apply = |state: &mut State| state.apply(updates);
+            if only_removes {
+                unlimited(|| apply(state))
+            } else {
+                Search::with_room(state, |state| &mut state.tree, apply)
+            }
+        })
     }
 
     /// The number of arcs. O(1).
@@ -225,14 +235,25 @@ impl ArcSet {
 
     /// The ids of the arcs that share a point with the closed probe disk, in no promised order. Exact
     /// but for the rounding of each arc's two ends. It costs the depth of the tree for each arc that
-    /// meets the probe or nearly does, and O(n) at worst.
+    /// meets the probe or nearly does, and O(n) at worst; but O((k + 1) log² n) amortised for k answers, if
+    /// all radii are the probe's. A search that has been slow may briefly lock the set to prepare for that.
     pub fn touching(&self, probe: Shape) -> Result<Vec<u64>> {
-        self.0.read(|state| {
+        let mut ids = Buf::new();
+        let is_slow = self.0.read(|state| {
             check_disk(&probe)?;
-            let near = state.tree.search(|band| band.nears(&probe));
-            let ids = near.filter_map(|(_, entry)| entry.meets(&probe).then_some(entry.arc.id));
-            Ok(Buf::collect(ids)?.into_vec())
-        })
+            let take = |_, entry: &Entry| {
+                let meets = entry.meets(&probe);
+                ids.extend(meets.then_some(entry.arc.id)).map(|()| meets)
+            };
+            Ok(state.tree.offer(&probe, take)?)
+        })?;
+        if is_slow {
+            self.0.write(|state| {
+                state.tree.improve(&probe);
+                Ok(())
+            })?;
+        }
+        Ok(ids.into_vec())
     }
 
     /// Panics unless the invariants hold.

@@ -27,10 +27,19 @@ impl Disk {
         Self::new(shape, NONE - 1, NONE)
     }
 
+    #[inline]
+    pub fn shape(&self) -> Shape {
+        Shape::disk(self.x, self.y, self.r)
+    }
+
     /// Whether the closed disk holds the point. Exact.
     pub fn holds(&self, x: f64, y: f64) -> bool {
-        let disk = Shape::disk(self.x, self.y, self.r).into();
-        Space::OPEN.touches(&geometry::Shape::point([x, y]).into(), &disk)
+        self.touches(Shape::disk(x, y, 0.0))
+    }
+
+    /// Exact.
+    pub fn touches(&self, other: Shape) -> bool {
+        Space::OPEN.touches(&geometry::Shape::from(other).into(), &self.shape().into())
     }
 
     /// False only if the disks are apart.

@@ -1,6 +1,7 @@
 //! The union of a changing set of disks: its area, its perimeter and its boundary.
 
 mod disk;
+mod edge;
 mod exact;
 mod expose;
 mod measure;
@@ -21,6 +22,7 @@ use rings::Rings;
 use union::Union;
 use walk::Walk;
 
+use crate::arcs::search::Search;
 use crate::arcs::{CircularArc, check_disk, check_options};
 use crate::error::Result;
 use crate::geometry::{self, Space};
@@ -33,7 +35,9 @@ use crate::store::{Batch, Op, Store};
 /// The union of a changing set of disks, with true arcs.
 ///
 /// Costs are stated for n disks whose boundary has b arcs, in searches of a spatial tree. A search
-/// takes O(log n) for disks that are spread with any regularity, and O(n) at worst.
+/// takes O(log n) for disks that are spread with any regularity, and O(n) at worst. Where the disks
+/// and the probe have one radius, an insertion or a probe query that concerns k arcs takes
+/// O((k + 1) log² n) amortised. A query that has been slow may briefly lock the cover to prepare for that.
 ///
 /// ```
 /// use diskconn::{Cover, Options, Shape, Update};
@@ -89,6 +93,17 @@ struct State {
 }
 
 impl State {
+    fn apply(&mut self, updates: &[Update]) -> Result<()> {
+        self.store.stage(&DisksOnly(updates), 1)?;
+        self.follow().inspect_err(|_| self.store.rollback())?;
+        self.store.commit();
+        if self.store.is_wasteful() {
+            // Giving memory back is optional, and the batch has succeeded.
+            let _ = self.compact();
+        }
+        Ok(())
+    }
+
     /// Brings the union up to the staged batch, or leaves it as it was.
     fn follow(&mut self) -> Alloc {
         // An edit costs about as much as building afresh does for this many disks.
@@ -120,19 +135,13 @@ impl Cover {
 
     /// Applies the updates as if in order, all or none. Squares are unsupported.
     ///
-    /// An insertion costs a search for each arc that it changes, plus one. A removal costs a search
-    /// for each disk that it takes to cover its ground again, and for each arc that it changes.
-    /// A batch that changes a large share of the disks costs a search for each disk.
+    /// An insertion costs a search for each arc that it changes, plus one: O((k + 1) log² n) amortised for
+    /// k arcs, if radii are equal. A removal, at any radii, costs a search for each disk that it takes to
+    /// cover its ground again, and for each arc that it changes. A batch that changes a large share of the
+    /// disks costs at most about as much as inserting them all in a random order.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
         self.0.apply(updates, |state| {
-            state.store.stage(&DisksOnly(updates), 1)?;
-            state.follow().inspect_err(|_| state.store.rollback())?;
-            state.store.commit();
-            if state.store.is_wasteful() {
-                // Giving memory back is optional, and the batch has succeeded.
-                let _ = state.compact();
-            }
-            Ok(())
+            Search::with_room(state, |state| &mut state.union.edges, |state| state.apply(updates))
         })
     }
 
@@ -194,28 +203,38 @@ impl Cover {
 
     /// The area that inserting the probe disk would add. It costs what the insertion would.
     pub fn added_area(&self, probe: Shape) -> Result<f64> {
-        self.0.read(|state| {
-            check_disk(&probe)?;
-            Ok(query::added_area(&state.union, &Disk::probe(probe))?)
-        })
+        self.search(probe, |state, probe| query::added_area(&state.union, probe))
     }
 
     /// The boundary's arcs, in no promised order. Of copies, one carries the arcs. O(b).
     pub fn boundary(&self) -> Result<Vec<CircularArc>> {
-        self.0.read(|state| Ok(query::arcs(&state.union, &state.store, None)?.into_vec()))
+        self.0.read(|state| Ok(query::boundary(&state.union, &state.store)?.into_vec()))
     }
 
     /// The boundary's arcs that share a point with the closed probe disk, each whole. Exact.
-    /// A search for each, plus one.
+    /// A search for each, plus one: O((k + 1) log² n) amortised for k arcs, if all radii are the probe's.
     pub fn boundary_touching(&self, probe: Shape) -> Result<Vec<CircularArc>> {
-        self.0.read(|state| {
+        self.search(probe, |state, probe| query::touching(&state.union, &state.store, probe))
+            .map(Buf::into_vec)
+    }
+
+    /// Runs a query beside other readers, and then alone if its search asks to be improved.
+    fn search<T>(&self, probe: Shape, query: impl Fn(&State, &Disk) -> Alloc<(T, bool)>) -> Result<T> {
+        let (answer, is_slow) = self.0.read(|state| {
             check_disk(&probe)?;
-            Ok(query::arcs(&state.union, &state.store, Some(&Disk::probe(probe)))?.into_vec())
-        })
+            Ok(query(state, &Disk::probe(probe))?)
+        })?;
+        if is_slow {
+            self.0.write(|state| {
+                state.union.edges.improve(&probe);
+                Ok(())
+            })?;
+        }
+        Ok(answer)
     }
 
     /// The boundary's arcs ring after ring, each outer ring followed by its holes. Disks that are only
-    /// tangent do not join their rings. O(b log b) and at most a search for each disk.
+    /// tangent do not join their rings. O(n + b log b) and at most a search for each disk.
     pub fn rings(&self) -> Result<Vec<RingArc>> {
         self.0.read(|State { store, union }| {
             let (rings, disks) = (Rings::of(union)?, Disks::of(&union.disks));

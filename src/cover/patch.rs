@@ -1,52 +1,64 @@
 //! What a removed disk leaves uncovered.
 //!
-//! The patch starts as the whole disk, and the other disks are laid over it in the order of a
-//! [`Walk`]. A subtree that cannot reach what is still bare is skipped, so a buried disk costs the
-//! few disks that it takes to cover it, however many overlap it.
+//! The patch starts as the whole disk. Its neighbours on the boundary are laid over it, and then the other
+//! disks in the order of a [`Walk`]. A subtree that cannot reach what is still bare is skipped, so a buried
+//! disk costs the few disks that it takes to cover it, however many overlap it.
 
 use super::disk::{Disk, Disks, Hull};
+use super::edge::{Edge, Piece};
 use super::expose::Exposer;
-use super::span::{Ball, Edge, Span};
+use super::span::{Ball, Span};
 use super::walk::Walk;
+use crate::arcs::search::Search;
 use crate::arcs::tree::{Item, Tree};
 use crate::memory::{Alloc, Buf, NONE};
 
 #[derive(Default)]
 pub(super) struct Patch {
     walk: Walk,
-    laid: Tree<Disk>,
-    /// The boundary of the bare part, the removed disk's own circle included.
-    edges: Tree<Edge>,
+    bare: Bare,
+    /// The boundary's edges that lie on the removed disk's circle or end on it.
+    stale: Buf<u32>,
     /// Spans with an end on the removed disk's circle.
     loose: Buf<Span>,
+    /// The disks of the loose edges, in order of site. Each says whether an edge of the removed disk
+    /// starts on it.
+    neighbours: Buf<(u32, bool)>,
+}
+
+/// The part of the removed disk that is not yet covered.
+#[derive(Default)]
+struct Bare {
+    laid: Tree<Disk>,
+    /// Its boundary, the removed disk's own circle included.
+    pieces: Tree<Piece>,
 }
 
 impl Patch {
-    /// Leaves in `exposer` how `boundary` changes now that `gone` is no longer in `tree`.
+    /// Leaves in `exposer` how `boundary` changes now that `gone` is no longer in `tree`. Returns whether
+    /// the search of `boundary` asks to be improved.
     pub fn mend(
         &mut self,
         gone: &Disk,
         tree: &Tree<Disk>,
-        boundary: &Tree<Edge>,
+        boundary: &Search<Edge>,
         exposer: &mut Exposer,
-    ) -> Alloc {
-        self.lay(gone, tree, exposer)?;
-        exposer.clear();
+    ) -> Alloc<bool> {
+        self.stale.clear();
         self.loose.clear();
-        if self.edges.len() == 0 {
-            return Ok(());
-        }
         let is_loose = |span: &Span| span.start.by == gone.site || span.end.by == gone.site;
-        let extent = gone.bound(0);
-        for (index, Edge { span, .. }) in boundary.search(|hull| hull.meets(&extent)) {
-            if is_loose(span) {
-                self.loose.push(*span)?;
-            }
-            if is_loose(span) || span.site == gone.site {
-                exposer.stale.push(index)?;
-            }
-        }
-        for (_, Edge { span, .. }) in self.edges.iter().filter(|(_, edge)| edge.span.site != gone.site) {
+        let is_slow = boundary.offer(&gone.shape(), |index, Edge { span, .. }| {
+            self.loose.extend(is_loose(span).then_some(*span))?;
+            let is_stale = is_loose(span) || span.site == gone.site;
+            self.stale.extend(is_stale.then_some(index)).map(|()| is_stale)
+        })?;
+        self.lay_neighbours(gone, Disks::of(tree), exposer)?;
+        self.lay_others(gone, tree, exposer)?;
+        exposer.clear();
+        exposer.stale.extend_from_slice(&self.stale)?;
+        for (_, Piece { span, .. }) in
+            self.bare.pieces.iter().filter(|(_, piece)| piece.span.site != gone.site)
+        {
             let list = if is_loose(span) { &mut self.loose } else { &mut exposer.fresh };
             list.push(*span)?;
         }
@@ -54,47 +66,82 @@ impl Patch {
         for spans in self.loose.chunk_by_mut(|a, b| a.site == b.site) {
             join(spans, gone.site);
         }
-        exposer.fresh.extend(self.loose.iter().copied().filter(|span| span.site != NONE))
+        exposer.fresh.extend(self.loose.iter().copied().filter(|span| span.site != NONE))?;
+        Ok(is_slow)
     }
 
-    fn lay(&mut self, gone: &Disk, tree: &Tree<Disk>, exposer: &mut Exposer) -> Alloc {
-        let disks = Disks::of(tree);
-        let Self { walk, laid, edges, .. } = self;
-        laid.clear();
-        edges.clear();
-        edges.insert(Edge::new(Span::whole(gone.site), gone))?;
+    /// The neighbours cut the removed disk's old edges out of its circle. No disk crosses those, so they are
+    /// taken from the patch's boundary, and the disks that just miss them cost nothing.
+    fn lay_neighbours(&mut self, gone: &Disk, disks: Disks, exposer: &mut Exposer) -> Alloc {
+        let Self { bare, neighbours, .. } = self;
+        bare.laid.clear();
+        bare.pieces.clear();
+        bare.pieces.insert(Piece::new(Span::whole(gone.site), gone))?;
+        neighbours.clear();
+        neighbours.extend(self.loose.iter().map(|span| (span.site, span.end.by == gone.site)))?;
+        neighbours.sort_unstable();
+        for same in neighbours.chunk_by(|a, b| a.0 == b.0) {
+            bare.lay(disks.get(same[0].0), gone, disks, exposer)?;
+        }
+        let was_edge = |span: &Span| match span.start.by {
+            NONE => !self.stale.is_empty(),
+            by => neighbours.binary_search(&(by, true)).is_ok(),
+        };
+        let own = bare.pieces.iter().filter(|(_, piece)| piece.span.site == gone.site);
+        exposer.clear();
+        exposer.stale.extend(own.filter(|(_, piece)| was_edge(&piece.span)).map(|(index, _)| index))?;
+        exposer.stale.iter().for_each(|&index| bare.pieces.remove(index));
+        Ok(())
+    }
+
+    fn lay_others(&mut self, gone: &Disk, tree: &Tree<Disk>, exposer: &mut Exposer) -> Alloc {
+        let (Self { walk, bare, stale, neighbours, .. }, disks) = (self, Disks::of(tree));
         walk.start(tree, gone)?;
-        while edges.len() > 0
+        while (bare.pieces.len() > 0 || !stale.is_empty())
             && let Some(disk) = walk.next(tree, |hull| {
-                // A hull that the boundary misses is all bare or all covered: one point tells which.
-                let [x, y] = hull.centres.lo;
+                // Where no piece is near, the centres within the removed disk are all bare or all covered.
+                let (lo, hi) = (hull.centres.lo, hull.centres.hi);
+                let (x, y) = (gone.x.clamp(lo[0], hi[0]), gone.y.clamp(lo[1], hi[1]));
                 Ok(hull.reach > 0.0
-                    && (nears_any(edges, hull, disks)
-                        || gone.holds(x, y) && !exposer.walk.covers(laid, x, y)?))
+                    && (bare.nears(hull, disks)
+                        || gone.holds(x, y) && !exposer.walk.covers(&bare.laid, x, y)?))
             })?
         {
-            exposer.clear();
-            exposer.hide(disk, edges, disks)?;
-            if let Some(span) = Span::inside(disk, gone, disks) {
-                exposer.expose(span, laid, disks)?;
-            }
-            // A disk that changes nothing lies over covered ground only.
-            if exposer.stale.len() + exposer.fresh.len() > 0 {
-                laid.insert(*disk)?;
-            }
-            exposer.stale.iter().for_each(|&index| edges.remove(index));
-            for span in exposer.fresh.iter() {
-                edges.insert(Edge::new(*span, disks.get(span.site)))?;
+            if neighbours.binary_search_by_key(&disk.site, |neighbour| neighbour.0).is_err() {
+                bare.lay(disk, gone, disks, exposer)?;
             }
         }
         Ok(())
     }
 }
 
-/// False only if no edge has a point in the hull.
-fn nears_any(edges: &Tree<Edge>, hull: &Hull, disks: Disks) -> bool {
-    let ball = Ball::round(hull);
-    edges.search(|other| other.meets(hull)).any(|(_, edge)| edge.span.nears(disks.get(edge.span.site), &ball))
+impl Bare {
+    fn lay(&mut self, disk: &Disk, gone: &Disk, disks: Disks, exposer: &mut Exposer) -> Alloc {
+        exposer.clear();
+        let extent = disk.bound(0);
+        for (index, piece) in self.pieces.search(|hull| hull.meets(&extent)) {
+            exposer.hide(disk, index, &piece.span, disks)?;
+        }
+        if let Some(span) = Span::inside(disk, gone, disks) {
+            exposer.expose(span, &self.laid, disks)?;
+        }
+        // A disk that changes nothing lies over covered ground only.
+        if exposer.stale.len() + exposer.fresh.len() > 0 {
+            self.laid.insert(*disk)?;
+        }
+        exposer.stale.iter().for_each(|&index| self.pieces.remove(index));
+        for span in exposer.fresh.iter() {
+            self.pieces.insert(Piece::new(*span, disks.get(span.site)))?;
+        }
+        Ok(())
+    }
+
+    /// False only if no piece has a point in the hull.
+    fn nears(&self, hull: &Hull, disks: Disks) -> bool {
+        let ball = Ball::round(hull);
+        let mut near = self.pieces.search(|other| other.meets(hull));
+        near.any(|(_, piece)| piece.span.nears(disks.get(piece.span.site), &ball))
+    }
 }
 
 /// Joins the spans of one circle where it enters and leaves a disk. Those used up lose their site.

@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 
 use super::disk::{Disk, Disks};
+use super::edge::Edge;
 use super::expose::Exposer;
-use super::span::{Edge, Left, Span};
+use super::span::{Left, Span};
 use super::union::Union;
 use crate::arcs::CircularArc;
-use crate::arcs::tree::Item;
 use crate::memory::{Alloc, Buf};
 use crate::store::Store;
 
@@ -19,30 +19,37 @@ pub(super) fn to_arc(span: &Span, disks: Disks, store: &Store<2>) -> CircularArc
     CircularArc { id: store.id(slot), x, y, r, start, sweep: span.sweep().max(f64::MIN_POSITIVE) }
 }
 
-/// The boundary's arcs, or those that meet a probe.
-pub(super) fn arcs(union: &Union, store: &Store<2>, probe: Option<&Disk>) -> Alloc<Buf<CircularArc>> {
-    let (disks, extent) = (Disks::of(&union.disks), probe.map(|probe| probe.bound(0)));
-    let mut arcs = Buf::with_capacity(if probe.is_some() { 0 } else { union.edges.len() })?;
-    let near = |hull: &_| extent.is_none_or(|extent| extent.meets(hull));
-    for (_, Edge { span, .. }) in union.edges.search(near) {
-        if probe.is_none_or(|probe| span.meets(probe, disks)) && !span.is_point(disks) {
-            arcs.push(to_arc(span, disks, store))?;
-        }
-    }
+pub(super) fn boundary(union: &Union, store: &Store<2>) -> Alloc<Buf<CircularArc>> {
+    let (disks, mut arcs) = (Disks::of(&union.disks), Buf::with_capacity(union.edges.len())?);
+    let spans = union.edges.iter().map(|(_, edge)| &edge.span).filter(|span| !span.is_point(disks));
+    arcs.extend(spans.map(|span| to_arc(span, disks, store)))?;
     Ok(arcs)
 }
 
-/// The area of the probe's bare part, by Green's theorem about its centre.
-pub(super) fn added_area(union: &Union, probe: &Disk) -> Alloc<f64> {
+/// The boundary's arcs that meet a probe, and whether the search asks to be improved.
+pub(super) fn touching(union: &Union, store: &Store<2>, probe: &Disk) -> Alloc<(Buf<CircularArc>, bool)> {
+    let (disks, mut arcs) = (Disks::of(&union.disks), Buf::new());
+    let is_slow = union.edges.offer(&probe.shape(), |_, Edge { span, .. }| {
+        let meets = span.meets(probe, disks);
+        if meets && !span.is_point(disks) {
+            arcs.push(to_arc(span, disks, store))?;
+        }
+        Ok(meets)
+    })?;
+    Ok((arcs, is_slow))
+}
+
+/// The area of the probe's bare part, by Green's theorem about its centre, and whether the search asks to
+/// be improved.
+pub(super) fn added_area(union: &Union, probe: &Disk) -> Alloc<(f64, bool)> {
     if probe.r == 0.0 {
-        return Ok(0.0);
+        return Ok((0.0, false));
     }
     let disks = Disks { probe: Some(probe), ..Disks::of(&union.disks) };
     let mut exposer = Exposer::default();
-    exposer.hide(probe, &union.edges, disks)?;
-    exposer.fresh.clear();
-    exposer.expose(Span::whole(probe.site), &union.disks, disks)?;
-    let mut twice: f64 = exposer.fresh.iter().map(|span| probe.r * probe.r * span.sweep()).sum();
+    let is_slow = exposer.add(probe, &union.edges, &union.disks, disks)?;
+    let own = exposer.fresh.iter().filter(|span| span.site == probe.site);
+    let mut twice: f64 = own.map(|span| probe.r * probe.r * span.sweep()).sum();
     for &index in exposer.stale.iter() {
         let span = union.edges.items()[index as usize].span;
         let circle = disks.get(span.site);
@@ -57,7 +64,7 @@ pub(super) fn added_area(union: &Union, probe: &Disk) -> Alloc<f64> {
             twice -= ax * by - ay * bx + circle.r * circle.r * beyond_sine(piece.sweep());
         }
     }
-    Ok((0.5 * twice).max(0.0))
+    Ok(((0.5 * twice).max(0.0), is_slow))
 }
 
 /// θ − sin θ, without cancellation.

@@ -88,7 +88,7 @@ impl Span {
 
     /// The sweep in bearings, roughly.
     #[inline]
-    fn turn(&self) -> f64 {
+    pub fn turn(&self) -> f64 {
         self.end.bearing - self.start.bearing + if self.wraps { 4.0 } else { 0.0 }
     }
 
@@ -162,45 +162,5 @@ impl Ball {
     pub fn round(hull: &Hull) -> Self {
         let half = [0, 1].map(|axis| 0.5 * (hull.centres.hi[axis] - hull.centres.lo[axis]));
         Self { corner: hull.centres.lo, half, r: hull.reach + (half[0] * half[0] + half[1] * half[1]).sqrt() }
-    }
-}
-
-/// A span in a tree, filed under a disk that holds it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub span: Span,
-    around: [f64; 3],
-}
-
-impl Edge {
-    #[inline]
-    pub fn new(span: Span, circle: &Disk) -> Self {
-        if span.turn() > 1.9 {
-            return Self { span, around: circle.key() };
-        }
-        // Less than half a circle lies in the disk that has its chord for a diameter.
-        let ([ax, ay], [bx, by], half) = (span.start.normal, span.end.normal, 0.5 * circle.r);
-        let chord = ((ax - bx) * (ax - bx) + (ay - by) * (ay - by)).sqrt();
-        let slack = (circle.x.abs() + circle.y.abs() + 8.0 * circle.r) * f64::EPSILON
-            + circle.r * f64::from(span.start.error + span.end.error);
-        Self {
-            span,
-            around: [circle.x + half * (ax + bx), circle.y + half * (ay + by), half * chord + slack],
-        }
-    }
-}
-
-impl Item for Edge {
-    type Key = [f64; 3];
-    type Bound = Hull;
-
-    #[inline]
-    fn key(&self) -> [f64; 3] {
-        self.around
-    }
-
-    #[inline]
-    fn bound(&self, _index: u32) -> Hull {
-        Hull::of(self.around, 0)
     }
 }

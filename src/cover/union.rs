@@ -1,8 +1,8 @@
 //! The union's boundary, kept up to date one disk at a time.
 //!
 //! An insertion follows Agarwal, Cohen, Halperin and Mulzer (2022, section 3): it finds the edges
-//! that the new disk meets and changes only those. A tree of bounding disks stands in for their grid
-//! of envelopes, which needs equal radii.
+//! that the new disk meets and changes only those. A tree of bounding disks finds them, and their
+//! envelopes, which need equal radii, take over where it is defeated.
 //!
 //! Invariants:
 //! - `disks` holds each shape of the store once, at its own site, and `sites` leads there by slot.
@@ -10,19 +10,20 @@
 //! - `measures` is the sum over `edges`, and `totals` is its value.
 
 use super::disk::{Disk, Disks};
+use super::edge::Edge;
 use super::expose::{Exposer, all_spans};
 use super::measure::Measures;
 use super::patch::Patch;
-use super::span::{Edge, Span};
+use crate::arcs::search::Search;
 use crate::arcs::tree::Tree;
 use crate::memory::{Alloc, Buf, NONE};
-use crate::shape::Shape;
+use crate::random::Random;
 use crate::store::{Change, Store};
 
 #[derive(Default)]
 pub(super) struct Union {
     pub disks: Tree<Disk>,
-    pub edges: Tree<Edge>,
+    pub edges: Search<Edge>,
     /// An absent slot's entry means nothing.
     sites: Buf<u32>,
     measures: Measures,
@@ -55,13 +56,31 @@ impl Union {
         sources.extend(store.slots().map(|slot| Disk::new(store.given(slot).into(), NONE, slot)))?;
         let tree = Tree::build(&sources, |disk, site| Disk { site, ..*disk })?;
         drop(sources);
-        let (disks, spans) = (Disks::of(&tree), all_spans(&tree)?);
-        let edges = Tree::build(&spans, |span, _| Edge::new(*span, disks.get(span.site)))?;
+        let Some(spans) = all_spans(&tree)? else { return Self::build_by_insertions(store, tree) };
+        let disks = Disks::of(&tree);
+        let edges = Search::new(Tree::build(&spans, |span, _| Edge::new(*span, disks.get(span.site)))?);
         let mut measures = Measures::default();
         spans.iter().for_each(|span| measures.count(span, disks, 1.0));
         let mut sites = Buf::filled(store.slots().last().map_or(0, |slot| slot as usize + 1), NONE)?;
         tree.items().iter().for_each(|disk| sites[disk.slot as usize] = disk.site);
         Ok(Self { disks: tree, edges, sites, totals: measures.totals(), measures, ..Self::default() })
+    }
+
+    /// Inserts random samples of doubling size, each in the tree's order. Then an insertion changes O(1)
+    /// edges on average, and finds them in the cache (Amenta, Choi and Rote 2003).
+    fn build_by_insertions(store: &Store<2>, tree: Tree<Disk>) -> Alloc<Self> {
+        let mut random = Random::new(0);
+        let draw = |disk: &Disk| (random.bits().leading_zeros(), disk.site, disk.slot);
+        let mut order = Buf::collect(tree.items().iter().map(draw))?;
+        drop(tree);
+        order.sort_unstable();
+        let mut union = Self::default();
+        for &(_, _, slot) in order.iter().rev() {
+            union.change(Change { slot, before: None, after: Some(store.given(slot)) })?;
+            union.scratch.steps.clear();
+        }
+        union.totals = union.measures.totals();
+        Ok(union)
     }
 
     /// Makes all the store's staged changes, or none.
@@ -102,20 +121,10 @@ impl Union {
         let site = self.disks.insert(disk)?;
         steps.push(Step::DiskAdded { site, previous: std::mem::replace(&mut self.sites[slot], site) })?;
         exposer.clear();
-        if disk.r == 0.0 {
-            return Ok(());
+        if disk.r > 0.0 && exposer.add(&disk, &self.edges, &self.disks, Disks::of(&self.disks))? {
+            self.edges.improve(&disk.shape());
         }
-        let disks = Disks::of(&self.disks);
-        exposer.hide(&disk, &self.edges, disks)?;
-        // A disk that hides no edge is all covered or all bare: its centre tells which.
-        let covers_centre = |other: &Disk| other.site != site && other.r > 0.0 && other.holds(disk.x, disk.y);
-        if !exposer.stale.is_empty() {
-            exposer.expose(Span::whole(site), &self.disks, disks)
-        } else if exposer.walk.find(&self.disks, Shape::disk(disk.x, disk.y, 0.0), covers_centre)?.is_none() {
-            exposer.fresh.push(Span::whole(site))
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
 
     fn remove(&mut self, site: u32) -> Alloc {
@@ -124,7 +133,10 @@ impl Union {
         steps.push(Step::DiskRemoved(disk))?;
         self.disks.remove(site);
         exposer.clear();
-        if disk.r == 0.0 { Ok(()) } else { patch.mend(&disk, &self.disks, &self.edges, exposer) }
+        if disk.r > 0.0 && patch.mend(&disk, &self.disks, &self.edges, exposer)? {
+            self.edges.improve(&disk.shape());
+        }
+        Ok(())
     }
 
     /// Swaps the stale edges for the fresh ones.
@@ -147,6 +159,7 @@ impl Union {
 
     /// The trees give every item its old index back, and need no memory for that.
     fn undo(&mut self) {
+        self.edges.drop_cells();
         while let Some(step) = self.scratch.steps.pop() {
             match step {
                 Step::DiskAdded { site, previous } => {
@@ -163,6 +176,8 @@ impl Union {
     /// Panics unless the invariants hold. Quadratic.
     #[cfg(feature = "__testing")]
     pub fn validate(&self, store: &Store<2>) {
+        use super::span::Span;
+
         self.disks.validate();
         self.edges.validate();
         assert_eq!(self.disks.len(), store.len());

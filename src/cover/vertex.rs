@@ -118,6 +118,18 @@ impl Vertex {
         }
     }
 
+    /// The order of [`Self::precedes`].
+    #[inline]
+    pub fn compare(&self, other: &Self, circle: &Disk, disks: Disks) -> Ordering {
+        if (self.by, self.leaves) == (other.by, other.leaves) {
+            Ordering::Equal
+        } else if self.precedes(other, circle, disks) {
+            Ordering::Less
+        } else {
+            Ordering::Greater
+        }
+    }
+
     /// Whether two vertices of `circle` are the same point, infinitesimals aside.
     pub fn coincides(&self, other: &Self, circle: &Disk, disks: Disks) -> bool {
         self.is_close_to(other) && {

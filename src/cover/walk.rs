@@ -16,6 +16,7 @@ pub(super) struct Walk {
     /// Links to visit, each with the disk that its parent offered; or no link, and a disk to offer.
     queue: Buf<(u32, u32)>,
     head: usize,
+    earlier_steps: usize,
     within: Disk,
 }
 
@@ -23,8 +24,14 @@ impl Walk {
     /// Only disks that may touch `within` will be offered.
     pub fn start(&mut self, tree: &Tree<Disk>, within: &Disk) -> Alloc {
         self.queue.clear();
+        self.earlier_steps = self.earlier_steps.wrapping_add(self.head);
         (self.head, self.within) = (0, *within);
         self.queue.extend(tree.root().map(|root| (root, NONE)))
+    }
+
+    /// The steps of all its walks so far.
+    pub fn steps(&self) -> usize {
+        self.earlier_steps.wrapping_add(self.head)
     }
 
     /// The next disk that is `near`. What was not near once must stay so.

@@ -68,6 +68,11 @@ pub const DEGENERATE: [Draw; 7] = [
     },
 ];
 
+/// A disk of diameter 1 at this distance from the origin, and this share of a turn round it.
+pub fn polar(turn: f64, distance: f64) -> Shape {
+    Shape::disk(distance * (turn * TAU).cos(), distance * (turn * TAU).sin(), 0.5)
+}
+
 pub type Scene = BTreeMap<u64, Shape>;
 
 /// A valid batch over `ids` ids, some of them huge, with its effect on the scene.
