@@ -6,10 +6,13 @@ mod oracle;
 mod reveal_support;
 #[path = "index/scenes.rs"]
 mod scenes;
+#[path = "index/spaces.rs"]
+mod spaces;
 
 use diskconn::{ErrorKind, Options, Reveal, Shape, Update, testing};
 use reveal_support::Model;
-use scenes::{Dice, History, STYLES};
+use scenes::{Dice, History, styles};
+use spaces::{AnyReveal, Batch, Edit};
 
 fn inserts(count: u64, mut shape: impl FnMut(u64) -> Shape) -> Vec<Update> {
     (0..count).map(|id| Update::insert(id, shape(id))).collect()
@@ -27,21 +30,21 @@ const HERE: Shape = Shape::disk(0.0, 0.0, 1.0);
 #[test]
 fn histories_match_a_search_of_all_pairs() {
     let mut reports = [0; 2];
-    for (&style, seed) in STYLES.iter().zip(0..) {
-        println!("{}", style.name);
+    for (style, seed) in styles().zip(0..) {
+        println!("{style}");
         let (mut dice, mut model) = (Dice::new(seed), Model::default());
         let mut sides = [1, 2].map(|side| History::new(style, 100 * side + seed));
         let options = style.options(&mut dice);
-        let reveal = Reveal::new(&options).unwrap();
+        let reveal = AnyReveal::new(&options).unwrap();
         for _ in 0..36 {
             let side = dice.below(2);
             let round = sides[side].round();
             for batch in &round {
-                [Reveal::apply_guards, Reveal::apply_targets][side](&reveal, batch).unwrap();
+                [AnyReveal::apply_guards, AnyReveal::apply_targets][side](&reveal, batch).unwrap();
             }
             model.follow(&reveal, [&sides[0].scene, &sides[1].scene], &options, round.len() == 1);
             if let Some(id) = sides[1].some_id() {
-                let refused = reveal.apply_targets(&[Update::remove(id), Update::remove(id)]);
+                let refused = reveal.apply_targets(&Batch::from_iter([Edit::Remove(id); 2]));
                 assert_eq!(refused.unwrap_err().position(), Some(1));
             }
             for poll in (0..dice.below(3)).map(|_| dice.below(2)) {

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use diskconn::{ErrorKind, EventKind, Index, Options, Shape, Side};
+use diskconn::{ErrorKind, EventKind, Options, Shape3, Side3, Space};
 
-use crate::oracle::{Scene, Truth, box_of, step, touch, touches_tilted_wall};
+use crate::extents;
+use crate::oracle::{Scene, Truth, touch, touches_wall};
 use crate::scenes::{Dice, History};
+use crate::spaces::{AnyIndex, axes, centre};
 
-pub fn partition(index: &Index, truth: &Truth) {
+pub fn partition(index: &AnyIndex, truth: &Truth) {
     index.validate().unwrap();
     assert_eq!(index.len().unwrap(), truth.ids.len());
     assert!(index.labels(truth.ids.iter().copied()).unwrap() == truth.labels, "the labels differ");
@@ -20,7 +22,7 @@ pub fn partition(index: &Index, truth: &Truth) {
     }
 }
 
-pub fn components(index: &Index, truth: &Truth) {
+pub fn components(index: &AnyIndex, truth: &Truth) {
     let listed = index.components().unwrap();
     assert!(listed.is_sorted_by_key(|component| std::cmp::Reverse(component.size)));
     assert_eq!(index.largest().unwrap(), listed.first().copied());
@@ -33,14 +35,14 @@ pub fn components(index: &Index, truth: &Truth) {
     }
 }
 
-pub fn one_component(index: &Index, truth: &Truth, history: &mut History, options: &Options) {
+pub fn one_component(index: &AnyIndex, truth: &Truth, history: &mut History, options: &Options) {
     let (Some(a), Some(other)) = (history.some_id(), history.some_id()) else { return };
     component_of(index, truth, (&history.scene, &mut history.dice), [a, other], options);
 }
 
 /// Checks the component of `a`, and paths from it.
 pub fn component_of(
-    index: &Index,
+    index: &AnyIndex,
     truth: &Truth,
     (scene, dice): (&Scene, &mut Dice),
     [a, other]: [u64; 2],
@@ -59,53 +61,31 @@ pub fn component_of(
         assert!(path.windows(2).all(|pair| touch(&scene[&pair[0]], &scene[&pair[1]], options)));
         assert_eq!(path.iter().collect::<HashSet<_>>().len(), path.len());
     }
-    if truth.wraps[truth.label(a)] != [false; 2] {
+    if truth.wraps[truth.label(a)] != [false; 3] {
         return assert_eq!(index.extent(a).unwrap_err().kind(), ErrorKind::Unsupported);
     }
     let extent = index.extent(a).unwrap();
-    let (mut squares, mut means, own) = (0.0, [0.0; 2], box_of(options));
-    let periods = [own.period_x, own.period_y];
-    let unit = extent.min.into_iter().chain(extent.max).chain(periods).map(f64::abs).sum::<f64>() + 1e-300;
-    let tolerance = 1e-12 * unit;
-    let lean = if own.tilt_xy == 0.0 { 0.0 } else { extent.centre[1] / own.period_y * own.tilt_xy };
-    for (axis, period) in periods.into_iter().enumerate() {
-        let along = || members.iter().map(|id| (truth.unwrapped[truth.position[id]][axis], scene[id].r));
-        let mean = along().map(|(at, _)| at).sum::<f64>() / members.len() as f64;
-        let low = along().map(|(at, r)| at - r).fold(f64::MAX, f64::min);
-        means[axis] = mean;
-        assert!(((mean - low) - (extent.centre[axis] - extent.min[axis])).abs() <= tolerance);
-        let inside =
-            if axis == 0 && lean != 0.0 { lean - tolerance..lean + period + tolerance } else { 0.0..period };
-        assert!(period == 0.0 || inside.contains(&extent.centre[axis]));
-        squares += along().map(|(at, _)| ((at - mean) / unit).powi(2)).sum::<f64>();
+    if options.space == Space::Globe {
+        extents::on_globe(extent, &Vec::from_iter(members.iter().map(|id| scene[id])), options);
+    } else {
+        let laid_out = members.iter().map(|id| (truth.unwrapped[truth.position[id]], scene[id].r));
+        extents::in_box(extent, &Vec::from_iter(laid_out), options);
     }
-    assert!(step(means, extent.centre, options).iter().all(|off| off.abs() <= tolerance));
-    assert!((extent.gyration - unit * (squares / members.len() as f64).sqrt()).abs() <= tolerance);
 }
 
-pub fn probes(index: &Index, truth: &Truth, history: &mut History, options: &Options) {
+pub fn probes(index: &AnyIndex, truth: &Truth, history: &mut History, options: &Options) {
     let (probe, far) = (history.shape(), history.shape());
-    let mut upright = *options;
-    upright.periodic_box.iter_mut().for_each(|periodic_box| periodic_box.tilt_xy = 0.0);
-    let on = |side: Side| -> Vec<u64> {
-        let facing = |shape: &Shape| match side {
-            Side::Shape(probe) => probe,
-            Side::WallX(x) => Shape::disk(x, shape.y, 0.0),
-            Side::WallY(y) => Shape::disk(shape.x, y, 0.0),
+    let on = |side: Side3| -> Vec<u64> {
+        let touches = |shape: &Shape3| match side {
+            Side3::Shape(probe) => touch(shape, &probe, options),
+            Side3::WallX(x) => touches_wall(shape, (0, x), options),
+            Side3::WallY(y) => touches_wall(shape, (1, y), options),
+            Side3::WallZ(z) => touches_wall(shape, (2, z), options),
             _ => unreachable!(),
         };
-        history
-            .scene
-            .iter()
-            .filter(|(_, shape)| match side {
-                Side::WallX(x) if box_of(options).tilt_xy != 0.0 => touches_tilted_wall(shape, x, options),
-                Side::WallY(_) => touch(shape, &facing(shape), &upright),
-                _ => touch(shape, &facing(shape), options),
-            })
-            .map(|(&id, _)| id)
-            .collect()
+        history.scene.iter().filter(|(_, shape)| touches(shape)).map(|(&id, _)| id).collect()
     };
-    let (hits, mut listed) = (on(Side::Shape(probe)), index.touching(&probe).unwrap());
+    let (hits, mut listed) = (on(Side3::Shape(probe)), index.touching(&probe).unwrap());
     listed.sort_unstable();
     assert_eq!(listed, hits);
     for one in
@@ -113,9 +93,11 @@ pub fn probes(index: &Index, truth: &Truth, history: &mut History, options: &Opt
     {
         assert!(one.map_or(hits.is_empty(), |id| hits.contains(&id)));
     }
-    for [first, second] in
-        [[Side::Shape(probe), Side::WallY(far.y + far.r)], [Side::WallX(probe.x - probe.r), Side::Shape(far)]]
-    {
+    for axis in 0..axes(options.space) {
+        let wall = [Side3::WallX, Side3::WallY, Side3::WallZ][axis](centre(&far)[axis] + far.r);
+        let other = if options.space == Space::Globe { Side3::Shape(far) } else { wall };
+        let [first, second] =
+            if axis == 1 { [Side3::Shape(probe), other] } else { [other, Side3::Shape(probe)] };
         let reached: HashSet<_> = on(second).into_iter().map(|id| truth.label(id)).collect();
         let spanning: Vec<_> =
             on(first).into_iter().filter(|&id| reached.contains(&truth.label(id))).collect();
@@ -134,9 +116,9 @@ pub struct Watcher {
 }
 
 impl Watcher {
-    pub fn after_batch(&mut self, index: &Index) {
+    pub fn after_batch(&mut self, index: &AnyIndex) {
         self.batch += 1;
-        let ids = index.shapes().unwrap().into_iter().map(|(id, _)| id);
+        let ids = index.shapes().unwrap().map(|(id, _)| id);
         let after: HashMap<u64, u64> = ids.map(|id| (id, index.component_of(id).unwrap())).collect();
         let [old, new] = [&self.before, &after].map(|ids| ids.values().copied().collect::<BTreeSet<u64>>());
         assert_eq!(new.len(), index.component_count().unwrap());

@@ -2,7 +2,8 @@
 
 use diskconn::{ErrorKind, EventKind, Index, Options, Shape, Side, Update};
 
-use crate::scenes::{Dice, History, STYLES};
+use crate::scenes::{Dice, History, PLANAR};
+use crate::spaces::flat;
 
 fn index_of(configure: impl FnOnce(&mut Options), shapes: impl IntoIterator<Item = Shape>) -> Index {
     let mut options = Options::default();
@@ -89,16 +90,16 @@ fn samples_are_uniform_over_tiles_and_crowds() {
 
 #[test]
 fn threads_change_no_result() {
-    for (style, seed) in STYLES.iter().zip(0..) {
+    for (style, seed) in PLANAR.iter().zip(0..) {
         let results = [1, 2, 5].map(|threads| {
             let mut history = History::new(*style, seed);
             let index =
-                index_of(|options| options.threads = threads, (0..style.size).map(|_| history.shape()));
+                index_of(|options| options.threads = threads, (0..style.size).map(|_| flat(history.shape())));
             let moves: Vec<_> =
-                (0..style.size as u64).map(|id| Update::replace(id, history.shape())).collect();
+                (0..style.size as u64).map(|id| Update::replace(id, flat(history.shape()))).collect();
             index.apply(&moves).unwrap();
             index.validate().unwrap();
-            let (largest, probe) = (index.largest().unwrap().unwrap(), history.shape());
+            let (largest, probe) = (index.largest().unwrap().unwrap(), flat(history.shape()));
             let members = index.members(largest.member).unwrap();
             let path = index.path(members[0], members[members.len() - 1]).unwrap();
             (

@@ -1,15 +1,17 @@
 //! Random runs of frames in the styles of scene.
 
-use diskconn::{Column, Frame, Kind, Options, PeriodicBox, Shape, Update};
+use diskconn::{Column, Frame, Kind, Options, PeriodicBox, Shape3, Space};
 
-use crate::oracle::{Scene, box_of};
+use crate::oracle::Scene;
 use crate::scenes::{Dice, Style};
+use crate::spaces::{Batch, Edit, centre, moved};
 
 /// The arrays behind a frame.
 #[derive(Clone, Default)]
 pub struct Rows {
     pub ids: Vec<u64>,
-    pub centres: Vec<[f64; 2]>,
+    pub centres: Vec<[f64; 3]>,
+    pub space: Space,
     pub radii: Vec<f64>,
     pub kind: Kind,
     pub periodic_box: Option<PeriodicBox>,
@@ -18,20 +20,21 @@ pub struct Rows {
 
 impl Rows {
     /// They all take the kind of the last.
-    pub fn of(shapes: impl Iterator<Item = (u64, Shape)>) -> Self {
-        let mut rows = Self::default();
-        for (id, Shape { x, y, r, kind }) in shapes {
+    pub fn of(space: Space, shapes: impl Iterator<Item = (u64, Shape3)>) -> Self {
+        let mut rows = Self { space, ..Self::default() };
+        for (id, shape) in shapes {
             rows.ids.push(id);
-            rows.centres.push([x, y]);
-            rows.radii.push(r);
-            rows.kind = kind;
+            rows.centres.push(centre(&shape));
+            rows.radii.push(shape.r);
+            rows.kind = shape.kind;
         }
         rows
     }
 
     pub fn frame(&self) -> Frame<'_> {
-        let [x, y] = Column::split(&self.centres);
+        let [x, y, z] = Column::split(&self.centres);
         let mut frame = Frame::new(x, y);
+        frame.z = Some(z).filter(|_| self.space == Space::Volume);
         (frame.ids, frame.r) = (Some(Column::new(&self.ids)), Some(Column::new(&self.radii)));
         (frame.kind, frame.periodic_box, frame.keep_others) =
             (self.kind, self.periodic_box, self.keep_others);
@@ -55,32 +58,33 @@ impl Film {
     pub fn new(style: Style, seed: u64) -> Self {
         let mut dice = Dice::new(seed);
         let (options, kind) = (style.options(&mut dice), dice.pick(&[Kind::Disk, Kind::Disk, Kind::Square]));
+        let kind = if style.space == Space::Globe { Kind::Disk } else { kind };
         let next_id = dice.pick(&[[0, 1], [0, 1], [1, 1], [5, 0x9e37_79b9_7f4a_7c15]]);
         Self { scene: Scene::new(), options, dice, style, kind, order: vec![], next_id }
     }
 
-    fn draw(&mut self) -> Shape {
-        Shape { kind: self.kind, ..(self.style.draw)(&mut self.dice) }
+    fn draw(&mut self) -> Shape3 {
+        Shape3 { kind: self.kind, ..(self.style.draw)(&mut self.dice) }
     }
 
-    fn arrive(&mut self) -> Update {
+    fn arrive(&mut self) -> Edit {
         let (id, shape) = (self.next_id[0], self.draw());
         self.next_id[0] = id.wrapping_add(self.next_id[1]);
         self.order.push(id);
         self.scene.insert(id, shape);
-        Update::insert(id, shape)
+        Edit::Insert(id, shape)
     }
 
-    fn leave(&mut self) -> Option<Update> {
+    fn leave(&mut self) -> Option<Edit> {
         let id = self.order.pop()?;
-        self.scene.remove(&id).map(|_| Update::remove(id))
+        self.scene.remove(&id).map(|_| Edit::Remove(id))
     }
 
     /// A short batch.
-    pub fn edits(&mut self) -> Vec<Update> {
+    pub fn edits(&mut self) -> Batch {
         let mut batch = Vec::from_iter((0..self.dice.below(3)).filter_map(|_| self.leave()));
         batch.extend((0..self.dice.below(3)).map(|_| self.arrive()));
-        batch
+        Batch::from_iter(batch)
     }
 
     pub fn next_frame(&mut self) -> Rows {
@@ -105,20 +109,22 @@ impl Film {
             if self.dice.below(jumps) == 0 {
                 shape = self.draw();
             } else if self.dice.below(steps) == 0 {
-                [shape.x, shape.y] = [shape.x, shape.y].map(|at| at + shape.r * self.dice.whole(1) / 16.0);
+                shape = moved(self.style.space, shape, |_| shape.r * self.dice.whole(1) / 16.0);
             }
             self.scene.insert(*id, shape);
         }
-        Rows { periodic_box, keep_others, ..Rows::of(ids.iter().map(|id| (*id, self.scene[id]))) }
+        Rows {
+            periodic_box,
+            keep_others,
+            ..Rows::of(self.style.space, ids.iter().map(|id| (*id, self.scene[id])))
+        }
     }
 
     fn new_box(&mut self) -> PeriodicBox {
-        let mut periodic_box = box_of(&self.options);
-        [periodic_box.period_x, periodic_box.period_y] =
-            [(); 2].map(|()| self.style.period * self.dice.pick(&[1.0, 1.0, 1.25]));
-        periodic_box.tilt_xy = self.style.period * self.dice.pick(&[0.0, 0.25, -0.3, 2.1]);
-        (self.options.period_x, self.options.period_y, self.options.periodic_box) =
-            (0.0, 0.0, Some(periodic_box));
+        let periods = [(); 3].map(|()| self.style.period * self.dice.pick(&[1.0, 1.0, 1.25]));
+        let tilt = || self.style.period * self.dice.pick(&[0.0, 0.25, -0.3, 2.1]);
+        let periodic_box = self.style.periodic_box(periods, tilt);
+        self.options.periodic_box = Some(periodic_box);
         periodic_box
     }
 }

@@ -1,18 +1,21 @@
 //! Runs of frames against the oracle: small motion, jumps, ids that change, new boxes, and edits in between.
 
 use diskconn::testing::work;
-use diskconn::{Column, ErrorKind, Frame, Index, Kind, Options, PeriodicBox, Shape, Update, cluster};
+use diskconn::{
+    Column, ErrorKind, Frame, Index, Kind, Options, PeriodicBox, Shape, Shape3, Space, Update, cluster,
+};
 
 use crate::checks::{self, Watcher};
 use crate::films::{Film, Rows};
 use crate::histories::seeds;
 use crate::oracle::{Scene, Truth};
-use crate::scenes::{Dice, STYLES, Style};
+use crate::scenes::{Dice, Style, styles};
+use crate::spaces::{AnyIndex, Batch, Edit};
 
 fn follow(style: Style, seed: u64) {
     let mut film = Film::new(style, seed);
     film.options.track_components = film.dice.below(3) == 0;
-    let (index, mut watcher) = (Index::new(&film.options).unwrap(), Watcher::default());
+    let (index, mut watcher) = (AnyIndex::new(&film.options).unwrap(), Watcher::default());
     for step in 0..36 {
         let mut labelled = None;
         if film.dice.below(8) == 0 {
@@ -34,7 +37,7 @@ fn follow(style: Style, seed: u64) {
         }
         let truth = Truth::of(&film.scene, &film.options);
         checks::partition(&index, &truth);
-        assert_eq!(index.shapes().unwrap().into_iter().collect::<Scene>(), film.scene);
+        assert_eq!(index.shapes().unwrap().collect::<Scene>(), film.scene);
         if let Some((rows, labels)) = labelled.filter(|(rows, _)| !rows.keep_others) {
             let mut once = vec![0; labels.len()];
             assert_eq!(cluster(&film.options, &rows.frame(), &mut once).unwrap(), truth.members.len());
@@ -51,9 +54,9 @@ fn follow(style: Style, seed: u64) {
 #[test]
 fn runs_of_frames_match_the_oracle() {
     for seed in seeds() {
-        for (style, number) in STYLES.iter().zip(0..) {
+        for (style, number) in styles().zip(0..) {
             println!("seed {seed}, {style}");
-            follow(*style, 100 * seed + number);
+            follow(style, 100 * seed + number);
         }
     }
 }
@@ -84,7 +87,7 @@ fn frame_of(points: &[[f64; 2]]) -> Frame<'_> {
 fn a_long_run_of_small_motion_stays_right() {
     let (dice, side) = (&mut Dice::new(1), 32.0);
     let (mut points, mut labels) = (gas(1500, side, dice), vec![0; 1500]);
-    let index = Index::new(&linked_in(square_box(side, 0.0))).unwrap();
+    let index = AnyIndex::new(&linked_in(square_box(side, 0.0))).unwrap();
     for step in 0..600 {
         for at in points.as_flattened_mut() {
             *at += dice.between(-0.02, 0.1);
@@ -94,7 +97,7 @@ fn a_long_run_of_small_motion_stays_right() {
         frame.periodic_box = Some(periodic_box);
         index.put_frame(&frame, Some(&mut labels)).unwrap();
         if step % 75 == 74 {
-            let scene = (0..).zip(points.iter().map(|&[x, y]| Shape::disk(x, y, 0.0))).collect();
+            let scene = (0..).zip(points.iter().map(|&[x, y]| Shape3::ball(x, y, 0.0, 0.0))).collect();
             let truth = Truth::of(&scene, &linked_in(periodic_box));
             assert!(labels == truth.labels);
             checks::partition(&index, &truth);
@@ -105,7 +108,10 @@ fn a_long_run_of_small_motion_stays_right() {
 #[test]
 fn a_refused_frame_names_its_row_and_changes_nothing() {
     let (dice, count) = (&mut Dice::new(1), 700);
-    let good = Rows::of((0..count as u64).map(|id| (7 * id, Shape::disk(dice.between(0.0, 20.0), 1.0, 0.0))));
+    let good = Rows::of(
+        Space::Plane,
+        (0..count as u64).map(|id| (7 * id, Shape3::ball(dice.between(0.0, 20.0), 1.0, 0.0, 0.0))),
+    );
     let index = Index::new(&linked_in(square_box(20.0, 0.0))).unwrap();
     index.put_frame(&good.frame(), None).unwrap();
     let before = (index.shapes().unwrap(), index.periodic_box().unwrap(), index.component_count().unwrap());
@@ -200,7 +206,7 @@ fn the_two_zeros_are_one_place_in_a_tilted_box() {
 fn middling_batches_match_the_oracle() {
     let (dice, side) = (&mut Dice::new(2), 45.0);
     let (mut points, options) = (gas(3000, side, dice), linked_in(square_box(side, 0.0)));
-    let index = Index::new(&options).unwrap();
+    let index = AnyIndex::new(&options).unwrap();
     index.put_frame(&frame_of(&points), None).unwrap();
     for (batches, len, stride) in
         [(9, 60, 0.5), (9, 60, 0.02), (5, 1, 0.5), (30, 1, 0.5), (4, 200, 0.5), (9, 40, 9.0)]
@@ -209,11 +215,11 @@ fn middling_batches_match_the_oracle() {
             let mut update = |_| {
                 let id = dice.below(points.len());
                 points[id] = points[id].map(|at| at + dice.between(-stride, stride));
-                Update::replace(id as u64, Shape::disk(points[id][0], points[id][1], 0.0))
+                Edit::Replace(id as u64, Shape3::ball(points[id][0], points[id][1], 0.0, 0.0))
             };
-            index.apply(&Vec::from_iter((0..len).map(&mut update))).unwrap();
+            index.apply(&Batch::from_iter((0..len).map(&mut update))).unwrap();
         }
-        let scene = (0..).zip(points.iter().map(|&[x, y]| Shape::disk(x, y, 0.0))).collect();
+        let scene = (0..).zip(points.iter().map(|&[x, y]| Shape3::ball(x, y, 0.0, 0.0))).collect();
         checks::partition(&index, &Truth::of(&scene, &options));
     }
 }
@@ -224,16 +230,10 @@ fn no_batch_costs_much_more_than_a_rebuild() {
         let (dice, mut options, mut watcher) = (&mut Dice::new(3), Options::default(), Watcher::default());
         options.track_components = is_tracked;
         let mut draw = |id: u64| {
-            (
-                id,
-                Shape::disk(
-                    dice.between(0.0, 200.0),
-                    dice.between(0.0, 200.0),
-                    if id < 400 { 18.0 } else { 0.2 },
-                ),
-            )
+            let [x, y] = [(); 2].map(|()| dice.between(0.0, 200.0));
+            (id, Shape3::ball(x, y, 0.0, if id < 400 { 18.0 } else { 0.2 }))
         };
-        let index = Index::new(&options).unwrap();
+        let index = AnyIndex::new(&options).unwrap();
         let [rebuild, few] = [30_000, 400].map(|count| {
             let before = work();
             index.put((0..count).map(|id: u32| draw(id.into()))).unwrap();

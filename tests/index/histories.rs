@@ -1,11 +1,12 @@
 //! Random histories against the oracle, through single edits, bulk loads and changes between them.
 //! `DISKCONN_SEEDS=first..last` runs other seeds, for as long a fuzz run as is wanted.
 
-use diskconn::{Index, testing};
+use diskconn::testing;
 
 use crate::checks::{self, Watcher};
 use crate::oracle::Truth;
-use crate::scenes::{History, STYLES, Style};
+use crate::scenes::{History, Style, styles};
+use crate::spaces::AnyIndex;
 
 pub fn seeds() -> std::ops::Range<u64> {
     let seeds = std::env::var("DISKCONN_SEEDS").unwrap_or("0..1".into());
@@ -15,10 +16,10 @@ pub fn seeds() -> std::ops::Range<u64> {
 
 fn each_case(mut run: impl FnMut(Style, u64)) {
     for seed in seeds() {
-        for (style, number) in STYLES.iter().zip(0..) {
+        for (style, number) in styles().zip(0..) {
             // Shown only when the test fails.
             println!("seed {seed}, {style}");
-            run(*style, 100 * seed + number);
+            run(style, 100 * seed + number);
         }
     }
 }
@@ -26,7 +27,7 @@ fn each_case(mut run: impl FnMut(Style, u64)) {
 fn follow(style: Style, seed: u64, rounds: usize) {
     let mut history = History::new(style, seed);
     let options = style.options(&mut history.dice);
-    let index = Index::new(&options).unwrap();
+    let index = AnyIndex::new(&options).unwrap();
     // Sizes change what the index keeps up, so some histories ask for them only at the end.
     let curious = history.dice.below(3) > 0;
     for round in 1..=rounds {
@@ -50,7 +51,7 @@ fn follow(style: Style, seed: u64, rounds: usize) {
             index.clear().unwrap();
             assert_eq!(index.component_count().unwrap(), 0);
             checks::partition(&copy, &truth);
-            assert_eq!(copy.get(truth.ids).unwrap(), history.scene.values().copied().collect::<Vec<_>>());
+            assert!(copy.get(&truth.ids).unwrap().eq(history.scene.values().copied()));
         }
     }
 }
@@ -72,7 +73,7 @@ fn events_are_the_change_in_lasting_ids() {
         let mut history = History::new(style, seed ^ 1 << 40);
         let mut options = style.options(&mut history.dice);
         options.track_components = true;
-        let (mut index, mut watcher) = (Index::new(&options).unwrap(), Watcher::default());
+        let (mut index, mut watcher) = (AnyIndex::new(&options).unwrap(), Watcher::default());
         for round in 0..60 {
             let len = history.dice.pick(&[0, 1, 1, 2, 5, style.size / 40, style.size / 40, style.size]);
             index.apply(&history.batch(if round == 0 { 2 * style.size } else { len })).unwrap();

@@ -1,12 +1,13 @@
 //! Histories in which huge shapes come, go and move over a field of small ones, against the oracle.
 
 use diskconn::testing::{Tuning, tune};
-use diskconn::{Index, Options, Shape, Update};
+use diskconn::{Kind, Options, PeriodicBox, Shape3, Space};
 
 use crate::checks::{self, Watcher};
 use crate::histories::seeds;
 use crate::oracle::{Scene, Truth};
 use crate::scenes::Dice;
+use crate::spaces::{AnyIndex, Batch, Edit, moved, options_in};
 
 const SIDE: f64 = 60.0;
 const SMALL: usize = 1500;
@@ -66,6 +67,7 @@ struct Play {
     scene: Scene,
     dice: Dice,
     cast: Cast,
+    space: Space,
     small_r: f64,
     /// One shape in so many is a square.
     squares: usize,
@@ -77,38 +79,44 @@ impl Play {
         3 * self.dice.below(self.cast.count) as u64 + 2
     }
 
-    fn draw(&mut self, id: u64) -> Shape {
+    fn draw(&mut self, id: u64) -> Shape3 {
         let [x, y, r] = if id % 3 == 2 && id < 3 * self.cast.count as u64 {
             (self.cast.draw)(&mut self.dice)
         } else {
             let reach = self.dice.pick(&[SIDE / 2.0, SIDE / 3.0]);
             [self.dice.between(-reach, reach), self.dice.between(-reach, reach), self.small_r]
         };
-        if self.dice.below(self.squares) == 0 { Shape::square(x, y, r) } else { Shape::disk(x, y, r) }
+        let is_square = self.space != Space::Globe && self.dice.below(self.squares) == 0;
+        let kind = if is_square { Kind::Square } else { Kind::Disk };
+        if self.space != Space::Volume {
+            return Shape3 { x, y, z: 0.0, r, kind };
+        }
+        // The field is a slab across y, and the piles stay tight.
+        let depth = if r == self.small_r { 4.0 } else { r / 50.0 };
+        Shape3 { x, y: 1.0 + self.dice.between(-depth, depth), z: y, r, kind }
     }
 
-    fn put(&mut self, id: u64, shape: Shape) -> Update {
+    fn put(&mut self, id: u64, shape: Shape3) -> Edit {
         if self.scene.insert(id, shape).is_some() {
-            Update::replace(id, shape)
+            Edit::Replace(id, shape)
         } else {
-            Update::insert(id, shape)
+            Edit::Insert(id, shape)
         }
     }
 
-    fn update(&mut self, id: u64) -> Update {
+    fn update(&mut self, id: u64) -> Edit {
         let shape = match (self.scene.get(&id), self.dice.below(8)) {
-            (Some(_), 0) => return self.scene.remove(&id).map(|_| Update::remove(id)).unwrap(),
+            (Some(_), 0) => return self.scene.remove(&id).map(|_| Edit::Remove(id)).unwrap(),
             (Some(&old), 1..6) => {
                 let stride = old.r * self.dice.pick(&[0.01, 0.05, 0.3]);
-                let [x, y] = [old.x, old.y].map(|at| at + self.dice.between(-stride, stride));
-                Shape { x, y, ..old }
+                moved(self.space, old, |_| self.dice.between(-stride, stride))
             }
             _ => self.draw(id),
         };
         self.put(id, shape)
     }
 
-    fn batch(&mut self) -> Vec<Update> {
+    fn batch(&mut self) -> Batch {
         let (huge, small) =
             self.dice.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (4, 8), (0, 1), (0, 20), (30, 0)]);
         let mut ids: Vec<_> = (0..huge).map(|_| self.huge_id()).collect();
@@ -118,27 +126,30 @@ impl Play {
         if self.dice.below(6) == 0 {
             let centre = self.draw(0);
             for _ in 0..16 {
-                let [x, y] = [centre.x, centre.y].map(|at| at + self.dice.between(-2.0, 2.0));
+                let shape = moved(self.space, centre, |_| self.dice.between(-2.0, 2.0));
                 let id = (SMALL + self.dice.below(SMALL / 3)) as u64;
-                batch.push(self.put(id, Shape { x, y, ..centre }));
+                batch.push(self.put(id, shape));
             }
         }
-        batch
+        Batch::from_iter(batch)
     }
 }
 
-fn start(cast: Cast, tracked: bool, seed: u64) -> (Play, Options) {
+fn start((cast, space): (Cast, Space), tracked: bool, seed: u64) -> (Play, Options) {
     tune(&Tuning::SMALL);
-    let (mut dice, mut options) = (Dice::new(seed), Options::default());
-    [options.period_x, options.period_y] = dice.pick(&[[0.0, 0.0], [0.0, 0.0], [61.0, 61.0], [61.0, 0.0]]);
+    let (mut dice, mut options) = (Dice::new(seed), options_in(space));
+    let mut own = PeriodicBox::default();
+    [own.period_x, own.period_y] = dice.pick(&[[0.0, 0.0], [0.0, 0.0], [61.0, 61.0], [61.0, 0.0]]);
+    own.period_z = if space == Space::Volume { own.period_y } else { 0.0 };
+    options.periodic_box = Some(own).filter(|_| space != Space::Globe);
     (options.track_components, options.gap) = (tracked, dice.pick(&[0.0, 0.06]));
     let (small_r, squares) = (dice.pick(&[0.1, 0.3, 0.6]), dice.pick(&[1, 3, usize::MAX]));
-    (Play { scene: Scene::new(), dice, cast, small_r, squares }, options)
+    (Play { scene: Scene::new(), dice, cast, space, small_r, squares }, options)
 }
 
-fn follow(cast: Cast, tracked: bool, seed: u64) {
+fn follow(cast: (Cast, Space), tracked: bool, seed: u64) {
     let (mut play, options) = start(cast, tracked, seed);
-    let (index, mut watcher) = (Index::new(&options).unwrap(), tracked.then(Watcher::default));
+    let (index, mut watcher) = (AnyIndex::new(&options).unwrap(), tracked.then(Watcher::default));
     // The field may come after the huge shapes, and they after the field.
     let share = play.dice.pick(&[[10, 10], [10, 10], [10, 7], [1, 10]]);
     let mut load = Vec::new();
@@ -150,7 +161,7 @@ fn follow(cast: Cast, tracked: bool, seed: u64) {
     }
     let curious = play.dice.below(2) == 0;
     for round in 0..=80 {
-        index.apply(&if round == 0 { std::mem::take(&mut load) } else { play.batch() }).unwrap();
+        index.apply(&if round == 0 { load.drain(..).collect() } else { play.batch() }).unwrap();
         watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
         index.component_count().unwrap();
         if round % 16 == 0 {
@@ -165,11 +176,15 @@ fn follow(cast: Cast, tracked: bool, seed: u64) {
     }
 }
 
-fn each_cast(offset: u64, run: impl Fn(Cast, u64)) {
+fn each_cast(offset: u64, run: impl Fn((Cast, Space), u64)) {
     for seed in seeds() {
-        for (cast, number) in CASTS.into_iter().cycle().zip(0..2 * CASTS.len() as u64) {
-            println!("seed {seed}, {} ({number})", cast.name);
-            run(cast, 100 * seed + offset + number);
+        let spaces = [Space::Plane, Space::Plane, Space::Volume, Space::Globe];
+        let cases = spaces.into_iter().flat_map(|space| CASTS.map(|cast| (cast, space)));
+        // Specks are within the globe's tolerance of each other.
+        let cases = cases.filter(|(cast, space)| (cast.name, *space) != ("specks", Space::Globe));
+        for ((cast, space), number) in cases.zip(0..) {
+            println!("seed {seed}, {space:?}, {} ({number})", cast.name);
+            run((cast, space), 1000 * seed + 4 * offset + number);
         }
     }
 }
@@ -189,7 +204,7 @@ fn huge_shapes_match_it_under_tracking() {
 fn huge_shapes_come_during_a_run_of_insertions() {
     each_cast(25, |cast, seed| {
         let (mut play, options) = start(cast, false, seed);
-        let (index, mut ids) = (Index::new(&options).unwrap(), Vec::from_iter(0..SMALL as u64));
+        let (index, mut ids) = (AnyIndex::new(&options).unwrap(), Vec::from_iter(0..SMALL as u64));
         ids.sort_by_cached_key(|_| play.dice.bits());
         let (loaded, rest) = ids.split_at(SMALL / 3);
         for (turn, ids) in [loaded].into_iter().chain(rest.chunks(2)).enumerate() {

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use diskconn::{Index, Options, Shape, Update};
+use diskconn::{Options, Shape3, Space};
 
 use crate::checks::Watcher;
 use crate::histories::seeds;
 use crate::oracle::touch;
 use crate::scenes::Dice;
+use crate::spaces::{AnyIndex, Batch, Edit, options_in};
 
 const SIDE: f64 = 300.0;
 const HUGE: usize = 40;
@@ -15,21 +16,22 @@ const PILED: usize = 800;
 const COUNT: usize = 68_000;
 
 /// A few huge shapes, two piles that rare members join, and a field in which no reach is over 1.
-fn draw(id: usize, dice: &mut Dice) -> Shape {
-    let [x, y] = [(); 2].map(|()| dice.between(0.0, SIDE));
+fn draw(id: usize, space: Space, dice: &mut Dice) -> Shape3 {
+    let [x, y, z] =
+        [SIDE, SIDE, if space == Space::Volume { 0.5 } else { 0.0 }].map(|side| dice.between(0.0, side));
     match id {
-        0..HUGE if id.is_multiple_of(3) => Shape::square(x / 4.0, y / 4.0, dice.between(42.0, 50.0)),
-        0..HUGE => Shape::disk(x / 4.0, y / 4.0, dice.between(46.0, 60.0)),
+        0..HUGE if id.is_multiple_of(3) => Shape3::cube(x / 4.0, y / 4.0, z, dice.between(42.0, 50.0)),
+        0..HUGE => Shape3::ball(x / 4.0, y / 4.0, z, dice.between(46.0, 60.0)),
         HUGE..PILED => {
             let r = if dice.below(200) == 0 { 0.5 } else { 0.45 };
-            Shape::disk(200.1 + (id % 2) as f64 + x / SIDE / 12.0, 200.1 + y / SIDE / 12.0, r)
+            Shape3::ball(200.1 + (id % 2) as f64 + x / SIDE / 12.0, 200.1 + y / SIDE / 12.0, z / 12.0, r)
         }
-        _ => Shape::disk(x, y, 0.45),
+        _ => Shape3::ball(x, y, z, 0.45),
     }
 }
 
 /// Tests each shape against the huge ones, and those in the unit cells around it.
-fn labels(shapes: &[Shape], options: &Options) -> Vec<u32> {
+fn labels(shapes: &[Shape3], options: &Options) -> Vec<u32> {
     let cell = |x: f64, y: f64| [x, y].map(|at| (at.floor() as i64).rem_euclid(SIDE as i64));
     let (mut cells, mut neighbours) = (HashMap::<_, Vec<usize>>::new(), vec![vec![]; shapes.len()]);
     for (id, shape) in shapes.iter().enumerate() {
@@ -56,8 +58,8 @@ fn labels(shapes: &[Shape], options: &Options) -> Vec<u32> {
 }
 
 fn follow(options: &Options, seed: u64) {
-    let (index, dice) = (Index::new(options).unwrap(), &mut Dice::new(seed));
-    let mut shapes: Vec<_> = (0..COUNT).map(|id| draw(id, dice)).collect();
+    let (index, dice) = (AnyIndex::new(options).unwrap(), &mut Dice::new(seed));
+    let mut shapes: Vec<_> = (0..COUNT).map(|id| draw(id, options.space, dice)).collect();
     index.put(shapes.iter().enumerate().map(|(id, &shape)| (id as u64, shape))).unwrap();
     let mut watcher = options.track_components.then(Watcher::default);
     watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
@@ -65,11 +67,11 @@ fn follow(options: &Options, seed: u64) {
         let mut update = |_| {
             let bound = dice.pick(&[HUGE, PILED, PILED, PILED, PILED, COUNT, COUNT, COUNT]);
             let id = dice.below(bound);
-            let slid = Shape { x: shapes[id].x + 0.5, ..shapes[id] };
-            shapes[id] = if id < HUGE && dice.below(2) == 0 { slid } else { draw(id, dice) };
-            Update::replace(id as u64, shapes[id])
+            let slid = Shape3 { x: shapes[id].x + 0.5, ..shapes[id] };
+            shapes[id] = if id < HUGE && dice.below(2) == 0 { slid } else { draw(id, options.space, dice) };
+            Edit::Replace(id as u64, shapes[id])
         };
-        index.apply(&Vec::from_iter((0..[300, 1, 20, 3][round % 4]).map(&mut update))).unwrap();
+        index.apply(&Batch::from_iter((0..[300, 1, 20, 3][round % 4]).map(&mut update))).unwrap();
         watcher.iter_mut().for_each(|watcher| watcher.after_batch(&index));
         if round % 4 == 3 {
             let expected = labels(&shapes, options);
@@ -86,8 +88,9 @@ fn follow(options: &Options, seed: u64) {
 
 #[test]
 fn large_scenes_match_the_oracle() {
-    for (seed, is_tracked) in seeds().flat_map(|seed| [(seed, false), (seed, true)]) {
-        let mut options = Options::default();
+    let cases = |seed: u64| [(false, Space::Plane), (true, Space::Plane), (seed % 4 < 2, Space::Volume)];
+    for (seed, (is_tracked, space)) in seeds().flat_map(|seed| cases(seed).map(|case| (seed, case))) {
+        let mut options = options_in(space);
         (options.threads, options.track_components) = (2, is_tracked);
         if is_tracked == seed.is_multiple_of(2) {
             (options.period_x, options.period_y) = (SIDE, SIDE);

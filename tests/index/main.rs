@@ -2,6 +2,7 @@
 
 mod checks;
 mod examples;
+mod extents;
 mod films;
 mod frames;
 mod histories;
@@ -9,3 +10,4 @@ mod huge;
 mod large;
 mod oracle;
 mod scenes;
+mod spaces;

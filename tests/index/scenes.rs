@@ -1,11 +1,12 @@
 //! Kinds of scene, each chosen to lean on a different part of the index, and random histories in them.
 
 use diskconn::testing::{Tuning, tune};
-use diskconn::{Options, Shape, Update};
+use diskconn::{Kind, Options, PeriodicBox, Shape3, Space};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::oracle::{Scene, box_of};
+use crate::oracle::Scene;
+use crate::spaces::{Batch, Edit, axes, moved, options_in};
 
 pub struct Dice(Xoshiro256PlusPlus);
 
@@ -39,48 +40,61 @@ impl Dice {
         self.pick(&[value, value.next_up(), value.next_down()])
     }
 
-    fn either(&mut self, [x, y, r]: [f64; 3]) -> Shape {
-        if self.bits() & 1 == 0 { Shape::disk(x, y, r) } else { Shape::square(x, y, r) }
+    /// A whole number, or a double next to it.
+    fn nearly_whole(&mut self, bound: usize) -> f64 {
+        let whole = self.whole(bound);
+        self.nudge(whole)
+    }
+
+    /// From a centre and an r.
+    pub fn shape(&mut self, kinds: &[Kind], numbers: &[f64]) -> Shape3 {
+        let (z, r) = if let [_, _, z, r] = *numbers { (z, r) } else { (0.0, numbers[2]) };
+        Shape3 { x: numbers[0], y: numbers[1], z, r, kind: self.pick(kinds) }
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Style {
     pub name: &'static str,
+    pub space: Space,
     /// How many shapes make it interesting.
     pub size: usize,
-    pub draw: fn(&mut Dice) -> Shape,
+    pub draw: fn(&mut Dice) -> Shape3,
     /// A gap and a period that suit it; 0 where none does.
     pub gap: f64,
     pub period: f64,
+    /// Whether its shapes and its period are within the limits of a tilted box.
+    pub can_tilt: bool,
 }
 
 impl std::fmt::Display for Style {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.name)
+        write!(f, "{:?}, {}", self.space, self.name)
     }
 }
 
 macro_rules! styles {
-    ($($name:literal, $size:literal, $gap:expr, $period:expr, |$dice:ident| $kind:ident $numbers:expr;)*) => {
-        &[$(Style { name: $name, size: $size, gap: $gap, period: $period, draw: |$dice| {
-            let numbers: [f64; 3] = $numbers;
-            styles!(@$kind $dice numbers)
+    ($space:ident; $($name:literal, $size:literal, $gap:expr, $period:expr, |$dice:ident| $kinds:ident $numbers:expr;)*) => {
+        &[$(Style { name: $name, space: Space::$space, size: $size, gap: $gap, period: $period, can_tilt: true, draw: |$dice| {
+            let numbers = $numbers;
+            $dice.shape(styles!(@$kinds), &numbers)
         } }),*]
     };
-    (@disk $dice:ident $numbers:ident) => { Shape::disk($numbers[0], $numbers[1], $numbers[2]) };
-    (@either $dice:ident $numbers:ident) => { $dice.either($numbers) };
+    (@disk) => { &[Kind::Disk] };
+    (@either) => { &[Kind::Disk, Kind::Square] };
 }
 
-pub const STYLES: &[Style] = styles! {
+pub fn styles() -> impl Iterator<Item = Style> {
+    [PLANAR, SOLID, GLOBAL].concat().into_iter()
+}
+
+pub const PLANAR: &[Style] = styles! {
+    Plane;
     "critical", 1200, 0.05, 29.3, |d| disk [d.between(-14.0, 15.0), d.between(-14.0, 15.0), 0.5];
     "dense", 900, 0.1, 4.1, |d| either [d.between(0.0, 4.0), d.between(0.0, 2.0) + 3.5 * d.whole(1), 0.5];
     "lattice", 900, 1.0, 47.0, |d| either [d.whole(23), d.whole(23), d.pick(&[0.0, 0.0, 0.5, 0.5, 0.5, 0.5, 1.0, 2.5])];
     "decimal", 700, 0.1, 4.1, |d| either [d.whole(20) * 0.1, d.whole(20) * 0.1, d.pick(&[0.05, 0.05, 0.05, 0.1])];
-    "one ulp", 700, 0.0, 31.0, |d| either {
-        let (x, y) = (d.whole(15), d.whole(15));
-        [d.nudge(x), d.nudge(y), d.nudge(0.5)]
-    };
+    "one ulp", 700, 0.0, 31.0, |d| either [d.nearly_whole(15), d.nearly_whole(15), d.nudge(0.5)];
     "far away", 700, 0.125, 0.0, |d| either [4503599627370496.0 + d.whole(20), -6452399.0 + d.whole(120) / 8.0, 0.5];
     "power law", 1500, 0.5, 230.0, |d| either {
         [d.between(0.0, 230.0), d.between(0.0, 230.0), d.between(1.0 / 2500.0, 1.0).sqrt().recip()]
@@ -111,23 +125,88 @@ pub const STYLES: &[Style] = styles! {
     };
 };
 
+pub const SOLID: &[Style] = styles! {
+    Volume;
+    "critical", 1200, 0.05, 12.3, |d| disk [d.between(-6.0, 6.0), d.between(-6.0, 6.0), d.between(-1.0, 11.0), 0.5];
+    "dense", 900, 0.1, 4.1, |d| either [d.between(0.0, 2.0), d.between(0.0, 2.0), d.between(0.0, 2.0) + 3.5 * d.whole(1), 0.5];
+    "lattice", 900, 1.0, 19.0, |d| either [d.whole(9), d.whole(9), d.whole(9), d.pick(&[0.0, 0.0, 0.5, 0.5, 0.5, 0.5, 1.0, 1.5])];
+    "decimal", 700, 0.1, 1.7, |d| either [d.whole(8) * 0.1, d.whole(8) * 0.1, d.whole(8) * 0.1, d.pick(&[0.05, 0.05, 0.05, 0.1])];
+    "one ulp", 700, 0.0, 11.0, |d| either [d.nearly_whole(5), d.nearly_whole(5), d.nearly_whole(5), d.nudge(0.5)];
+    "far away", 700, 0.125, 0.0, |d| either [d.whole(4), -6452399.0 + d.whole(60) / 8.0, 4503599627370496.0 + d.whole(6), 0.5];
+    "hubs", 2000, 0.1, 40.5, |d| either {
+        let r = if d.below(300) == 0 { d.between(4.0, 10.0) } else { 0.3 };
+        [d.between(12.0, 26.0), d.between(-7.0, 7.0), d.between(13.0, 27.0), r]
+    };
+    "nested", 600, 0.0, 0.0, |d| either {
+        let r = 1.5f64.powf(d.whole(500));
+        [r * d.between(-1.0, 1.0), r * d.pick(&[0.0, 1.2]), r * d.pick(&[0.0, 0.0, 1.2, 4.0]), r]
+    };
+    "piles", 1200, 0.01, 5.35, |d| either {
+        let spread = if d.below(150) == 0 { 0.2 } else { 0.03 };
+        let [x, y, z] = [d.whole(1).abs(), d.whole(1).abs(), d.whole(1) - 2.0].map(|at| at * 1.07 + 0.1 + d.between(-spread, spread));
+        [x, y, z, d.pick(&[0.5, 0.49, 0.5])]
+    };
+    "equal piles", 900, 0.002, 3.15, |d| disk {
+        let [x, y, z] = [d.whole(1), 0.0, d.whole(1)].map(|at| at * 1.05 + 0.2 + d.between(0.0, 0.054));
+        [x, y, z, 0.5]
+    };
+    "copies", 600, 1.0, 0.0, |d| either [3.0, 0.0, d.whole(1), d.pick(&[0.0, -0.0, 1e-30, 0.25])];
+};
+
+/// On a globe where a degree is about 1 long.
+pub const GLOBAL: &[Style] = styles! {
+    Globe;
+    "everywhere", 1000, 0.3, 0.0, |d| disk [d.between(-400.0, 400.0), d.between(-1.0, 1.0).asin().to_degrees(), 3.7];
+    "at the poles", 900, 1e-5, 0.0, |d| disk {
+        [d.between(-180.0, 180.0), d.pick(&[-1.0, 1.0]) * (90.0 - d.between(-0.05, 1.0).max(0.0).sqrt() * 0.002), d.pick(&[0.0, 1e-4])]
+    };
+    "hubs", 1800, 0.1, 0.0, |d| disk {
+        let r = if d.below(300) == 0 { d.between(15.0, 70.0) } else { 0.8 };
+        [d.between(130.0, 250.0), d.between(-10.0, 75.0), r]
+    };
+    "any size", 500, 1e-9, 0.0, |d| disk {
+        let r = d.between(-30.0, 7.7).exp2();
+        [180.0 + r * d.between(-3.0, 3.0), (40.0 + r * d.between(-3.0, 3.0)).clamp(-90.0, 90.0), r * d.pick(&[0.0, 0.1, 1.0])]
+    };
+    // Chords between these piles are well within reach, and their geodesics barely.
+    "far piles", 900, 0.01, 0.0, |d| disk {
+        let spread = if d.below(150) == 0 { 1.3 } else { 0.9 };
+        [d.whole(1) * 120.0 + d.between(-spread, spread), d.between(1.0, 1.0 + spread), d.pick(&[59.0, 59.0, 58.9])]
+    };
+    "antipodes", 500, 0.02, 0.0, |d| disk {
+        let side = d.pick(&[-1.0, 1.0]);
+        [90.0 * side + d.between(0.0, 0.3), 30.0 * side + d.between(0.0, 0.3), d.pick(&[89.0, 89.6, 89.7])]
+    };
+    "copies", 600, 1.3, 0.0, |d| disk [d.whole(3) * 180.0, d.pick(&[-90.0, 5.0, 6.0, 90.0]), 0.0];
+};
+
 impl Style {
     /// Options drawn from those that suit the style. It draws the thread's tuning too.
     pub fn options(&self, dice: &mut Dice) -> Options {
         tune(dice.pick(&[&Tuning::SMALL, &Tuning::SMALL, &Tuning::SMALL, &Tuning::SHIPPED]));
-        let mut options = Options::default();
+        let mut options = options_in(self.space);
         options.threads = dice.pick(&[0, 0, 2, 3]);
         options.gap = dice.pick(&[0.0, 0.0, self.gap]);
-        [options.period_x, options.period_y] = dice
-            .pick(&[[0.0, 0.0], [0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
-            .map(|on| on * self.period);
-        if options.period_y > 0.0 && dice.below(3) > 0 {
-            let mut tilted = box_of(&options);
-            tilted.tilt_xy =
-                dice.pick(&[1.0, 0.3 * self.period, -0.5 * self.period, self.period, 2.7 * self.period]);
-            (options.period_x, options.period_y, options.periodic_box) = (0.0, 0.0, Some(tilted));
+        if self.space == Space::Globe {
+            options.globe_flattening = dice.pick(&[0.0, 1.0 / 298.0, 1.0 / 298.0, 0.02]);
+        } else if dice.below(5) > 1 {
+            let periods = [(); 3].map(|()| self.period * dice.pick(&[0.0, 1.0, 1.0, 1.0]));
+            let tilts = [0.0, 1.0, 0.3 * self.period, -0.5 * self.period, self.period, 2.7 * self.period];
+            let is_tilted = self.can_tilt && dice.below(3) > 0;
+            options.periodic_box =
+                Some(self.periodic_box(periods, || if is_tilted { dice.pick(&tilts) } else { 0.0 }));
         }
         options
+    }
+
+    /// It leaves out what the space and the open axes have no room for.
+    pub fn periodic_box(&self, [x, y, z]: [f64; 3], mut tilt: impl FnMut() -> f64) -> PeriodicBox {
+        let mut own = PeriodicBox::default();
+        (own.period_x, own.period_y, own.tilt_xy) = (x, y, if y > 0.0 { tilt() } else { 0.0 });
+        if self.space == Space::Volume && z > 0.0 {
+            (own.period_z, own.tilt_xz, own.tilt_yz) = (z, tilt(), tilt());
+        }
+        own
     }
 }
 
@@ -154,21 +233,21 @@ impl History {
         (!self.present.is_empty()).then(|| self.dice.pick(&self.present))
     }
 
-    pub fn shape(&mut self) -> Shape {
+    pub fn shape(&mut self) -> Shape3 {
         (self.style.draw)(&mut self.dice)
     }
 
-    fn insertion(&mut self) -> Update {
+    fn insertion(&mut self) -> Edit {
         let shape = self.shape();
         let bound = 3 * self.style.size.max(self.present.len()) / 2;
         let mut ids = std::iter::repeat_with(|| (self.dice.below(bound) as u64).wrapping_mul(self.spread));
         let id = ids.find(|id| !self.scene.contains_key(id)).unwrap();
         self.scene.insert(id, shape);
         self.present.push(id);
-        Update::insert(id, shape)
+        Edit::Insert(id, shape)
     }
 
-    fn update(&mut self) -> Update {
+    fn update(&mut self) -> Edit {
         let (growing, roll) = (self.present.len() < self.target, self.dice.below(10));
         if self.present.is_empty() || roll < if growing { 7 } else { 1 } {
             return self.insertion();
@@ -182,25 +261,26 @@ impl History {
         let id = self.present[index];
         if roll < 8 {
             self.scene.remove(&self.present.swap_remove(index));
-            return Update::remove(id);
+            return Edit::Remove(id);
         }
         let old = self.scene[&id];
         if self.dice.below(2) == 0 {
-            shape = Shape { x: old.x + old.r * self.dice.whole(2) / 8.0, ..old };
+            let (along, step) = (self.dice.below(axes(self.style.space)), old.r * self.dice.whole(2) / 8.0);
+            shape = moved(self.style.space, old, |axis| if axis == along { step } else { 0.0 });
         }
         self.scene.insert(id, shape);
-        Update::replace(id, shape)
+        Edit::Replace(id, shape)
     }
 
-    pub fn batch(&mut self, len: usize) -> Vec<Update> {
+    pub fn batch(&mut self, len: usize) -> Batch {
         (0..len).map(|_| self.update()).collect()
     }
 
     /// Batches that belong between two checks: one large, a few middling, or a long run of single edits.
-    pub fn round(&mut self) -> Vec<Vec<Update>> {
+    pub fn round(&mut self) -> Vec<Batch> {
         let size = self.style.size;
         if self.present.len() < size && self.dice.below(3) == 0 {
-            return (0..size / 2).map(|_| vec![self.insertion()]).collect();
+            return (0..size / 2).map(|_| Batch::from_iter([self.insertion()])).collect();
         }
         if self.dice.below(8) == 0 {
             self.target = self.dice.pick(&[0, size / 8, size, size, size]);

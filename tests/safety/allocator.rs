@@ -35,6 +35,14 @@ pub fn with_fault<R>(fault: Fault, call: impl FnOnce() -> R) -> (R, bool) {
     (result, STRUCK.replace(false))
 }
 
+/// Runs the test's own code, which no fault strikes and no count of requests sees.
+pub fn spared<R>(call: impl FnOnce() -> R) -> R {
+    let (fault, requests, result) = (PENDING.take(), REQUESTS.get(), call());
+    PENDING.set(fault);
+    REQUESTS.set(requests);
+    result
+}
+
 fn refuses() -> bool {
     // A panic ends the fault, so that it is reported and does not abort.
     let Some(fault) = PENDING.take().filter(|_| !std::thread::panicking()) else { return false };

@@ -9,14 +9,15 @@ use std::time::Duration;
 
 use diskconn::envelope::{Arcs, Envelope};
 use diskconn::{
-    ArcSet, Cover, ErrorKind, Format, Index, Motion, Options, Result, Reveal, Shape, Side, Update,
+    ArcSet, Cover, ErrorKind, Format, Index, Motion, Options, Result, Shape, Shape3, Side3, Space,
     bottleneck_forest, bottleneck_tree, cluster,
 };
 
 use crate::allocator::{Fault, held, requests, with_fault};
 use crate::films::Film;
-use crate::scenes::{Dice, STYLES, Style};
-use crate::subjects::{Subject, digest};
+use crate::scenes::{Dice, GLOBAL, PLANAR, SOLID, Style};
+use crate::spaces::{AnyIndex, AnyReveal, Batch, Edit, SPACES, options_in};
+use crate::subjects::{Subject, digest, lifted};
 
 /// Calls `attempt` with each fault in turn, until it says that one did not strike. Counts those that did.
 fn each_fault(mut attempt: impl FnMut(Fault) -> bool) -> usize {
@@ -63,6 +64,7 @@ impl<T: Subject> Script<T> {
     }
 
     fn inject(&self, name: &str) {
+        let name = &format!("{name}, {:?}", self.options.space);
         let mut count = each_fault(|fault| {
             let (made, struck) = with_fault(fault, || T::create(&self.options).map(drop));
             assert_eq!(made.map_err(|error| error.kind()).err(), struck.then_some(ErrorKind::OutOfMemory));
@@ -91,10 +93,10 @@ impl<T: Subject> Script<T> {
             let subject = self.replay(number);
             let (result, struck) = with_fault(fault, || call(&subject));
             let bytes = held() - start + size_of::<T>() as isize;
-            // The handle itself is counted too, all but a copy of the options.
+            // The handle itself is counted too, all but a copy of the options and two tags.
             assert!(
                 subject.bytes().is_none_or(
-                    |used| (0..=size_of::<Options>() as isize + 8).contains(&(bytes - used as isize))
+                    |used| (0..=size_of::<Options>() as isize + 24).contains(&(bytes - used as isize))
                 ),
                 "{case}"
             );
@@ -125,51 +127,70 @@ fn removals<T: Subject>(ids: Range<u64>) -> impl Iterator<Item = T::Update> {
     ids.map(T::removal)
 }
 
-fn index_script(tracked: bool, period: f64) -> Script<Index> {
-    let mut options = Options::default();
+fn index_script(space: Space, tracked: bool, period: f64) -> Script<AnyIndex> {
+    let mut options = options_in(space);
     (options.track_components, options.period_x) = (tracked, period);
     Script::new(options)
 }
 
 const PROBE: Shape = Shape::disk(5.0, 5.0, 2.0);
+const BALL: Shape3 = Shape3::ball(5.0, 5.0, 0.0, 2.0);
+/// Each space, and whether to track components there.
+const CASES: [(Space, bool); 5] = [
+    (Space::Plane, false),
+    (Space::Plane, true),
+    (Space::Volume, false),
+    (Space::Volume, true),
+    (Space::Globe, true),
+];
 
-fn ask_everything(script: &mut Script<Index>, id: u64) {
+fn ask_everything(script: &mut Script<AnyIndex>, id: u64) {
     script
-        .call(Index::component_count)
+        .call(|index| index.component_count())
         .call(move |index| index.component_size(id))
-        .call(Index::components)
-        .call(Index::largest)
-        .call(Index::shapes)
-        .call(move |index| index.get([id]))
+        .call(|index| index.components())
+        .call(|index| index.largest())
+        .call(|index| index.shapes())
+        .call(move |index| index.get(&[id]))
         .call(move |index| index.members(id))
         .call(move |index| index.labels([id, id + 1]))
         .call(move |index| index.connected_pairs([(id, id + 1)]))
         .call(move |index| index.path(id, index.members(id)?.into_iter().max().unwrap()))
         .call(move |index| if index.wraps(id)?[0] { Ok(None) } else { index.extent(id).map(Some) })
-        .call(|index| index.touching(&PROBE))
-        .call(|index| index.sample_touching(&PROBE, 1))
-        .call(|index| index.spanning(Side::WallX(1.0), Side::WallY(8.0)));
+        .call(|index| index.touching(&BALL))
+        .call(|index| index.sample_touching(&BALL, 1))
+        .call(|index| {
+            index.spanning(
+                if index.space == Space::Globe { Side3::Shape(BALL) } else { Side3::WallX(1.0) },
+                Side3::Shape(BALL),
+            )
+        });
 }
 
 #[test]
 fn index_by_frames() {
-    for tracked in [false, true] {
+    for (space, tracked) in CASES {
+        let style = [PLANAR[0], SOLID[0], GLOBAL[0]].into_iter().find(|style| style.space == space).unwrap();
         let (mut script, mut film) =
-            (index_script(tracked, 0.0), Film::new(Style { size: 300, ..STYLES[0] }, 4));
+            (index_script(space, tracked, 0.0), Film::new(Style { size: 300, ..style }, 4));
         for _ in 0..12 {
-            let (rows, labels) = (film.next_frame(), RefCell::new([0; 400]));
+            let (rows, labels) = (film.next_frame(), RefCell::new([0; 600]));
             script.call(move |index| {
                 let labels = &mut *labels.borrow_mut();
                 index.put_frame(&rows.frame(), Some(&mut labels[..rows.ids.len()])).map(|()| digest(labels))
             });
         }
-        script.batch(film.edits()).inject(&format!("index by frames, tracked: {tracked}"));
+        script.batch(film.edits().edits).inject(&format!("index by frames, tracked: {tracked}"));
     }
 }
 
 #[test]
 fn one_frame() {
-    let (rows, options) = (Film::new(STYLES[0], 1).next_frame(), Options::default());
+    [PLANAR[0], SOLID[0], GLOBAL[0]].into_iter().for_each(one_frame_in);
+}
+
+fn one_frame_in(style: Style) {
+    let (rows, options) = (Film::new(style, 1).next_frame(), options_in(style.space));
     let (mut expected, mut labels) = (vec![0; rows.ids.len()], vec![0; rows.ids.len()]);
     cluster(&options, &rows.frame(), &mut expected).unwrap();
     let count =
@@ -189,76 +210,90 @@ fn one_frame() {
 
 #[test]
 fn index_in_bulk_and_by_edits() {
-    for (tracked, period) in [(false, 0.0), (true, 12.0)] {
-        let mut script = index_script(tracked, period);
-        script.batches(1, strewn::<Index>(0..70, 12.0)).batch(strewn::<Index>(70..200, 12.0));
-        script.batches(2, removals::<Index>(0..40)).batches(1, strewn::<Index>(1 << 40..(1 << 40) + 3, 12.0));
+    for (space, tracked) in CASES {
+        let mut script =
+            index_script(space, tracked, if tracked && space != Space::Globe { 12.0 } else { 0.0 });
+        script.batches(1, strewn::<AnyIndex>(0..70, 12.0)).batch(strewn::<AnyIndex>(70..200, 12.0));
+        script
+            .batches(2, removals::<AnyIndex>(0..40))
+            .batches(1, strewn::<AnyIndex>(1 << 40..(1 << 40) + 3, 12.0));
         ask_everything(&mut script, 50);
-        script.call(|index| index.put([(50, PROBE), (0, PROBE)])).batch(removals::<Index>(100..200));
-        script.call(|index| index.try_clone()?.component_count()).call(Index::clear);
+        script.call(|index| index.put([(50, BALL), (0, BALL)])).batch(removals::<AnyIndex>(100..200));
+        script.call(|index| index.try_clone()?.component_count()).call(|index| index.clear());
         script.inject(&format!("index, tracked: {tracked}"));
     }
 }
 
 #[test]
 fn index_with_crowds() {
+    SPACES.into_iter().for_each(crowds_in);
+}
+
+fn crowds_in(space: Space) {
     let mut dice = Dice::new(1);
     // Two piles that only a few of their members join, and a third that grows into a crowd.
     let mut pile = |ids: Range<u64>, x: f64| -> Vec<_> {
         let shape = |dice: &mut Dice| Shape::disk(x + dice.between(0.0, 0.05), dice.between(5.1, 5.15), 0.5);
-        ids.map(|id| Update::insert(id, shape(&mut dice))).collect()
+        ids.map(|id| AnyIndex::insertion(id, shape(&mut dice))).collect()
     };
-    let mut script = index_script(true, 0.0);
+    let mut script = index_script(space, true, 0.0);
     script.batch([pile(0..90, 4.1), pile(90..180, 5.14), pile(180..240, 6.15)].concat());
-    script.batches(4, pile(240..260, 6.15)).batches(6, removals::<Index>(0..120));
+    script.batches(4, pile(240..260, 6.15)).batches(6, removals::<AnyIndex>(0..120));
     ask_everything(&mut script, 130);
     script.inject("index with crowds");
 }
 
 #[test]
 fn index_with_huge_shapes() {
-    for tracked in [false, true] {
-        let mut script = index_script(tracked, 0.0);
-        let huge = |x| Shape::disk(x, 20.0, 24.0);
-        script.batch(strewn::<Index>(0..700, 40.0)).batch([Update::insert(700, huge(20.0))]);
+    for (space, tracked) in CASES {
+        let mut script = index_script(space, tracked, 0.0);
+        let huge = |x| lifted(Shape::disk(x, 20.0, 24.0));
+        script.batch(strewn::<AnyIndex>(0..700, 40.0)).batch([Edit::Insert(700, huge(20.0))]);
         ask_everything(&mut script, 699);
-        script.batch([Update::replace(700, huge(21.0))]).batch(removals::<Index>(0..5));
-        script.call(Index::component_count).batch([Update::remove(700)]);
+        script.batch([Edit::Replace(700, huge(21.0))]).batch(removals::<AnyIndex>(0..5));
+        script.call(|index| index.component_count()).batch([Edit::Remove(700)]);
         script.inject(&format!("index with huge shapes, tracked: {tracked}"));
     }
 }
 
 #[test]
 fn index_giving_memory_back() {
-    let mut script = index_script(true, 0.0);
-    script.batch(strewn::<Index>(0..700, 22.0)).batch(removals::<Index>(0..680));
+    let mut script = index_script(Space::Plane, true, 0.0);
+    script.batch(strewn::<AnyIndex>(0..700, 22.0)).batch(removals::<AnyIndex>(0..680));
     script.inject("index giving memory back");
 }
 
 #[test]
 fn reveal() {
-    let mut script = Script::<Reveal>::new(Options::default());
-    let guards = |script: &mut Script<Reveal>, size, updates: Vec<Update>| {
-        for batch in updates.chunks(size).map(<[_]>::to_vec) {
+    [Space::Plane, Space::Volume].into_iter().for_each(reveal_in);
+}
+
+fn reveal_in(space: Space) {
+    let mut script = Script::<AnyReveal>::new(options_in(space));
+    let guards = |script: &mut Script<AnyReveal>, size, updates: Vec<Edit>| {
+        for batch in updates.chunks(size).map(|edits| Batch::from_iter(edits.iter().copied())) {
             script.call(move |reveal| reveal.apply_guards(&batch));
         }
     };
     // A crowd and many tiles on each side.
     let scene = |first| {
-        strewn::<Reveal>(first..first + 80, 0.1).chain(strewn::<Reveal>(first + 80..first + 200, 14.0))
+        strewn::<AnyReveal>(first..first + 80, 0.1).chain(strewn::<AnyReveal>(first + 80..first + 200, 14.0))
     };
-    script.batch(scene(0)).call(Reveal::poll);
+    script.batch(scene(0)).call(|reveal| reveal.poll());
     guards(
         &mut script,
         8,
-        strewn::<Reveal>(1080..1200, 14.0).chain(strewn::<Reveal>(1000..1080, 0.1)).collect(),
+        strewn::<AnyReveal>(1080..1200, 14.0).chain(strewn::<AnyReveal>(1000..1080, 0.1)).collect(),
     );
-    script.call(Reveal::poll_covered).batches(20, removals::<Reveal>(100..160)).batch(scene(200));
-    guards(&mut script, 10, removals::<Reveal>(1000..1100).collect());
-    script.call(Reveal::poll).batch([Update::replace(0, PROBE), Update::remove(1)]);
-    guards(&mut script, 1, vec![Update::replace(1150, PROBE), Update::insert(u64::MAX, PROBE)]);
-    guards(&mut script, 2500, strewn::<Reveal>(2000..4500, 90.0).collect());
-    guards(&mut script, 2500, removals::<Reveal>(2000..4500).collect());
+    script
+        .call(|reveal| reveal.poll_covered())
+        .batches(20, removals::<AnyReveal>(100..160))
+        .batch(scene(200));
+    guards(&mut script, 10, removals::<AnyReveal>(1000..1100).collect());
+    script.call(|reveal| reveal.poll()).batch([Edit::Replace(0, BALL), Edit::Remove(1)]);
+    guards(&mut script, 1, vec![Edit::Replace(1150, BALL), Edit::Insert(u64::MAX, BALL)]);
+    guards(&mut script, 2500, strewn::<AnyReveal>(2000..4500, 90.0).collect());
+    guards(&mut script, 2500, removals::<AnyReveal>(2000..4500).collect());
     script.inject("reveal");
 }
 

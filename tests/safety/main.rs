@@ -6,6 +6,8 @@ mod checks;
 #[path = "../cover_support/mod.rs"]
 mod cover_support;
 mod exhaustion;
+#[path = "../index/extents.rs"]
+mod extents;
 #[path = "../index/films.rs"]
 mod films;
 mod fuzz;
@@ -16,4 +18,6 @@ mod oracle;
 mod reveal_support;
 #[path = "../index/scenes.rs"]
 mod scenes;
+#[path = "../index/spaces.rs"]
+mod spaces;
 mod subjects;

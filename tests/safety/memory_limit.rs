@@ -2,12 +2,12 @@
 
 use diskconn::envelope::{Arcs, Envelope};
 use diskconn::{
-    ArcSet, Column, Cover, ErrorKind, Frame, Index, Motion, Options, Reveal, Shape, Update, bottleneck_tree,
-    cluster,
+    ArcSet, Column, Cover, ErrorKind, Frame, Index, Motion, Options, Shape, Space, bottleneck_tree, cluster,
 };
 
 use crate::allocator::held;
 use crate::scenes::Dice;
+use crate::spaces::{AnyIndex, AnyReveal, Batch, SPACES, options_in};
 use crate::subjects::Subject;
 
 fn limited(bytes: u64) -> Options {
@@ -56,10 +56,10 @@ fn fill_and_empty<T: Subject>(mut options: Options, [filling, emptying]: [usize;
     subject.update(&insertions[..filling]).unwrap_or_else(|error| panic!("{case}: no room again: {error}"));
 }
 
-fn each_limit<T: Subject>(tracked: bool, sizes: &[[usize; 2]], prepare: fn(&T)) {
+fn each_limit<T: Subject>((space, tracked): (Space, bool), sizes: &[[usize; 2]], prepare: fn(&T)) {
     for bytes in [70_000, 110_000, 170_000] {
-        let mut options = limited(bytes);
-        options.track_components = tracked;
+        let mut options = options_in(space);
+        (options.memory_limit, options.track_components) = (bytes, tracked);
         sizes.iter().for_each(|&sizes| fill_and_empty(options, sizes, prepare));
     }
 }
@@ -68,12 +68,12 @@ const SIZES: &[[usize; 2]] = &[[1, 1], [1, 20_000], [40, 1], [40, 40]];
 
 #[test]
 fn index() {
-    each_limit::<Index>(false, SIZES, |_| ());
+    SPACES.into_iter().for_each(|space| each_limit::<AnyIndex>((space, false), SIZES, |_| ()));
 }
 
 #[test]
 fn tracked_index() {
-    each_limit::<Index>(true, SIZES, |_| ());
+    SPACES.into_iter().for_each(|space| each_limit::<AnyIndex>((space, true), SIZES, |_| ()));
 }
 
 #[test]
@@ -107,24 +107,28 @@ fn frames_keep_to_the_limit() {
 
 #[test]
 fn reveal() {
-    each_limit::<Reveal>(false, SIZES, |reveal| {
-        reveal.apply_guards(&[Update::insert(0, Shape::disk(0.0, 0.0, 20.0))]).unwrap();
-    });
+    for space in SPACES {
+        each_limit::<AnyReveal>((space, false), SIZES, |reveal| {
+            reveal
+                .apply_guards(&Batch::from_iter([AnyReveal::insertion(0, Shape::disk(0.0, 0.0, 20.0))]))
+                .unwrap();
+        });
+    }
 }
 
 #[test]
 fn cover() {
-    each_limit::<Cover>(false, SIZES, |_| ());
+    each_limit::<Cover>((Space::Plane, false), SIZES, |_| ());
 }
 
 #[test]
 fn arc_set() {
-    each_limit::<ArcSet>(false, SIZES, |_| ());
+    each_limit::<ArcSet>((Space::Plane, false), SIZES, |_| ());
 }
 
 #[test]
 fn envelope() {
-    each_limit::<Envelope<Arcs>>(false, &[[1, 1]], |_| ());
+    each_limit::<Envelope<Arcs>>((Space::Plane, false), &[[1, 1]], |_| ());
 }
 
 #[test]

@@ -5,9 +5,11 @@ use std::hash::{DefaultHasher, Hasher};
 
 use diskconn::envelope::{Arcs, Envelope};
 use diskconn::testing::{Tuning, tune};
-use diskconn::{ArcSet, ArcUpdate, CircularArc, Cover, Index, Options, Result, Reveal, Shape, Update};
+use diskconn::{ArcSet, ArcUpdate, CircularArc, Cover, Options, Result, Shape, Shape3, Update};
 
+use crate::allocator::spared;
 use crate::oracle::Scene;
+use crate::spaces::{AnyIndex, AnyReveal, Batch, Edit, solid};
 
 /// A hash of how a value prints. It allocates nothing.
 pub fn digest(value: impl Debug) -> u64 {
@@ -45,26 +47,31 @@ pub trait Subject: Sized + 'static {
     fn view(&self) -> View;
 }
 
-/// The part of [`Subject`] for structures that take an [`Update`].
+/// Gives a shape a z that keeps piles tight, and fields in a slab.
+pub fn lifted(shape: Shape) -> Shape3 {
+    Shape3 { z: (shape.x * 3.0 + shape.y).sin() / 4.0 + 0.3, ..solid(shape) }
+}
+
+/// The part of [`Subject`] for structures that take shapes in any space.
 macro_rules! takes_shapes {
     ($apply:ident) => {
-        type Update = Update;
+        type Update = Edit;
 
         fn create(options: &Options) -> Result<Self> {
             tune(&Tuning::SMALL);
             Self::new(options)
         }
 
-        fn insertion(id: u64, shape: Shape) -> Update {
-            Update::insert(id, shape)
+        fn insertion(id: u64, shape: Shape) -> Edit {
+            Edit::Insert(id, lifted(shape))
         }
 
-        fn removal(id: u64) -> Update {
-            Update::remove(id)
+        fn removal(id: u64) -> Edit {
+            Edit::Remove(id)
         }
 
-        fn update(&self, batch: &[Update]) -> Result<()> {
-            self.$apply(batch)
+        fn update(&self, edits: &[Edit]) -> Result<()> {
+            self.$apply(&spared(|| Batch::from_iter(edits.iter().copied())))
         }
 
         fn bytes(&self) -> Option<usize> {
@@ -74,15 +81,17 @@ macro_rules! takes_shapes {
 }
 
 fn numbers(scene: &Scene) -> impl Iterator<Item = u64> {
-    scene.iter().flat_map(|(&id, s)| [id, s.x.to_bits(), s.y.to_bits(), s.r.to_bits(), s.kind as u64])
+    scene
+        .iter()
+        .flat_map(|(&id, s)| [id, s.x.to_bits(), s.y.to_bits(), s.z.to_bits(), s.r.to_bits(), s.kind as u64])
 }
 
-impl Subject for Index {
+impl Subject for AnyIndex {
     takes_shapes!(apply);
 
     fn view(&self) -> View {
         self.validate().unwrap();
-        let scene: Scene = self.shapes().unwrap().into_iter().collect();
+        let scene: Scene = self.shapes().unwrap().collect();
         let mut facts: Vec<u64> = numbers(&scene).collect();
         facts.push(self.component_count().unwrap() as u64);
         facts.extend(self.labels(scene.keys().copied()).unwrap().into_iter().map(u64::from));
@@ -97,11 +106,34 @@ impl Subject for Index {
 }
 
 impl Subject for Cover {
-    takes_shapes!(apply);
+    type Update = Update;
+
+    fn create(options: &Options) -> Result<Self> {
+        tune(&Tuning::SMALL);
+        Self::new(options)
+    }
+
+    fn insertion(id: u64, shape: Shape) -> Update {
+        Update::insert(id, shape)
+    }
+
+    fn removal(id: u64) -> Update {
+        Update::remove(id)
+    }
+
+    fn update(&self, batch: &[Update]) -> Result<()> {
+        self.apply(batch)
+    }
+
+    fn bytes(&self) -> Option<usize> {
+        Some(self.memory_used().unwrap())
+    }
 
     fn view(&self) -> View {
         self.validate();
-        let mut facts: Vec<u64> = numbers(&self.shapes().unwrap().into_iter().collect()).collect();
+        let mut facts: Vec<u64> =
+            numbers(&self.shapes().unwrap().into_iter().map(|(id, shape)| (id, solid(shape))).collect())
+                .collect();
         facts.extend([self.area(), self.perimeter()].map(|measure| measure.unwrap().to_bits()));
         let mut choices: Vec<u64> = self.boundary().unwrap().iter().map(|arc| arc.id).collect();
         choices.sort_unstable();
@@ -112,7 +144,7 @@ impl Subject for Cover {
 /// A reveal cannot list its targets, so the tests keep their ids below this.
 pub const TARGET_IDS: u64 = 4000;
 
-impl Subject for Reveal {
+impl Subject for AnyReveal {
     takes_shapes!(apply_targets);
 
     fn view(&self) -> View {
@@ -152,7 +184,7 @@ impl Subject for ArcSet {
     fn view(&self) -> View {
         self.validate();
         let arcs = self.arcs().unwrap();
-        let scene = arcs.iter().map(|arc| (arc.id, Shape::disk(arc.x, arc.y, arc.r))).collect();
+        let scene = arcs.iter().map(|arc| (arc.id, Shape3::ball(arc.x, arc.y, 0.0, arc.r))).collect();
         View { facts: numbers(&scene).collect(), choices: vec![] }
     }
 }

@@ -7,28 +7,29 @@ use std::f64::consts::{PI, TAU};
 
 use diskconn::envelope::{Arcs, Envelope};
 use diskconn::{
-    ArcSet, ArcUpdate, CircularArc, Cover, Format, Index, Motion, Options, Reveal, Shape, bottleneck_forest,
-    bottleneck_tree, testing,
+    ArcSet, ArcUpdate, CircularArc, Cover, Format, Motion, Options, Reveal, Shape, Shape3, Space, Update,
+    bottleneck_forest, bottleneck_tree, testing,
 };
 
-use super::inputs::{apply, bad_shape, despite_faults, magnitude, style};
+use super::inputs::{apply, bad_shape, despite_faults, magnitude, style, style_in_any_space};
 use crate::checks::{self, Watcher};
 use crate::cover_support as covers;
 use crate::films::Film;
 use crate::oracle::{Scene, Truth, touch};
 use crate::reveal_support::Model;
-use crate::scenes::{Dice, History, STYLES};
+use crate::scenes::{Dice, History, styles};
+use crate::spaces::{AnyIndex, AnyReveal, centre, flat, solid};
 
-fn point(x: f64, y: f64) -> Shape {
-    Shape::disk(x, y, 0.0)
+fn point(x: f64, y: f64) -> Shape3 {
+    Shape3::ball(x, y, 0.0, 0.0)
 }
 
 pub fn index(dice: &mut Dice) {
-    let (style, is_tame) = style(dice);
+    let (style, is_tame) = style_in_any_space(dice);
     let (mut history, mut options) = (History::new(style, dice.bits()), style.options(dice));
     (options.track_components, options.seed) = (dice.below(3) == 0, dice.bits());
     testing::force_portable(dice.below(4) == 0);
-    let (mut index, mut watcher) = (Index::new(&options).unwrap(), Watcher::default());
+    let (mut index, mut watcher) = (AnyIndex::new(&options).unwrap(), Watcher::default());
     for _ in 0..8 {
         // Watching events costs a pass over the scene for each batch.
         let short_round = |history: &mut History, dice: &mut Dice| {
@@ -36,7 +37,7 @@ pub fn index(dice: &mut Dice) {
         };
         for batch in if options.track_components { short_round(&mut history, dice) } else { history.round() }
         {
-            apply(dice, &batch, |batch| index.apply(batch));
+            apply(dice, (style.space, &batch), |batch| index.apply(batch));
             if options.track_components {
                 watcher.after_batch(&index);
             } else if dice.below(30) == 0 {
@@ -47,7 +48,7 @@ pub fn index(dice: &mut Dice) {
             index = despite_faults(dice, || index.try_clone());
         }
         let (truth, probe, (bad, kind)) =
-            (Truth::of(&history.scene, &options), history.shape(), bad_shape(dice));
+            (Truth::of(&history.scene, &options), history.shape(), bad_shape(dice, style.space));
         checks::partition(&index, &truth);
         assert_eq!(index.any_touching(&bad).unwrap_err().kind(), kind);
         let mut hits = despite_faults(dice, || index.touching(&probe));
@@ -64,16 +65,16 @@ pub fn index(dice: &mut Dice) {
 }
 
 pub fn frames(dice: &mut Dice) {
-    let mut film = Film::new(dice.pick(STYLES), dice.bits());
+    let mut film = Film::new(dice.pick(&Vec::from_iter(styles())), dice.bits());
     film.options.track_components = dice.below(3) == 0;
     testing::force_portable(dice.below(4) == 0);
-    let index = Index::new(&film.options).unwrap();
+    let index = AnyIndex::new(&film.options).unwrap();
     for turn in 0..12 {
         let rows = film.next_frame();
         let (mut spoilt, mut labels) = (rows.clone(), vec![0; rows.ids.len()]);
         if !rows.ids.is_empty() {
-            let (row, (bad, kind)) = (dice.below(rows.ids.len()), bad_shape(dice));
-            (spoilt.centres[row], spoilt.radii[row]) = ([bad.x, bad.y], bad.r);
+            let (row, (bad, kind)) = (dice.below(rows.ids.len()), bad_shape(dice, index.space));
+            (spoilt.centres[row], spoilt.radii[row]) = (centre(&bad), bad.r);
             let error = index.put_frame(&spoilt.frame(), None).unwrap_err();
             assert_eq!((error.kind(), error.position()), (kind, Some(row)));
         }
@@ -82,21 +83,23 @@ pub fn frames(dice: &mut Dice) {
         assert!(labels == index.labels(rows.ids.iter().copied()).unwrap());
         if turn % 4 == 3 {
             checks::partition(&index, &Truth::of(&film.scene, &film.options));
-            apply(dice, &film.edits(), |batch| index.apply(batch));
+            apply(dice, (index.space, &film.edits()), |batch| index.apply(batch));
         }
     }
 }
 
 pub fn reveal(dice: &mut Dice) {
-    let style = style(dice).0;
+    let style = style_in_any_space(dice).0;
     let (mut sides, mut options) = ([(); 2].map(|()| History::new(style, dice.bits())), style.options(dice));
     options.seed = dice.bits();
-    let (reveal, mut model) = (Reveal::new(&options).unwrap(), Model::default());
+    let (reveal, mut model) = (AnyReveal::new(&options).unwrap(), Model::default());
     for _ in 0..12 {
         let side = dice.below(2);
         let round = sides[side].round();
         for batch in &round {
-            apply(dice, batch, |batch| [Reveal::apply_guards, Reveal::apply_targets][side](&reveal, batch));
+            apply(dice, (style.space, batch), |batch| {
+                [AnyReveal::apply_guards, AnyReveal::apply_targets][side](&reveal, batch)
+            });
         }
         model.follow(&reveal, [&sides[0].scene, &sides[1].scene], &options, round.len() == 1);
         for _ in 0..dice.below(3) {
@@ -110,24 +113,27 @@ pub fn reveal(dice: &mut Dice) {
 pub fn cover(dice: &mut Dice) {
     let extremes: covers::Draw = |dice| {
         let dice = &mut Dice::new(dice.below(u64::MAX));
-        let shape = (style(dice).0.draw)(dice);
+        let shape = (style(dice, Space::Plane).0.draw)(dice);
         Shape::disk(shape.x, shape.y, shape.r)
     };
     let tame = [&covers::GENERIC[..], &covers::DEGENERATE].concat();
     let is_tame = dice.below(3) > 0;
     let (draw, ids) = (if is_tame { dice.pick(&tame) } else { extremes }, dice.pick(&[8, 25, 60]));
     let (cover, mut scene, own) =
-        (Cover::new(&Options::default()).unwrap(), Scene::new(), &mut covers::Dice::new(dice.bits()));
+        (Cover::new(&Options::default()).unwrap(), covers::Scene::new(), &mut covers::Dice::new(dice.bits()));
     for _ in 0..12 {
         let batch = covers::batch(own, draw, &mut scene, ids, dice.pick(&[0, 1, 1, 2, 6, 40]));
-        apply(dice, &batch, |batch| cover.apply(batch));
+        let (bad, kind) = bad_shape(dice, Space::Plane);
+        let error = cover.apply(&[&batch[..], &[Update::insert(999, flat(bad))]].concat()).unwrap_err();
+        assert_eq!((error.kind(), error.position()), (kind, Some(batch.len())));
+        despite_faults(dice, || cover.apply(&batch));
         cover.validate();
         // The slow oracle loses half its digits at a near tangent, and all of them at the extremes.
         let fresh = || covers::measures(&covers::cover_of(scene.values().copied()));
         let expected = if is_tame { covers::slow_measures(scene.values()) } else { fresh() };
         covers::assert_near(covers::measures(&cover), expected, 1e-6);
         let Shape { x, y, .. } = draw(own);
-        let is_covered = scene.values().any(|disk| touch(disk, &point(x, y), &Options::default()));
+        let is_covered = scene.values().any(|disk| touch(&solid(*disk), &point(x, y), &Options::default()));
         assert_eq!(despite_faults(dice, || cover.covers(x, y)), is_covered);
         assert_eq!(despite_faults(dice, || cover.rings()).len(), cover.boundary().unwrap().len());
         let probe = draw(own);
@@ -139,12 +145,12 @@ pub fn cover(dice: &mut Dice) {
 }
 
 pub fn arc_set(dice: &mut Dice) {
-    let (draw, set) = (style(dice).0.draw, ArcSet::new(&Options::default()).unwrap());
+    let (draw, set) = (style(dice, Space::Plane).0.draw, ArcSet::new(&Options::default()).unwrap());
     let mut held = BTreeMap::new();
     for _ in 0..30 {
         let mut batch = vec![];
         for _ in 0..dice.pick(&[1, 1, 3, 40]) {
-            let (Shape { x, y, r, .. }, id) = (draw(dice), dice.below(150) as u64);
+            let (Shape3 { x, y, r, .. }, id) = (draw(dice), dice.below(150) as u64);
             let (start, sweep) =
                 (dice.whole(8) * PI / 4.0, dice.pick(&[5e-324, 0.1, PI / 2.0, PI, 5.0, TAU]));
             let arc = CircularArc { id, x, y, r, start, sweep };
@@ -154,13 +160,13 @@ pub fn arc_set(dice: &mut Dice) {
                 Some(_) => held.remove(&id).map(|_| ArcUpdate::remove(id)).unwrap(),
             });
         }
-        let (Shape { x, y, r, .. }, kind) = bad_shape(dice);
+        let (Shape3 { x, y, r, .. }, kind) = bad_shape(dice, Space::Plane);
         let bad = ArcUpdate::insert(CircularArc { id: 999, x, y, r, start: 0.0, sweep: 1.0 });
         assert_eq!(set.apply(&[&batch[..], &[bad]].concat()).unwrap_err().kind(), kind);
         despite_faults(dice, || set.apply(&batch));
         set.validate();
         assert!(set.get(held.keys().copied()).unwrap().iter().eq(held.values()));
-        let Shape { x, y, r, .. } = draw(dice);
+        let Shape3 { x, y, r, .. } = draw(dice);
         let hits = despite_faults(dice, || set.touching(Shape::disk(x, y, r)));
         for arc in held.values() {
             let (gap, size) =
@@ -174,22 +180,22 @@ pub fn arc_set(dice: &mut Dice) {
 }
 
 pub fn envelope(dice: &mut Dice) {
-    let (draw, options) = (style(dice).0.draw, Options::default());
+    let (draw, options) = (style(dice, Space::Plane).0.draw, Options::default());
     let r =
         if dice.below(4) == 0 { magnitude(dice) } else { (draw(dice).r * dice.pick(&[1.0, 8.0])).min(1e100) };
     let (envelope, mut held) = (Envelope::new(Arcs::new(r).unwrap()).unwrap(), Scene::new());
     for _ in 0..150 {
-        let (Shape { x, y, .. }, id) = (draw(dice), dice.below(60) as u64);
+        let (Shape3 { x, y, .. }, id) = (draw(dice), dice.below(60) as u64);
         if held.remove(&id).is_some() {
             assert!(envelope.insert(id, [x, y]).is_err());
             despite_faults(dice, || envelope.remove(id));
         } else {
             assert!(envelope.insert(id, [x, f64::NAN]).is_err() && envelope.remove(id).is_err());
             despite_faults(dice, || envelope.insert(id, [x, y]));
-            held.insert(id, Shape::disk(x, y, r));
+            held.insert(id, Shape3::ball(x, y, 0.0, r));
         }
         // A lower arc lies below the points of its disk, and below those straight above the disk.
-        let Shape { x, y, .. } = draw(dice);
+        let Shape3 { x, y, .. } = draw(dice);
         let below = |y: f64| {
             let is_below = |id: &u64| touch(&held[id], &point(x, y.min(held[id].y)), &options);
             Vec::from_iter(held.keys().copied().filter(is_below))
@@ -202,7 +208,8 @@ pub fn envelope(dice: &mut Dice) {
 }
 
 pub fn bottleneck(dice: &mut Dice) {
-    let (draw, options, len) = (style(dice).0.draw, Options::default(), dice.pick(&[2, 3, 10, 40, 120]));
+    let (draw, options, len) =
+        (style(dice, Space::Plane).0.draw, Options::default(), dice.pick(&[2, 3, 10, 40, 120]));
     let motion = |_| {
         let (from, other) = (draw(dice), draw(dice));
         let to = dice.pick(&[from, other]);

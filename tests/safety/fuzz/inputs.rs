@@ -1,9 +1,10 @@
 //! Awkward scenes, bad values, and ways to make a call go wrong before it goes right.
 
-use diskconn::{ErrorKind, Result, Shape, Update};
+use diskconn::{ErrorKind, Kind, Result, Shape3, Space};
 
 use crate::allocator::{Fault, with_fault};
-use crate::scenes::{Dice, STYLES, Style};
+use crate::scenes::{Dice, GLOBAL, PLANAR, SOLID, Style};
+use crate::spaces::{Batch, Edit, axes};
 
 /// A magnitude at which something changes: zero, the subnormals, the ends of single precision and of
 /// squares that fit a double, the last whole numbers, and the limit. Or one of its neighbours.
@@ -19,78 +20,91 @@ pub fn coordinate(dice: &mut Dice) -> f64 {
     magnitude(dice) * dice.pick(&[1.0, -1.0])
 }
 
-fn shape(dice: &mut Dice, x: f64, y: f64, r: f64) -> Shape {
-    dice.pick(&[Shape::disk(x, y, r), Shape::square(x, y, r)])
+/// Scenes too extreme for the checks that compute in floating point. Each shape has `N` numbers, the last its r.
+const fn wild<const N: usize>(space: Space) -> [Style; 5] {
+    fn shape<const N: usize>(dice: &mut Dice, mut numbers: [f64; N], r: f64) -> Shape3 {
+        numbers[N - 1] = r;
+        dice.shape(&[Kind::Disk, Kind::Square], &numbers)
+    }
+    let mixture = Style {
+        name: "mixture",
+        space,
+        size: 500,
+        gap: 1e-9,
+        period: 0.0,
+        can_tilt: false,
+        draw: |d| (d.pick(if N == 3 { PLANAR } else { SOLID }).draw)(d),
+    };
+    let extremes = |d: &mut Dice| {
+        let at = [(); N].map(|()| coordinate(d));
+        let r = d.pick(&[at[0].abs(), at[N - 2].abs(), at[0].abs() / 2.0, 0.0]).min(magnitude(d));
+        // A history moves a shape by a share of r, which must not take it past the limit.
+        shape(d, at, r.min(if at.iter().any(|at| at.abs() > 5e99) { 1e80 } else { 2e98 }))
+    };
+    let folded = |d: &mut Dice| {
+        let (at, r) = ([(); N].map(|()| coordinate(d)), magnitude(d).min(d.pick(&[1e-3, 0.2, 1.7])));
+        shape(d, at, r)
+    };
+    let subnormal = |d: &mut Dice| {
+        let (at, r) =
+            ([(); N].map(|()| d.whole(if N == 3 { 100 } else { 60 }) * 5e-324), d.whole(3).abs() * 5e-324);
+        shape(d, at, r)
+    };
+    let largest = |d: &mut Dice| {
+        let at = [(); N].map(|()| d.whole(if N == 3 { 24 } else { 16 }) * (1e100 / 32.0));
+        let r = d.pick(&[0.0, 0.5, 0.5, 1.0]) * (1e100 / 32.0);
+        shape(d, at, r)
+    };
+    [
+        Style { name: "extremes", size: 150, gap: 5e-324, draw: extremes, ..mixture },
+        Style { name: "extremes, folded", size: 300, gap: 0.1, period: 7.3, draw: folded, ..mixture },
+        Style {
+            name: "subnormal box",
+            size: 300,
+            gap: 1e-323,
+            period: 101.0 * 5e-324,
+            draw: subnormal,
+            ..mixture
+        },
+        Style { name: "largest box", size: 300, gap: 1e98, period: 1e100, draw: largest, ..mixture },
+        mixture,
+    ]
 }
 
-/// Scenes too extreme for the checks that compute in floating point.
-const WILD: [Style; 5] = [
-    Style {
-        name: "extremes",
-        size: 150,
-        gap: 5e-324,
-        period: 0.0,
-        draw: |d| {
-            let (x, y) = (coordinate(d), coordinate(d));
-            let r = d.pick(&[x.abs(), y.abs(), x.abs() / 2.0, 0.0]).min(magnitude(d));
-            // A history moves a shape along x by a share of r, which must not take it past the limit.
-            let r = r.min(if x.abs() > 5e99 { 1e80 } else { 2e98 });
-            shape(d, x, y, r)
-        },
-    },
-    Style {
-        name: "extremes, folded",
-        size: 300,
-        gap: 0.1,
-        period: 7.3,
-        draw: |d| {
-            let (x, y, r) = (coordinate(d), coordinate(d), magnitude(d).min(d.pick(&[1e-3, 0.2, 1.7])));
-            shape(d, x, y, r)
-        },
-    },
-    Style {
-        name: "subnormal box",
-        size: 300,
-        gap: 1e-323,
-        period: 101.0 * 5e-324,
-        draw: |d| {
-            let [x, y, r] = [d.whole(150), d.whole(50), d.whole(3).abs()].map(|units| units * 5e-324);
-            shape(d, x, y, r)
-        },
-    },
-    Style {
-        name: "largest box",
-        size: 300,
-        gap: 1e98,
-        period: 1e100,
-        draw: |d| {
-            let [x, y, r] =
-                [d.whole(16), d.whole(32), d.pick(&[0.0, 0.5, 0.5, 1.0])].map(|units| units * (1e100 / 32.0));
-            shape(d, x, y, r)
-        },
-    },
-    Style { name: "mixture", size: 500, gap: 1e-9, period: 0.0, draw: |d| (d.pick(STYLES).draw)(d) },
-];
-
 /// A style, mostly cut down so that many cases fit in a run, and whether it is a tame one.
-pub fn style(dice: &mut Dice) -> (Style, bool) {
-    let is_tame = dice.below(2) == 0;
-    let style = dice.pick(if is_tame { STYLES } else { &WILD });
+pub fn style(dice: &mut Dice, space: Space) -> (Style, bool) {
+    let is_tame = space == Space::Globe || dice.below(2) == 0;
+    let style = match (space, is_tame) {
+        (Space::Globe, _) => dice.pick(GLOBAL),
+        (Space::Volume, true) => dice.pick(SOLID),
+        (Space::Volume, false) => dice.pick(&wild::<4>(space)),
+        (_, true) => dice.pick(PLANAR),
+        (_, false) => dice.pick(&wild::<3>(space)),
+    };
     let size = dice.pick(&[40, 40, 100, 100, 250, 250, 250, style.size]);
     (Style { size, ..style }, is_tame)
 }
 
+pub fn style_in_any_space(dice: &mut Dice) -> (Style, bool) {
+    let space = dice.pick(&[Space::Plane, Space::Plane, Space::Volume, Space::Volume, Space::Globe]);
+    style(dice, space)
+}
+
 /// A shape that must be refused, and how.
-pub fn bad_shape(dice: &mut Dice) -> (Shape, ErrorKind) {
-    let (mut numbers, field) = ([0.0; 3], dice.below(3));
+pub fn bad_shape(dice: &mut Dice, space: Space) -> (Shape3, ErrorKind) {
+    if space == Space::Globe && dice.below(2) == 0 {
+        return (Shape3::ball(0.0, dice.pick(&[90f64.next_up(), -122.0]), 0.0, 0.0), ErrorKind::InvalidShape);
+    }
+    // r comes first.
+    let (mut numbers, field) = ([0.0; 4], dice.below(1 + axes(space)));
     numbers[field] =
         dice.pick(&[f64::NAN, -f64::NAN, f64::INFINITY, f64::NEG_INFINITY, f64::MAX, 1e100f64.next_up()]);
-    if field == 2 && dice.below(2) == 0 {
-        numbers[2] = dice.pick(&[-5e-324, -1.0, f64::MIN]);
+    if field == 0 && dice.below(2) == 0 {
+        numbers[0] = dice.pick(&[-5e-324, -1.0, f64::MIN]);
     }
     let is_large = numbers[field].is_finite() && numbers[field] > 0.0;
-    let [x, y, r] = numbers;
-    (Shape::disk(x, y, r), if is_large { ErrorKind::LimitExceeded } else { ErrorKind::InvalidShape })
+    let [r, x, y, z] = numbers;
+    (Shape3::ball(x, y, z, r), if is_large { ErrorKind::LimitExceeded } else { ErrorKind::InvalidShape })
 }
 
 /// Makes a call, sometimes after a try in which memory runs out.
@@ -106,20 +120,20 @@ pub fn despite_faults<R>(dice: &mut Dice, call: impl Fn() -> Result<R>) -> R {
 }
 
 /// Applies a good batch, sometimes after a spoilt copy of it.
-pub fn apply(dice: &mut Dice, batch: &[Update], apply: impl Fn(&[Update]) -> Result<()>) {
+pub fn apply(dice: &mut Dice, (space, batch): (Space, &Batch), apply: impl Fn(&Batch) -> Result<()>) {
     if dice.below(8) == 0 {
         // No scene uses these ids.
-        let (id, point) = (dice.pick(&[1 << 63, 999_999]), Shape::disk(0.0, 0.0, 0.0));
-        let (bad, kind) = bad_shape(dice);
-        let (fault, kind): (&[Update], _) = match dice.below(5) {
-            0 => (&[Update::insert(id, bad)], kind),
-            1 => (&[Update::insert(id, point), Update::replace(id, bad)], kind),
-            2 => (&[Update::insert(id, point), Update::insert(id, point)], ErrorKind::DuplicateId),
-            3 => (&[Update::insert(id, point), Update::remove(id), Update::remove(id)], ErrorKind::UnknownId),
-            _ => (&[Update::replace(id, point)], ErrorKind::UnknownId),
+        let (id, point) = (dice.pick(&[1 << 63, 999_999]), Shape3::default());
+        let (bad, kind) = bad_shape(dice, space);
+        let (fault, kind): (&[Edit], _) = match dice.below(5) {
+            0 => (&[Edit::Insert(id, bad)], kind),
+            1 => (&[Edit::Insert(id, point), Edit::Replace(id, bad)], kind),
+            2 => (&[Edit::Insert(id, point), Edit::Insert(id, point)], ErrorKind::DuplicateId),
+            3 => (&[Edit::Insert(id, point), Edit::Remove(id), Edit::Remove(id)], ErrorKind::UnknownId),
+            _ => (&[Edit::Replace(id, point)], ErrorKind::UnknownId),
         };
-        let (head, tail) = batch.split_at(dice.below(batch.len() + 1));
-        let error = apply(&[head, fault, tail].concat()).unwrap_err();
+        let (head, tail) = batch.edits.split_at(dice.below(batch.edits.len() + 1));
+        let error = apply(&Batch::from_iter([head, fault, tail].concat())).unwrap_err();
         assert_eq!(
             (error.kind(), error.position(), error.id()),
             (kind, Some(head.len() + fault.len() - 1), Some(id))

@@ -15,7 +15,7 @@ use std::time::Instant;
 
 use crate::scenes::Dice;
 
-const DEFAULT_CASES: u64 = 60;
+const DEFAULT_CASES: u64 = 96;
 
 type Case = fn(&mut Dice);
 
