@@ -39,6 +39,11 @@ pub(super) struct Group<const D: usize> {
 }
 
 impl<const D: usize> Group<D> {
+    /// Searches see the members only after [`Self::index_pushed`].
+    pub fn of(members: Members<D>) -> Self {
+        Self { members, ..Self::default() }
+    }
+
     pub fn members(&self) -> &Members<D> {
         &self.members
     }

@@ -26,6 +26,7 @@ use group::Group;
 use hidden::Hidden;
 pub(crate) use hidden::Key;
 pub(crate) use members::Member;
+use members::Members;
 use tree::{Found, Order};
 
 /// How [`Crowd::any_free`] is to look.
@@ -58,6 +59,11 @@ pub(crate) struct Crowd<const D: usize> {
 }
 
 impl<const D: usize> Crowd<D> {
+    /// With room to push so many members. They get the lanes 0, 1, 2 and so on.
+    pub fn with_capacity(capacity: usize) -> Alloc<Self> {
+        Ok(Self { all: Group::of(Members::with_capacity(capacity)?), hidden: Hidden::default() })
+    }
+
     /// Adds a member that queries see at once, and returns its lane. O(log² n) amortised.
     pub fn insert(&mut self, slot: u32, shape: Shape<D>) -> Alloc<u32> {
         self.all.insert(slot, shape)

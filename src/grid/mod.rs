@@ -99,10 +99,16 @@ impl<const D: usize> Grid<D> {
 
     /// Replaces the contents with the store's shapes, in the memory that is already here.
     pub fn load(&mut self, threads: usize) -> Alloc {
+        self.load_unindexed(threads)?;
+        self.tiles.index_crowds()
+    }
+
+    /// [`Self::load`] without the crowds' trees. [`Self::adapt_crowd`] must come before a crowd's first search.
+    pub fn load_unindexed(&mut self, threads: usize) -> Alloc {
         let mut rest = load::in_bulk(&self.store, &mut self.trie, &mut self.tiles, threads)?;
         self.load_singly(&mut rest)?;
         self.trie.trim();
-        self.tiles.index_crowds()
+        Ok(())
     }
 
     /// [`Self::load`] for a grid that has had these slots, which is quicker if shapes have moved little. If they

@@ -184,6 +184,35 @@ impl<const D: usize> Tiles<D> {
         }
     }
 
+    /// Gives a new tile of a bulk load a crowd, whose searches see its members later.
+    pub(super) fn fill_crowd(
+        &mut self,
+        store: &Store<D>,
+        tile: u32,
+        slots: &[u32],
+        region: Region<D>,
+    ) -> Alloc {
+        let (mut crowd, mut bounds) = (Crowd::with_capacity(slots.len())?, Rect::EMPTY);
+        self.crowd_lanes.resize(self.places.len(), NONE)?;
+        for slots in slots.chunks(LANES) {
+            store.prefetch_all(slots.iter().copied());
+            // In a loop of their own, so that the cache misses overlap.
+            for (&slot, lane) in slots.iter().zip(crowd.len() as u32..) {
+                (self.places[slot as usize], self.crowd_lanes[slot as usize]) = (tile * LANES as u32, lane);
+            }
+            for &slot in slots {
+                let shape = store.shape(slot);
+                bounds = bounds.union(&Rect::around(&shape));
+                crowd.push(slot, shape)?;
+            }
+        }
+        let tile = &mut self.tiles[tile as usize];
+        tile.reset(Some(self.crowds.len() as u32));
+        tile.set_region(region);
+        tile.set_bounds(bounds);
+        self.crowds.push(crowd)
+    }
+
     /// Puts a shape in a tile that has room. The caller extends the bounds.
     #[inline]
     pub(super) fn insert(

@@ -24,6 +24,10 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
+    pub fn with_capacity(capacity: usize) -> Alloc<Self> {
+        Ok(Self { table: Buf::with_capacity(capacity)?, ..Self::default() })
+    }
+
     #[inline]
     pub fn position(&self, lane: u32) -> Option<u32> {
         let far = || self.find_far(lane).map(|index| self.far[index].1);

@@ -50,6 +50,11 @@ pub(super) struct Members<const D: usize> {
 }
 
 impl<const D: usize> Members<D> {
+    pub fn with_capacity(capacity: usize) -> Alloc<Self> {
+        let (entries, lanes) = (Buf::with_capacity(capacity)?, Lanes::with_capacity(capacity)?);
+        Ok(Self { entries, lanes, least_slots: LeastSlots::new(capacity, |_| NONE)?, ..Self::default() })
+    }
+
     pub fn len(&self) -> usize {
         self.len as usize
     }

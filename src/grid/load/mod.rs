@@ -1,9 +1,10 @@
 //! Loading every shape at once.
 //!
 //! Shapes are counted into a raster of small cells, the trie is planned from the counts, and the slots are
-//! sorted by tile. A cell with too many shapes for a tile is loaded the same way in turn. Each tile then
-//! reads its shapes from the store.
+//! sorted by tile. A cell with too many shapes for a tile is loaded the same way in turn, unless it makes a
+//! crowd. Each tile then reads its shapes from the store.
 
+mod cliques;
 mod plan;
 mod raster;
 mod refresh;
@@ -12,6 +13,7 @@ mod sort;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use cliques::{Clique, make_crowds};
 use plan::{Group, Plan};
 use raster::{Raster, SAMPLES};
 pub(super) use refresh::refresh;
@@ -58,6 +60,7 @@ struct Loader<'a, const D: usize> {
     order: &'a [AtomicU32],
     planned: Buf<PlannedTile>,
     heavy: Buf<HeavyCell>,
+    cliques: Buf<Clique>,
     left_over: Buf<u32>,
 }
 
@@ -73,9 +76,10 @@ pub(super) fn in_bulk<const D: usize>(
     let (kernel, scratch, mut order) = (tiles.kernel(), &Scratch::default(), Arena::default());
     order.recycle(store.slot_count(), store.slot_count())?;
     let order = parallel::shared(&mut order);
-    let (planned, heavy, left_over) = (Buf::new(), Buf::new(), Buf::new());
+    let (planned, heavy, cliques, left_over) = (Buf::new(), Buf::new(), Buf::new(), Buf::new());
     let random = Random::new(0);
-    let mut loader = Loader { store, trie, kernel, scratch, random, order, planned, heavy, left_over };
+    let mut loader =
+        Loader { store, trie, kernel, scratch, random, order, planned, heavy, cliques, left_over };
 
     let places = tiles.begin_load(store.slot_count())?;
     let all = HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0 };
@@ -86,17 +90,18 @@ pub(super) fn in_bulk<const D: usize>(
         loader.sort(Slots::Listed(&slots), &cell, own_places, 1)?;
         slots.iter().zip(own_places).for_each(|(&slot, place)| places[slot as usize] = *place);
     }
-    let Loader { planned, mut left_over, .. } = loader;
+    let Loader { planned, cliques, mut left_over, .. } = loader;
     left_over.iter().for_each(|&slot| places[slot as usize] = NONE);
     left_over.retain(|&mut slot| store.is_present(slot));
 
-    let more = planned.len() / 8 + left_over.len() / (LANES / 2);
+    let more = planned.len() / 8 + cliques.len() + left_over.len() / (LANES / 2);
     let jobs =
         tiles.overwrite(planned.len(), more)?.chunks_mut(TILES_PER_JOB).zip(planned.chunks(TILES_PER_JOB));
     parallel::pooled(threads, jobs, &|(tiles, planned)| {
         fill((store, trie), kernel, order, tiles, planned);
         Ok(())
     })?;
+    make_crowds((store, trie, tiles), &cliques, order)?;
     refit(trie, tiles)?;
     Ok(left_over)
 }
@@ -144,8 +149,11 @@ impl<const D: usize> Loader<'_, D> {
         let sample = sample.filter(|&slot| store.is_present(slot)).map(|slot| store.shape(slot));
         let count = len.min(store.len());
         let is_worthwhile = count > LANES && cell.round < ROUNDS;
-        let Some(raster) = is_worthwhile.then(|| Raster::fitting(sample, count, &store.space)).flatten()
-        else {
+        let has_cliques = |raster: &Raster<D>| {
+            store.common_shape().is_some_and(|shape| raster.has_cliques(shape.r, &store.space))
+        };
+        let raster = is_worthwhile.then(|| Raster::fitting(sample, count, &store.space)).flatten();
+        let Some(raster) = raster.filter(|raster| !raster.is_one_cell() || has_cliques(raster)) else {
             return self.left_over.extend((0..len).map(|index| slots.get(index)));
         };
 
@@ -169,6 +177,8 @@ impl<const D: usize> Loader<'_, D> {
             })?;
             if index + 1 == groups.len() {
                 break;
+            } else if len as usize > LANES && has_cliques(&raster) {
+                self.cliques.push(Clique { positions, branch })?;
             } else if len as usize > LANES {
                 self.heavy.push(HeavyCell { positions, branch, round: cell.round + 1 })?;
             } else {

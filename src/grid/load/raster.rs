@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use crate::geometry::bits::{SIGN, exponent, power};
 use crate::geometry::{Rect, Shape, Space};
-use crate::grid::cell::{clique_level, depth_of, least_clique_size};
+use crate::grid::cell::{clique_depth, clique_level, depth_of, depth_of_level, least_clique_size};
 
 /// The most shapes that a raster is fitted to.
 pub(super) const SAMPLES: usize = 512;
@@ -48,8 +48,7 @@ fn cell_along(value: f64, scale: f64) -> f64 {
 }
 
 impl<const D: usize> Raster<D> {
-    /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell. `None` if that
-    /// would be a single cell.
+    /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell.
     pub fn fitting(sample: impl Iterator<Item = Shape<D>>, count: usize, space: &Space<D>) -> Option<Self> {
         let (gap, clique_side, least) = (space.gap, space.clique_side(), least_clique_size(space));
         let (mut rect, mut levels, mut len) = (Rect::EMPTY, [0; SAMPLES], 0);
@@ -69,7 +68,7 @@ impl<const D: usize> Raster<D> {
         let budget = (count / 6).max(count.min(1 << 16)) as f64;
         let farthest = rect.lo.into_iter().chain(rect.hi).map(exponent).fold(-950, i32::max);
         let finest = common.max(farthest - 50).max(exponent(rect.longest_side() / budget));
-        let raster = (finest..HIGHEST_LEVEL - 1).find_map(|level| {
+        (finest..HIGHEST_LEVEL - 1).find_map(|level| {
             let scale = power(-level);
             let corner = rect.lo.map(|value| cell_along(value, scale));
             let size: [f64; D] = from_fn(|axis| cell_along(rect.hi[axis], scale) - corner[axis] + 1.0);
@@ -83,8 +82,16 @@ impl<const D: usize> Raster<D> {
                 clique_side,
                 least,
             })
-        });
-        raster.filter(|raster| raster.size != [1; D])
+        })
+    }
+
+    pub fn is_one_cell(&self) -> bool {
+        self.size == [1; D]
+    }
+
+    /// Whether the cells are the clique cells of shapes of this size.
+    pub fn has_cliques(&self, r: f64, space: &Space<D>) -> bool {
+        clique_depth(r, space) == Some(depth_of_level::<D>(self.level))
     }
 
     pub fn scale(&self) -> f64 {
