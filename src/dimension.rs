@@ -1,6 +1,7 @@
 //! Choosing the engine's dimension at run time. The plane has two. A volume and the globe have three.
 
 use crate::error::Result;
+use crate::handle::Handle;
 use crate::options::Space;
 
 pub(crate) enum ByDimension<Two, Three> {
@@ -29,6 +30,13 @@ macro_rules! in_dimension_of {
     };
 }
 pub(crate) use in_dimension_of;
+
+impl<Two, Three> ByDimension<Handle<Two>, Handle<Three>> {
+    /// The bytes that it holds. Either handle takes the room of the larger.
+    pub fn bytes(&self) -> Result<usize> {
+        any_dimension!(self, |handle| Ok(handle.bytes()? + size_of::<Self>() - size_of_val(handle)))
+    }
+}
 
 impl<Two, Three> ByDimension<Two, Three> {
     /// For a call that has no z.

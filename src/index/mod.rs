@@ -188,7 +188,7 @@ impl Index {
 
     /// The bytes that the index holds, as counted against [`Options::memory_limit`]. O(1).
     pub fn memory_used(&self) -> Result<usize> {
-        any_dimension!(&self.state, |handle| handle.bytes())
+        self.state.bytes()
     }
 
     /// The number of shapes. O(1).

@@ -163,7 +163,7 @@ impl Reveal {
 
     /// The bytes that it holds, as counted against [`Options::memory_limit`]. O(1).
     pub fn memory_used(&self) -> Result<usize> {
-        any_dimension!(&self.state, |handle| handle.bytes())
+        self.state.bytes()
     }
 
     /// Panics if any invariant is broken.
