@@ -8,6 +8,8 @@ pub struct Tuning {
     pub(crate) shapes_per_thread: usize,
     /// The tiles that a thread takes at a time.
     pub(crate) tiles_per_job: usize,
+    /// Rebuilding this many shapes takes a millisecond or two, which is no pause.
+    pub(crate) quick_rebuild: usize,
     /// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
     pub(crate) giant_tiles: usize,
     /// So is one that holds a newcomer when its piece has this many edges.
@@ -24,6 +26,8 @@ pub struct Tuning {
     pub(crate) members_per_pair: usize,
     /// The steps of a crowd's search that take about as long as hiding a member.
     pub(crate) steps_per_hiding: usize,
+    /// The rising ranks at which the graph joins components, below its top one.
+    pub(crate) tiers: [u8; 3],
     /// A search of the graph with fewer steps a side lowers no edge, so most of the forest stays flat.
     pub(crate) short_search: usize,
     /// The same where the forest has depth already, since searches there tend to come again.
@@ -35,14 +39,16 @@ impl Tuning {
     pub const SHIPPED: Self = Self {
         shapes_per_thread: 1 << 15,
         tiles_per_job: 256,
+        quick_rebuild: 1 << 14,
         giant_tiles: 128,
         giant_degree: 1024,
         busy_degree: 256,
-        few_giants: 34,
+        few_giants: 96,
         tether_halvings: 4,
         large_crowd: 160,
         members_per_pair: 64,
         steps_per_hiding: 400,
+        tiers: [12, 16, 20],
         short_search: 16,
         short_search_among_clusters: 4,
     };
@@ -52,6 +58,7 @@ impl Tuning {
     pub const SMALL: Self = Self {
         shapes_per_thread: 128,
         tiles_per_job: 4,
+        quick_rebuild: 16,
         giant_tiles: 8,
         giant_degree: 64,
         busy_degree: 16,
@@ -60,6 +67,7 @@ impl Tuning {
         large_crowd: 72,
         members_per_pair: 16,
         steps_per_hiding: 48,
+        tiers: [3, 5, 8],
         short_search: 3,
         short_search_among_clusters: 2,
     };

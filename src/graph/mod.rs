@@ -25,7 +25,8 @@
 //! The potential Σ c log(n / c), over clusters of c children, pays for that, and a step or a link
 //! adds O(log n) to it. Updates thus take O(log² n) amortised time, as does `set_own`.
 //!
-//! A fresh forest is flat and takes O(n + m) space. In general a half-edge accounts for at most one
+//! Components are joined only at a few ranks, the *tiers*, so that the forest stays shallow until searches deepen it.
+//! A fresh forest takes O(n + m) space. In general a half-edge accounts for at most one
 //! list in each cluster above it, so the worst case is O(n + m log n), where the paper has O(n + m).
 
 mod arena;
@@ -67,7 +68,7 @@ pub(crate) struct Graph {
     sides: [Side; 2],
     drafts: Arena<Draft>,
     draft_sets: UnionFind,
-    loops: Buf<u32>,
+    deferred: Buf<u32>,
 }
 
 impl Graph {
@@ -82,7 +83,7 @@ impl Graph {
             sides: Default::default(),
             drafts: Arena::default(),
             draft_sets: UnionFind::default(),
-            loops: Buf::new(),
+            deferred: Buf::new(),
         }
     }
 
@@ -102,6 +103,14 @@ impl Graph {
 
     /// Returns the new edge. Parallel edges and self-loops are allowed.
     pub fn link(&mut self, u: u32, v: u32) -> Alloc<u32> {
+        let edge = self.edges.add(Edge::new([u, v], false))?;
+        self.enter(edge, 0).map(|()| edge)
+    }
+
+    /// Lists a new edge. If it joins two components, it takes the first tier from `least` up that has room for them.
+    #[inline]
+    fn enter(&mut self, edge: u32, least: u8) -> Alloc {
+        let [u, v] = self.edges[edge].ends;
         let (mut a, mut b) = (u, v);
         let (mut rank_a, mut rank_b) = (0, 0);
         // Climb to the lowest common ancestor, or else to both roots.
@@ -116,16 +125,22 @@ impl Graph {
                 break;
             }
         }
-        let spanning = a != b && !self.is_suspended();
-        if spanning {
-            self.unite([a, b].into_iter(), TOP, NONE)?;
+        if a != b && !self.is_suspended() {
+            let room = (self.nodes.size(a) + self.nodes.size(b)).next_power_of_two().ilog2() as u8;
+            rank_a = self.tier(room.max(least).max(rank_a).max(rank_b));
+            self.unite([a, b].into_iter(), rank_a, NONE)?;
             self.components -= 1;
+            self.edges[edge].spanning = true;
         }
-        let edge = self.edges.add(Edge::new([u, v], spanning))?;
         self.nodes[u].size += 1;
         self.nodes[v].size += 1;
-        self.list_edge(edge, if spanning { TOP } else { rank_a })?;
-        Ok(edge)
+        self.list_edge(edge, rank_a)
+    }
+
+    /// The lowest tier that is not below a rank.
+    #[inline]
+    fn tier(&self, rank: u8) -> u8 {
+        self.tuning.tiers.into_iter().find(|&tier| tier >= rank).unwrap_or(TOP)
     }
 
     /// The edge's ends, in the order given to `link`.

@@ -1,4 +1,8 @@
-//! Building a flat forest, with one cluster a component, by union-find.
+//! Building a fresh forest.
+//!
+//! A *block* of rank k is 2^k vertices whose numbers differ only in their last k bits. At each tier, a cluster is a
+//! component of one block. If the caller numbers neighbours close together, few edges leave a block, and so even
+//! the first searches are short. A union-find makes the first tier, and those few edges are linked one by one.
 //!
 //! Each large record is written once and in order, and choices that a branch would guess badly are
 //! made by selection.
@@ -17,6 +21,12 @@ pub(super) struct Draft {
     degree: u32,
 }
 
+/// The rank of the least block that has both vertices.
+#[inline(always)]
+fn block_rank([u, v]: [u32; 2]) -> u8 {
+    (u32::BITS - (u ^ v).leading_zeros()) as u8
+}
+
 impl Graph {
     /// Drops everything, summaries too, for a graph of about this size that is then drafted. Vertices and
     /// edges are numbered from 0, and nothing else may be called until [`Self::finish_draft`].
@@ -24,7 +34,7 @@ impl Graph {
         self.nodes.clear();
         self.edges.clear();
         self.drafts.clear();
-        self.loops.clear();
+        self.deferred.clear();
         (self.summaries, self.components, self.joins) = Default::default();
         self.draft_sets.restart(vertices)?;
         self.drafts.reserve_towards(1, vertices)?;
@@ -42,21 +52,21 @@ impl Graph {
         self.drafts.push(Draft { first: END | v, degree: 0 }).map(|()| v)
     }
 
-    /// A self-loop waits unlisted for the end.
+    /// A self-loop, or an edge between two blocks of the first tier, waits unlisted for the end.
     #[inline(always)]
     pub fn draft_edge(&mut self, ends: [u32; 2]) -> Alloc {
         let (drafts, records) = (&mut *self.drafts, &mut self.edges.items);
-        let edge = records.len() as u32;
+        let (edge, rank) = (records.len() as u32, self.tuning.tiers[0]);
         if records.len() == Edges::LIMIT {
             return Err(Oom::System);
-        } else if ends[0] == ends[1] {
-            return self.loops.push(edge).and_then(|()| records.push(Edge::new(ends, false)));
+        } else if ends[0] == ends[1] || block_rank(ends) > rank {
+            return self.deferred.push(edge).and_then(|()| records.push(Edge::new(ends, false)));
         }
         let spanning = self.draft_sets.union(ends[0], ends[1]);
         self.components -= usize::from(spanning);
         let next = [drafts[ends[0] as usize].first, drafts[ends[1] as usize].first];
         let previous = [END | ends[0], END | ends[1]];
-        records.push(Edge { ends, next, previous, rank: TOP, spanning })?;
+        records.push(Edge { ends, next, previous, rank, spanning })?;
         for end in 0..2 {
             let (half, draft) = (2 * edge + end as u32, &mut drafts[ends[end] as usize]);
             (draft.first, draft.degree) = (half, draft.degree + 1);
@@ -71,9 +81,15 @@ impl Graph {
         work::count(self.drafts.len() + self.edges.items.len());
 
         self.write_nodes()?;
-        for &edge in std::mem::take(&mut self.loops).iter() {
-            self.nodes[self.edges[edge].ends[0]].size += 2;
-            self.list_edge(edge, 0)?;
+        let mut deferred = std::mem::take(&mut self.deferred);
+        for tier in self.tuning.tiers.into_iter().skip(1).chain([TOP]) {
+            let mut outcome = Ok(());
+            deferred.retain(|&mut edge| {
+                let waits = block_rank(self.edges[edge].ends) > tier;
+                outcome = outcome.and_then(|()| if waits { Ok(()) } else { self.enter(edge, tier) });
+                waits
+            });
+            outcome?;
         }
         self.drafts.trim();
         self.draft_sets.trim();
@@ -82,7 +98,7 @@ impl Graph {
     }
 
     fn write_nodes(&mut self) -> Alloc {
-        let drafts = &*self.drafts;
+        let (drafts, rank) = (&*self.drafts, self.tuning.tiers[0]);
         let [vertices, clusters] = self.nodes.arenas.each_mut().map(|arena| &mut arena.items);
         vertices.reserve_towards(drafts.len(), drafts.len() + drafts.len() / 8)?;
         clusters.reserve_towards(self.components, self.components + drafts.len() / 8)?;
@@ -98,7 +114,7 @@ impl Graph {
             let parent =
                 if root == v { INNER | clusters.len() as u32 } else { vertices[root as usize].parent };
             if root == v {
-                clusters.push(Node::new(parent, Role::Cluster, TOP, NONE))?;
+                clusters.push(Node::new(parent, Role::Cluster, rank, NONE))?;
             }
             let cluster = &mut clusters[slot(parent)];
             let previous = std::mem::replace(&mut cluster.last, v);
@@ -115,7 +131,7 @@ impl Graph {
                 first,
                 next: END | parent,
                 previous,
-                rank: TOP,
+                rank,
                 ..alone
             })?;
         }

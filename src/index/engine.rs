@@ -175,8 +175,32 @@ impl<const D: usize> Engine<D> {
 
     /// Whether a fresh start would give much memory back.
     #[inline]
-    pub fn is_worn(&self) -> bool {
-        self.policy.is_worn(&self.grid)
+    pub fn is_worn(&self, is_gradual: bool) -> bool {
+        self.policy.is_worn(&self.grid, is_gradual)
+    }
+
+    /// Whether a fresh start after the staged batch would be left to a successor. Lasting ids are filed by slot, and so
+    /// cannot pass to one.
+    #[inline]
+    pub fn renews_gradually(&self) -> bool {
+        !self.is_tracked && Policy::would_pause(&self.grid.store, self.tuning)
+    }
+
+    /// For a successor: follows and commits its own staged batch, and keeps ready what the old engine is asked for.
+    pub fn keep_up_with(&mut self, old: &Self) -> Alloc {
+        self.edits.list(&self.grid.store)?;
+        if self.proxy.edit(&mut self.grid, &mut self.edits)?.is_none() {
+            self.rebuild()?;
+        }
+        self.grid.store.commit();
+        let extra = if old.policy.extras.is_wanted() { Extra::Largest } else { Extra::Count };
+        if self.proxy.has(extra) { Ok(()) } else { self.proxy.prepare(&self.grid, extra) }
+    }
+
+    /// Becomes a successor that has all the shapes. The policy stays.
+    pub fn give_way_to(&mut self, new: Self) {
+        *self = Self { policy: std::mem::take(&mut self.policy), ..new };
+        self.policy.note_load(&self.grid);
     }
 
     #[inline]

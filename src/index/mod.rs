@@ -13,6 +13,7 @@ mod policy;
 mod sets;
 mod spatial;
 mod state;
+mod successor;
 
 pub use components::Component;
 pub(crate) use engine::Need;

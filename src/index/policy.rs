@@ -6,6 +6,7 @@ use super::demand::Demand;
 use crate::grid::{Grid, TYPICAL_TILE};
 use crate::memory::is_limited;
 use crate::store::{Edits, Store};
+use crate::tuning::Tuning;
 
 /// One edit costs about as much as rebuilding this many shapes.
 const EDIT_COST: usize = 40;
@@ -116,10 +117,20 @@ impl Policy {
                 || !self.has_thinned(grid, [9, 8]))
     }
 
-    /// Arenas never shrink either, so after many removals a fresh start may be much smaller. Waiting for that
-    /// many spreads its cost to a constant for each.
+    /// Whether a rebuild would take long, and far longer than the staged batch. Under a memory limit there is no room
+    /// for a successor.
     #[inline]
-    pub fn is_worn<const D: usize>(&self, grid: &Grid<D>) -> bool {
-        (self.wear > grid.store.len() / 2 + 256 && self.has_thinned(grid, [3, 2])) || grid.store.is_wasteful()
+    pub fn would_pause<const D: usize>(store: &Store<D>, tuning: &Tuning) -> bool {
+        store.len() > tuning.quick_rebuild + EDIT_COST * store.change_count()
+            && !store.has_new_space()
+            && !is_limited()
+    }
+
+    /// Arenas never shrink either, so after many removals a fresh start may be much smaller. Waiting for that
+    /// many spreads its cost to a constant for each. A gradual one costs more, and so waits longer.
+    #[inline]
+    pub fn is_worn<const D: usize>(&self, grid: &Grid<D>, is_gradual: bool) -> bool {
+        let paid_from = if is_gradual { 3 * grid.store.len() } else { grid.store.len() / 2 };
+        (self.wear > paid_from + 256 && self.has_thinned(grid, [3, 2])) || grid.store.is_wasteful()
     }
 }

@@ -4,6 +4,7 @@ use super::engine::{Engine, Need};
 use super::labels::{Labeller, labels_of};
 use super::ledger::{Ledger, flows_between};
 use super::policy::Policy;
+use super::successor::Successor;
 use crate::error::Result;
 use crate::geometry::Space;
 use crate::grid::Grid;
@@ -18,13 +19,14 @@ pub(crate) struct State<const D: usize> {
     pub ledger: Option<Ledger>,
     /// By slot, kept from one tracked batch in bulk to the next.
     representatives: Option<Arena<u32>>,
+    successor: Option<Successor<D>>,
 }
 
 impl<const D: usize> State<D> {
     pub fn new(options: &Options) -> Result<Self> {
         let (grid, is_tracked) = (Grid::new(Store::new(Space::new(options)?)), options.track_components);
         let engine = Engine::new(grid, is_tracked, options.threads, Tuning::current());
-        Ok(Self { engine, ledger: is_tracked.then(Ledger::default), representatives: None })
+        Ok(Self { engine, ledger: is_tracked.then(Ledger::default), representatives: None, successor: None })
     }
 
     #[inline]
@@ -135,7 +137,7 @@ impl<const D: usize> State<D> {
 
     #[cold]
     fn undo(&mut self) {
-        self.representatives = None;
+        (self.representatives, self.successor) = (None, None);
         self.engine.grid.store.rollback();
         self.engine.start_again();
     }
@@ -143,8 +145,32 @@ impl<const D: usize> State<D> {
     /// Gives memory back too, if that is due. The batch has succeeded whatever happens then.
     #[inline]
     fn commit(&mut self) {
+        let is_gradual = self.engine.renews_gradually();
+        if self.successor.is_some() {
+            self.follow_with_successor(is_gradual);
+        }
         self.engine.commit();
-        if !self.engine.is_worn() {
+        if self.successor.is_none() && self.engine.is_worn(is_gradual) {
+            self.renew(is_gradual);
+        }
+    }
+
+    #[cold]
+    fn follow_with_successor(&mut self, is_gradual: bool) {
+        let successor = self.successor.as_mut().filter(|_| is_gradual);
+        match successor.and_then(|successor| successor.follow(&self.engine).ok()) {
+            Some(false) => {}
+            Some(true) => {
+                self.successor.take().into_iter().for_each(|new| self.engine.give_way_to(new.engine))
+            }
+            None => self.successor = None,
+        }
+    }
+
+    #[cold]
+    fn renew(&mut self, is_gradual: bool) {
+        if is_gradual {
+            self.successor = Some(Successor::new(&self.engine));
             return;
         } else if self.store().is_wasteful() {
             let Ok(compact) = unlimited(|| self.compacted()) else { return };
@@ -157,7 +183,7 @@ impl<const D: usize> State<D> {
     fn compacted(&self) -> Alloc<Self> {
         let store = self.store().compacted()?;
         let ledger = self.ledger.as_ref().map(|ledger| ledger.compacted(self.store(), &store)).transpose()?;
-        Ok(Self { engine: self.engine.over(store), ledger, representatives: None })
+        Ok(Self { engine: self.engine.over(store), ledger, representatives: None, successor: None })
     }
 
     pub fn try_clone(&self) -> Alloc<Self> {
@@ -173,6 +199,7 @@ impl<const D: usize> State<D> {
             self.record(flows)?;
         }
         self.ledger.iter_mut().for_each(Ledger::forget_slots);
+        self.successor = None;
         (self.engine, self.representatives) = (self.engine.over(Store::new(*self.grid().space())), None);
         Ok(())
     }

@@ -14,6 +14,11 @@ pub(crate) struct Buf<T, A: Source = Global>(pub(super) allocator_api2::vec::Vec
 pub(crate) trait Source: Allocator + Default {
     /// Whether a large block of any alignment grows without a copy.
     const REMAPS: bool;
+
+    /// A size near the one wanted, which is quick to grow to.
+    fn convenient(bytes: usize) -> usize {
+        bytes
+    }
 }
 
 impl Source for Global {
@@ -84,7 +89,8 @@ impl<T, A: Source> Buf<T, A> {
     fn grow(&mut self, extra: usize) -> Alloc {
         // An allocator moves ordinary blocks by remapping them, but copies those with a wider alignment.
         let step = self.0.capacity() / if align_of::<T>() > 16 && !A::REMAPS { 1 } else { 2 };
-        self.grow_towards(extra, self.0.capacity() + step)
+        let size = size_of::<T>().max(1);
+        self.grow_towards(extra, A::convenient((self.0.capacity() + step) * size) / size)
     }
 
     #[cold]

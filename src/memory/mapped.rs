@@ -3,6 +3,9 @@
 //! A first touch of small pages costs about seven times as much, and a general allocator leaves some at
 //! both ends of every block. These blocks also come zeroed, grow without a copy, and go back when freed.
 //! Huge pages are asked for here alone: on the host's heap, the advice would outlive the block.
+//!
+//! A block that grows by a step is filled by single updates, and so goes on with small pages. In a virtual machine the
+//! first touch of one huge page can take 5 ms.
 #![allow(unsafe_code)]
 
 use std::alloc::Layout;
@@ -17,6 +20,9 @@ const HUGE: usize = 2 << 20;
 /// resident, and no account sees it.
 const PADDING_PARTS: usize = 8;
 
+/// A block that grows by more than this factor is about to be filled in bulk.
+const LARGEST_STEP: usize = 3;
+
 type Block = Result<NonNull<[u8]>, AllocError>;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,6 +30,11 @@ pub(crate) struct Pages;
 
 impl Source for Pages {
     const REMAPS: bool = true;
+
+    /// Any other length takes a copy.
+    fn convenient(bytes: usize) -> usize {
+        if bytes > HUGE { (bytes + HUGE * 3 / 4) / HUGE * HUGE } else { bytes }
+    }
 }
 
 /// The length of a block's mapping; `None` for one that is left to the global allocator.
@@ -58,9 +69,15 @@ fn map(len: usize, layout: Layout) -> Block {
             unsafe { libc::munmap(excess, bytes) };
         }
     }
-    // SAFETY: the range is the block, whose contents stay as they are. A refusal is harmless.
-    unsafe { libc::madvise(start, len, libc::MADV_HUGEPAGE) };
-    block(start, layout)
+    block(start, layout).inspect(|&block| advise(block, layout, libc::MADV_HUGEPAGE))
+}
+
+/// Chooses the pages for the part of a block that has not been touched.
+fn advise(block: NonNull<[u8]>, layout: Layout, advice: libc::c_int) {
+    if let Some(len) = mapping(layout) {
+        // SAFETY: the range is the block's mapping, whose contents stay as they are. A refusal is harmless.
+        unsafe { libc::madvise(block.as_ptr().cast(), len, advice) };
+    }
 }
 
 // SAFETY: a block stays valid until it is freed or grown. Its size is reported exactly, so the layout
@@ -85,6 +102,8 @@ unsafe impl Allocator for Pages {
     }
 
     unsafe fn grow(&self, start: NonNull<u8>, old: Layout, new: Layout) -> Block {
+        let advice =
+            if new.size() / LARGEST_STEP > old.size() { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE };
         // SAFETY: the caller gives a block that was allocated here with the old layout, and the new one is
         // no smaller. Each way leaves the block as it was if it fails.
         unsafe {
@@ -93,9 +112,11 @@ unsafe impl Allocator for Pages {
                 // The kernel aligns only whole huge pages, so remapping to any other length breaks them up.
                 (Some(from), Some(to)) if to % HUGE == 0 => {
                     block(libc::mremap(start.as_ptr().cast(), from, to, libc::MREMAP_MAYMOVE), new)
+                        .inspect(|&larger| advise(larger, new, advice))
                 }
                 _ => {
                     let larger = self.allocate(new)?;
+                    advise(larger, new, advice);
                     larger.cast().copy_from_nonoverlapping(start, old.size());
                     self.deallocate(start, old);
                     Ok(larger)

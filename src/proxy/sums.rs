@@ -18,11 +18,15 @@ use crate::grid::{Child, Grid, Marks, lanes_where};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::work;
 
+/// The most edited tiles that wait to be summed, so that the next change of a giant has little to catch up on.
+const BACKLOG: usize = 1024;
+
 #[derive(Clone, Copy)]
 pub(super) struct Sum {
     pub parts: u32,
     /// Those that no giant holds, if that is known. It is found only while no giant holds the whole subtree,
     /// and so need not change when one that does comes or goes.
+    /// Below a subtree that no giant comes near it stays unknown, since every part there is a main one.
     main_parts: Option<u32>,
     /// The shapes in the parts. This and the next wait until sizes are asked for.
     pub shapes: u32,
@@ -143,7 +147,7 @@ impl<const D: usize> Sums<D> {
         wanted: Wanted,
     ) -> Alloc {
         graph.measure(grid)?;
-        if self.count(giants).is_none() || wanted != Wanted::Count {
+        if self.count(giants).is_none() || wanted != Wanted::Count || self.marks.waiting() > BACKLOG {
             self.count = None;
         }
         let is_first = self.sums.is_empty();
@@ -194,9 +198,8 @@ impl<const D: usize> Sums<D> {
             seen.representing != 0 && giants.any_holder(grid, &graph.pieces, &seen.bounds).is_none()
         };
         let main_parts = &mut self.sums[Child::tile(tile).index()].main_parts;
-        if let Some(before @ 1..) = *main_parts
-            && is_counted(&old)
-        {
+        let before = main_parts.unwrap_or(old.representing.count_ones());
+        if before > 0 && is_counted(&old) {
             *count -= before;
         }
         let now = if is_counted(&new) {
@@ -255,6 +258,9 @@ impl<const D: usize> Sums<D> {
                     {
                         continue;
                     }
+                    let is_clear = || !giants.any_near(grid, &graph.pieces, bounds);
+                    let main_parts = main_parts.or_else(|| is_clear().then_some(parts));
+                    sums[child.index()].main_parts = main_parts;
                     known += main_parts.unwrap_or(0);
                     if main_parts.is_none() {
                         order.push((child, parent))?;

@@ -32,6 +32,11 @@ impl Marks {
         self.marked.get(child.index()).is_some_and(|&marked| marked)
     }
 
+    /// How many marks have yet to spread.
+    pub fn waiting(&self) -> usize {
+        self.recent.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.recent.is_empty() && !self.is_marked(Child::ROOT)
     }

@@ -204,6 +204,12 @@ impl<const D: usize> Giants<D> {
         self.each_near((grid, pieces), (&Rect::point(rect.lo), rect.room()), ask).break_value()
     }
 
+    /// Whether a shape in the rectangle could touch a giant.
+    pub fn any_near(&self, grid: &Grid<D>, pieces: &Pieces, rect: &Rect<D>) -> bool {
+        let ask = |giant: &Giant<D>| if giant.nears(grid, rect) { Break(()) } else { Continue(()) };
+        self.each_near((grid, pieces), (rect, 0.0), ask).is_break()
+    }
+
     /// The giant of highest class that touches a shape, if that class is above the shape's.
     pub fn above(&self, grid: &Grid<D>, pieces: &Pieces, slot: u32) -> Option<u32> {
         let (shape, top) = (grid.store.shape(slot), self.top_class());

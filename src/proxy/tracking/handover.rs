@@ -1,13 +1,11 @@
 //! What becomes of a tree whose owner goes or moves. All that stays covered is kept, or handed to another
 //! shape, a subtree at a time. So only the nodes along a rim are opened.
 
-use std::ops::ControlFlow::{Break, Continue};
-
 use super::trees::{Child, Editor, Trees};
 use crate::geometry::Rect;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Buf};
-use crate::proxy::giants::{Giant, Giants, Image};
+use crate::proxy::giants::{Giants, Image};
 
 /// Besides the giants that stay, this many of a batch's largest newcomers may take subtrees.
 const NEWCOMERS: usize = 32;
@@ -44,9 +42,8 @@ impl<const D: usize> Heirs<'_, D> {
     }
 
     fn any_near(&self, Editor { grid, graph, .. }: &Editor<D>, rect: &Rect<D>) -> bool {
-        let ask = |giant: &Giant<D>| if giant.nears(grid, rect) { Break(()) } else { Continue(()) };
         self.newcomers.iter().any(|image| image.nears(rect))
-            || self.giants.each_near((grid, &graph.pieces), (rect, 0.0), ask).is_break()
+            || self.giants.any_near(grid, &graph.pieces, rect)
     }
 }
 
