@@ -18,6 +18,8 @@ pub struct Tuning {
     pub(crate) busy_degree: usize,
     /// Up to this many giants and crowds of them are quicker to scan than to find in the grid.
     pub(crate) few_giants: usize,
+    /// The steps in adding up what giants hold that take as long, for each piece, as making tethers.
+    pub(crate) steps_per_tether: usize,
     /// A node of a tether tree sorts its children into at most 2^this cells.
     pub(crate) tether_halvings: usize,
     /// Two crowds keep a matching if both have this many members.
@@ -44,6 +46,7 @@ impl Tuning {
         giant_degree: 1024,
         busy_degree: 256,
         few_giants: 96,
+        steps_per_tether: 32,
         tether_halvings: 4,
         large_crowd: 160,
         members_per_pair: 64,
@@ -63,6 +66,7 @@ impl Tuning {
         giant_degree: 64,
         busy_degree: 16,
         few_giants: 4,
+        steps_per_tether: 1,
         tether_halvings: 2,
         large_crowd: 72,
         members_per_pair: 16,

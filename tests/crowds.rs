@@ -49,10 +49,6 @@ fn assert_worst(name: &str, cost: impl Fn(usize, &mut Dice) -> f64) {
     tune(&Tuning::SHIPPED);
 }
 
-fn worst_work(count: usize, mut operation: impl FnMut(usize)) -> f64 {
-    (0..count).map(|turn| mean_work(1, |_| operation(turn))).fold(0.0, f64::max)
-}
-
 /// Two crowds, of which the first few members are bridges.
 fn bridged(n: usize, bridges: usize, member: Family, dice: &mut Dice) -> Scene {
     Scene::new((0..n).map(|id| member(id, if id < bridges { BRIDGE } else { SHORT }, dice)).collect())

@@ -2,6 +2,7 @@
 //!
 //! `cargo test --test growth -- --nocapture` prints the figures.
 
+#[allow(dead_code)]
 mod growth_support;
 
 use std::f64::consts::TAU;
@@ -21,13 +22,6 @@ const RIM: f64 = 4.5;
 /// `cost` gives the work for one operation among so many shapes.
 fn assert_growth(name: &str, limit: f64, cost: impl Fn(usize, &mut Dice) -> f64) {
     assert_growth_from(N, name, limit, cost);
-}
-
-fn assert_growth_from(least: usize, name: &str, limit: f64, cost: impl Fn(usize, &mut Dice) -> f64) {
-    let [small, large] = [least, 10 * least].map(|n| cost(n, &mut Dice::new()));
-    println!("{name:36}{small:10.1} ->{large:10.1} steps: {:.2}x, at most {limit}", large / small);
-    assert!(small > 0.0, "{name}: no work was counted");
-    assert!(large <= limit * small, "{name}: from {small} to {large} steps");
 }
 
 fn assert_bytes(name: &str, limit: f64, bytes: f64, usual: f64) {

@@ -118,6 +118,11 @@ impl<const D: usize> Group<D> {
         self.tree.update(&self.members, position, change)
     }
 
+    #[inline]
+    pub fn should_adapt(&self) -> bool {
+        self.should_adapt.load(Relaxed)
+    }
+
     /// Applies the remedies that have been paid for.
     #[inline]
     pub fn adapt(&mut self, space: &Space<D>) -> Alloc {
@@ -151,8 +156,8 @@ impl<const D: usize> Group<D> {
         disks.union(&squares)
     }
 
-    pub fn holder(&self, rect: &Rect<D>, holds: &impl Fn(&Member<D>) -> bool) -> Option<Member<D>> {
-        self.tree.holder(&self.members, rect, holds)
+    pub fn tree(&self) -> &Tree<D> {
+        &self.tree
     }
 
     /// A search of the tree for each kind of shape that it has.

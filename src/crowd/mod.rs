@@ -8,6 +8,7 @@
 //!
 //! Invariant: a member is excluded from the searches of `all` exactly when `hidden` has a copy of it.
 
+mod candidates;
 mod envelopes;
 mod group;
 mod hidden;
@@ -17,17 +18,17 @@ mod slow_queries;
 mod tests;
 mod tree;
 
-use std::ops::ControlFlow;
-
 use crate::geometry::{Probe, Rect, Shape, Shift, Space};
 use crate::memory::Alloc;
 use crate::random::Random;
+pub(crate) use candidates::Candidates;
 use group::Group;
 use hidden::Hidden;
 pub(crate) use hidden::Key;
 pub(crate) use members::Member;
 use members::Members;
-use tree::{Found, Order};
+use tree::Order;
+pub(crate) use tree::Upright;
 
 /// How [`Crowd::any_free`] is to look.
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +83,12 @@ impl<const D: usize> Crowd<D> {
     pub fn remove(&mut self, lane: u32) -> Alloc {
         self.hidden.remove(lane)?;
         self.all.remove(lane)
+    }
+
+    /// Whether queries have paid for [`Self::adapt`] to do something.
+    #[inline]
+    pub fn should_adapt(&self) -> bool {
+        self.groups(None).any(Group::should_adapt)
     }
 
     /// Reorganises the crowd if the queries so far have shown that it pays.
@@ -189,34 +196,12 @@ impl<const D: usize> Crowd<D> {
         probe: &Probe<D>,
         mut visit: impl FnMut(Member<D>) -> Alloc,
     ) -> Alloc {
-        let failure = self.report(space, probe, |group, found| {
-            match found.each(&mut |member| visit(self.original(group, member))) {
-                Ok(()) => ControlFlow::Continue(()),
-                Err(oom) => ControlFlow::Break(oom),
-            }
-        });
-        failure.map_or(Ok(()), Err)
-    }
-
-    pub fn count_touching(&self, space: &Space<D>, probe: &Probe<D>) -> usize {
-        let mut count = 0;
-        self.report::<()>(space, probe, |_, found| {
-            count += found.len();
-            ControlFlow::Continue(())
-        });
-        count
-    }
-
-    /// The `n`th member that `each_touching` would visit; `n` is below `count_touching`.
-    pub fn nth_touching(&self, space: &Space<D>, probe: &Probe<D>, mut n: usize) -> Member<D> {
-        let member = self.report(space, probe, |group, found| {
-            if n < found.len() {
-                return ControlFlow::Break(self.original(group, found.nth(n)));
-            }
-            n -= found.len();
-            ControlFlow::Continue(())
-        });
-        member.expect("n is below the count")
+        // A miss goes no further than the search for any, which has the envelopes and records slow queries.
+        for group in self.groups(None).filter(|group| group.any(space, probe, &mut 0).is_some()) {
+            let mut visit = |member| visit(self.original(group, member));
+            group.searches(space, probe).try_for_each(|search| search.each(search.root, &mut visit))?;
+        }
+        Ok(())
     }
 
     /// Some member that `holds` accepts, if there is any. It may accept only those that hold the
@@ -227,7 +212,25 @@ impl<const D: usize> Crowd<D> {
             return Some(member);
         }
         self.groups(None).find_map(|group| {
-            let member = group.holder(rect, &|member| holds(&self.original(group, *member)))?;
+            let member = group
+                .tree()
+                .holder(group.members(), rect, &|member| holds(&self.original(group, *member)))?;
+            Some(self.original(group, member))
+        })
+    }
+
+    /// Some member that `accepts` takes, for a wall with this normal. `depth` says how far a range along the normal
+    /// passes the wall, and is negative only if it falls short. `misses` may rule out more.
+    pub fn deepest(
+        &self,
+        normal: [f64; D],
+        depth: impl Fn([f64; 2]) -> f64,
+        misses: impl Fn(&Upright<D>) -> bool,
+        accepts: impl Fn(&Member<D>) -> bool,
+    ) -> Option<Member<D>> {
+        self.groups(None).find_map(|group| {
+            let accepts = |member: &Member<D>| accepts(&self.original(group, *member));
+            let member = group.tree().deepest(group.members(), (normal, &depth), &misses, &accepts)?;
             Some(self.original(group, member))
         })
     }
@@ -252,22 +255,6 @@ impl<const D: usize> Crowd<D> {
         excess: &mut u64,
     ) -> Option<Member<D>> {
         self.groups(key).find_map(|group| Some(self.original(group, group.any(space, probe, excess)?)))
-    }
-
-    /// Reports what touches the probe, and the group that it is in, until `visit` breaks.
-    fn report<B>(
-        &self,
-        space: &Space<D>,
-        probe: &Probe<D>,
-        mut visit: impl FnMut(&Group<D>, Found<D>) -> ControlFlow<B>,
-    ) -> Option<B> {
-        // A miss goes no further than the search for any, which has the envelopes and records slow queries.
-        self.groups(None).filter(|group| group.any(space, probe, &mut 0).is_some()).find_map(|group| {
-            let mut visit = |found: Found<D>| visit(group, found);
-            group
-                .searches(space, probe)
-                .find_map(|search| search.report(search.root, &mut visit).break_value())
-        })
     }
 
     #[cfg(feature = "__testing")]

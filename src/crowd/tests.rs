@@ -203,12 +203,9 @@ impl<const D: usize> Pair<D> {
                 }
             }
         }
-        assert_eq!(self.crowd.count_touching(space, probe), expected.len());
+        assert_eq!(count_touching(&self.crowd, space, probe, Candidates::All), expected.len());
         let mut found = crate::memory::Buf::new();
         self.crowd.each_touching(space, probe, |member| found.push(member.lane)).unwrap();
-        if let Some(&lane) = found.get(found.len() / 3) {
-            assert_eq!(self.crowd.nth_touching(space, probe, found.len() / 3).lane, lane);
-        }
         found.sort_unstable();
         expected.sort_unstable();
         assert_eq!(*found, expected);
@@ -223,6 +220,25 @@ impl<const D: usize> Pair<D> {
         assert_eq!(holder.is_some(), self.list.iter().any(holds));
         assert!(holder.is_none_or(|holder| self.list.contains(&holder) && holds(&holder)));
     }
+}
+
+/// Narrows some candidates all the way.
+fn count_touching<const D: usize>(
+    crowd: &Crowd<D>,
+    space: &Space<D>,
+    probe: &Probe<D>,
+    among: Candidates,
+) -> usize {
+    let mut count = 0;
+    let add = |part| {
+        count += match part {
+            Candidates::One(lane) => usize::from(space.touches(probe, &crowd.member(lane).unwrap().shape)),
+            _ => count_touching(crowd, space, probe, part),
+        };
+        Ok(())
+    };
+    crowd.narrow((space, probe), among, add).unwrap();
+    count
 }
 
 fn agrees_with_a_scan_at_every_scale<const D: usize>() {
@@ -404,7 +420,13 @@ fn strays_leave_no_slack_behind() {
 fn copies_are_counted_and_ruled_out_at_once<const D: usize>() {
     let (crowd, space) = (crowd_of::<D>(100_000, || disk(0.1, 0.0, 0.5)), Space::OPEN);
     let steps = steps_of(|| {
-        assert_eq!(crowd.count_touching(&space, &disk(0.1, 1.0, 0.5).into()), 100_000);
+        let (probe, mut count) = (disk(0.1, 1.0, 0.5).into(), 0);
+        let add = |part| {
+            count += crowd.count(part);
+            Ok(())
+        };
+        crowd.narrow((&space, &probe), Candidates::All, add).unwrap();
+        assert_eq!(count, 100_000);
         assert_eq!(crowd.any_touching(&space, &disk(0.1f64.next_up(), 1.0, 0.5).into()), None);
     });
     assert!(steps < 20, "{steps} steps");

@@ -93,7 +93,8 @@ impl Graph {
         }
         self.drafts.trim();
         self.draft_sets.trim();
-        self.edges.items.trim();
+        self.edges.items.settle();
+        self.nodes.arenas.iter_mut().for_each(|arena| arena.items.settle());
         Ok(())
     }
 

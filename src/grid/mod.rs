@@ -9,6 +9,7 @@
 //! - A tile's bounds hold its shapes, and the trie has the same.
 
 mod cell;
+mod image;
 mod kernel;
 mod lanes;
 mod load;
@@ -19,8 +20,12 @@ mod trie;
 #[cfg(feature = "__testing")]
 mod validate;
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use cell::Path;
 pub(crate) use cell::{halving, least_r, size_class};
+pub(crate) use image::{Image, class_of};
 use kernel::Kernel;
 pub(crate) use kernel::{Rows, lanes_with};
 pub(crate) use lanes::{LANES, first_lane, first_lanes, lane_bound, lanes, lanes_where};
@@ -34,7 +39,7 @@ pub(crate) use trie::{Child, Marks, Trie, tile_pairs};
 pub(crate) use validate::validate;
 
 use crate::geometry::{Probe, Rect, Shape, Space};
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, NONE};
 use crate::store::Store;
 use crate::work;
 
@@ -47,17 +52,19 @@ pub(crate) struct Grid<const D: usize> {
     pub store: Store<D>,
     pub trie: Trie<D>,
     pub tiles: Tiles<D>,
+    /// A tile whose crowd was asked while it waited to adapt, or `NONE`.
+    waiting: AtomicU32,
 }
 
 impl<const D: usize> Grid<D> {
     /// It has none of the store's shapes yet.
     pub fn new(store: Store<D>) -> Self {
-        Self { store, trie: Trie::default(), tiles: Tiles::new(Kernel::detect()) }
+        Self { store, trie: Trie::default(), tiles: Tiles::new(Kernel::detect()), waiting: NONE.into() }
     }
 
     /// [`Self::new`] with the same instruction set as this one.
     pub fn over(&self, store: Store<D>) -> Self {
-        Self { store, trie: Trie::default(), tiles: Tiles::new(self.tiles.kernel()) }
+        Self { tiles: Tiles::new(self.tiles.kernel()), ..Self::new(store) }
     }
 
     /// Drops all but the store.
@@ -78,7 +85,11 @@ impl<const D: usize> Grid<D> {
     /// For questions to a tile's crowd, if it has one.
     #[inline]
     pub fn ask_crowd(&self, tile: u32) -> Option<CrowdQuery<'_, D>> {
-        self.tiles.crowd(tile).map(|crowd| CrowdQuery { crowd, store: &self.store })
+        let crowd = self.tiles.crowd(tile)?;
+        if crowd.should_adapt() {
+            self.waiting.store(tile, Relaxed);
+        }
+        Some(CrowdQuery { crowd, store: &self.store })
     }
 
     /// The images of a folded shape that come near any shape here, each with its reach.
@@ -95,6 +106,19 @@ impl<const D: usize> Grid<D> {
     pub fn adapt_crowd(&mut self, tile: u32) -> Alloc {
         let Some(crowd) = self.tiles.crowd_mut(tile) else { return Ok(()) };
         crowd.adapt(&self.store.space.loosened(&Shape::point([0.0; D]).into()).0)
+    }
+
+    /// Whether queries, which cannot change a crowd, have paid for [`Self::adapt`].
+    #[inline]
+    pub fn should_adapt(&self) -> bool {
+        self.waiting.load(Relaxed) != NONE
+    }
+
+    /// [`Self::adapt_crowd`] for one crowd that waits. Any other gets its turn when it is next asked.
+    #[inline]
+    pub fn adapt(&mut self) -> Alloc {
+        let tile = std::mem::replace(self.waiting.get_mut(), NONE);
+        if (tile as usize) < self.tiles.bound() { self.adapt_crowd(tile) } else { Ok(()) }
     }
 
     /// Replaces the contents with the store's shapes, in the memory that is already here.

@@ -309,6 +309,7 @@ impl<const D: usize> Tiles<D> {
 
     /// Ends a bulk load.
     pub(super) fn index_crowds(&mut self) -> Alloc {
+        self.tiles.settle();
         self.crowds.iter_mut().try_for_each(Crowd::index_pushed)
     }
 }

@@ -102,6 +102,13 @@ impl<const D: usize> Engine<D> {
         outcome.inspect_err(|_| self.start_again())
     }
 
+    /// Improves a crowd that queries have found slow, within the memory limit.
+    pub fn adapt(&mut self) {
+        if self.grid.adapt().is_err() {
+            self.start_again();
+        }
+    }
+
     fn restore_forest(&mut self) -> Alloc {
         match self.method {
             Method::Proxy if self.proxy.has_forest() => Ok(()),
@@ -139,6 +146,9 @@ impl<const D: usize> Engine<D> {
             return Ok(None);
         };
         if !self.proxy.has_forest() && (self.policy.favours_forest() || !self.proxy.recount()?) {
+            self.restore_graph()?;
+        }
+        if !self.is_tracked && self.policy.note_flows(flows.len(), self.grid.store.change_count(), len) {
             self.restore_graph()?;
         }
         if !self.is_tracked && self.policy.favours_sets(len) {

@@ -14,6 +14,7 @@ mod sets;
 mod spatial;
 mod state;
 mod successor;
+mod walls;
 
 pub use components::Component;
 pub(crate) use engine::Need;
@@ -84,10 +85,12 @@ impl<const D: usize> Handle<State<D>> {
     #[inline]
     pub(crate) fn ask<R>(&self, need: Need, query: impl FnOnce(&State<D>) -> Result<R>) -> Result<R> {
         let attempt = |state: &State<D>| {
-            if state.engine.is_ready(need) { query(state).map(Ok) } else { Ok(Err(query)) }
+            let is_ready = state.engine.is_ready(need) && !state.grid().should_adapt();
+            if is_ready { query(state).map(Ok) } else { Ok(Err(query)) }
         };
         self.read(attempt)?.or_else(|query| {
             self.write(|state| {
+                state.engine.adapt();
                 state.engine.prepare(need)?;
                 unlimited(|| query(state))
             })

@@ -20,6 +20,9 @@ const FOREST_COST: usize = 600;
 const COUNTS_PER_FOREST: usize = 24;
 /// Making the graph by itself costs about as much as making it with so many batches in bulk.
 const GRAPHS_PER_REBUILD: u8 = 2;
+/// An edit of an ordinary shape makes fewer flows than this, and one flow costs as much as rebuilding a few shapes.
+const FEW_FLOWS: usize = 32;
+const FLOW_COST: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Policy {
@@ -37,6 +40,8 @@ pub(super) struct Policy {
     /// The edits in the present run of long batches, and the short batches since the last long one.
     in_long_batches: usize,
     short_batches: usize,
+    /// The components that giants have split off or taken in, under tethers that only sizes wanted.
+    flows: usize,
 }
 
 impl Policy {
@@ -84,6 +89,15 @@ impl Policy {
         let is_long = count * FOREST_COST > len + 16 * FOREST_COST;
         self.in_long_batches = if is_long { self.in_long_batches + count } else { 0 };
         self.short_batches = if is_long { 0 } else { self.short_batches + 1 };
+    }
+
+    /// Returns whether tethers that are not for tracking have cost as much as a rebuild, which drops them.
+    #[inline]
+    pub fn note_flows(&mut self, flows: usize, edits: usize, len: usize) -> bool {
+        self.flows += flows.saturating_sub(FEW_FLOWS * edits);
+        let is_due = self.flows * FLOW_COST > len;
+        self.flows = if is_due { 0 } else { self.flows };
+        is_due
     }
 
     /// Under a memory limit, the sets would admit more shapes than the graph could be rebuilt for.

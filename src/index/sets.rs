@@ -7,9 +7,8 @@
 //! for its rim, and for the subtrees that insertions have marked since one last lay over them.
 
 use crate::geometry::{Probe, Rect};
-use crate::grid::{Child, Grid, Marks, query};
+use crate::grid::{Child, Grid, Image, Marks, query};
 use crate::memory::{Alloc, Arena, Buf, NONE, prefetch};
-use crate::proxy::Image;
 use crate::tuning::Tuning;
 use crate::union_find::UnionFind;
 use crate::work;

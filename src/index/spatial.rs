@@ -4,9 +4,10 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::engine::Need;
 use super::state::State;
+use super::walls::Wall;
 use super::{Index, ask};
 use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::{self, Probe, Rect, Shift, Space, TiltedWall, padded};
+use crate::geometry::{self, padded};
 use crate::grid::query::{self, Sampler};
 use crate::memory::{Buf, Map};
 use crate::random::Random;
@@ -113,58 +114,20 @@ impl<const D: usize> State<D> {
         if across.is_some() && self.grid().space().globe().is_some() {
             return Err(Error::new(ErrorKind::Unsupported, "there are no walls on the globe"));
         }
-        let (grid, mut space, folded) = (self.grid(), *self.grid().space(), self.probe(shape)?);
+        let (grid, folded) = (self.grid(), self.probe(shape)?);
         if let Some(axis) = across {
-            if let Some(wall) = TiltedWall::new(&space, axis, shape.centre[axis]) {
-                return Ok(self.each_on_tilted_wall(&wall, visit).break_value());
-            }
-            // The tilts move this wall along itself.
-            space = Space::upright(space.gap, space.period);
+            return Ok(Wall { grid, axis, at: shape.centre[axis] }.each_touching(visit).break_value());
         }
-        let shape = folded;
-        // A wall is a point that slides along it to face each shape.
-        let along = (0..D).filter(|&axis| across.is_some_and(|across| across != axis));
-        let mut shifts = space.shifts().filter(|shift| along.clone().all(|axis| shift.0[axis] == 0));
-        let outcome = shifts.try_for_each(|shift| {
-            let probe = Probe { shape, shift };
-            let mut reach = space.reach(&probe);
-            along.clone().for_each(|axis| (reach.lo[axis], reach.hi[axis]) = (f64::MIN, f64::MAX));
-            let touches = |&slot: &u32| {
-                let (mut facing, other) = (probe, grid.store.shape(slot));
-                along.clone().for_each(|axis| facing.shape.centre[axis] = other.centre[axis]);
-                space.touches(&facing, &other)
+        let outcome = grid.images(folded).try_for_each(|(probe, _)| {
+            let search = |number| match &grid.tiles[number] {
+                tile if tile.is_crowd() => {
+                    query::any_in_tile(grid, number, &probe).into_iter().try_for_each(&mut visit)
+                }
+                tile => tile.slots(tile.touching(&grid.store, &probe, tile.used())).try_for_each(&mut visit),
             };
-            let search = |number| {
-                let tile = &grid.tiles[number];
-                let member = match across {
-                    Some(_) => grid.tiles.slots(number, 0).find(touches),
-                    None => tile.is_crowd().then(|| query::any_in_tile(grid, number, &probe)).flatten(),
-                };
-                tile.slots(tile.near(&reach, tile.used()))
-                    .filter(touches)
-                    .chain(member)
-                    .try_for_each(&mut visit)
-            };
-            grid.trie.walk(|bounds, _| bounds.meets(&reach), search)
+            grid.trie.walk(query::near(grid, &probe), search)
         });
         Ok(outcome.break_value())
-    }
-
-    fn each_on_tilted_wall<B>(
-        &self,
-        wall: &TiltedWall<D>,
-        mut visit: impl FnMut(u32) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let grid = self.grid();
-        let nears = |rect: &Rect<D>| wall.nears(&grid.space().around(rect, Shift::ZERO));
-        let touches = |&slot: &u32| {
-            let shape = grid.store.shape(slot);
-            nears(&Rect::around(&shape)) && wall.touches(&shape)
-        };
-        grid.trie.walk(
-            |bounds, _| nears(bounds),
-            |tile| grid.tiles.slots(tile, u64::MAX).filter(touches).try_for_each(&mut visit),
-        )
     }
 }
 

@@ -30,6 +30,19 @@ unsafe impl Blank for f64 {}
 // SAFETY: each item is blank.
 unsafe impl<T: Blank, const N: usize> Blank for [T; N] {}
 
+impl<T> Arena<T> {
+    /// Ends a filling in bulk: trims it, and leaves its spare room to single updates.
+    pub fn settle(&mut self) {
+        self.trim();
+        #[cfg(target_os = "linux")]
+        if let (Some(start), Ok(layout)) =
+            (std::ptr::NonNull::new(self.as_mut_ptr()), Layout::array::<T>(self.capacity()))
+        {
+            super::mapped::advise(start.cast(), layout, libc::MADV_NOHUGEPAGE);
+        }
+    }
+}
+
 impl<T: Blank> Arena<T> {
     /// Makes this `len` items that are about to be overwritten, and so writes as few as it can. If that
     /// takes a new block, it has room for `wanted` where that is affordable, and the result is true.

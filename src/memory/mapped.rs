@@ -4,7 +4,7 @@
 //! both ends of every block. These blocks also come zeroed, grow without a copy, and go back when freed.
 //! Huge pages are asked for here alone: on the host's heap, the advice would outlive the block.
 //!
-//! A block that grows by a step is filled by single updates, and so goes on with small pages. In a virtual machine the
+//! Room that single updates will fill, as when a block grows by a step, goes on small pages. In a virtual machine the
 //! first touch of one huge page can take 5 ms.
 #![allow(unsafe_code)]
 
@@ -69,14 +69,14 @@ fn map(len: usize, layout: Layout) -> Block {
             unsafe { libc::munmap(excess, bytes) };
         }
     }
-    block(start, layout).inspect(|&block| advise(block, layout, libc::MADV_HUGEPAGE))
+    block(start, layout).inspect(|&block| advise(block.cast(), layout, libc::MADV_HUGEPAGE))
 }
 
 /// Chooses the pages for the part of a block that has not been touched.
-fn advise(block: NonNull<[u8]>, layout: Layout, advice: libc::c_int) {
+pub(super) fn advise(start: NonNull<u8>, layout: Layout, advice: libc::c_int) {
     if let Some(len) = mapping(layout) {
         // SAFETY: the range is the block's mapping, whose contents stay as they are. A refusal is harmless.
-        unsafe { libc::madvise(block.as_ptr().cast(), len, advice) };
+        unsafe { libc::madvise(start.as_ptr().cast(), len, advice) };
     }
 }
 
@@ -112,11 +112,11 @@ unsafe impl Allocator for Pages {
                 // The kernel aligns only whole huge pages, so remapping to any other length breaks them up.
                 (Some(from), Some(to)) if to % HUGE == 0 => {
                     block(libc::mremap(start.as_ptr().cast(), from, to, libc::MREMAP_MAYMOVE), new)
-                        .inspect(|&larger| advise(larger, new, advice))
+                        .inspect(|&larger| advise(larger.cast(), new, advice))
                 }
                 _ => {
                     let larger = self.allocate(new)?;
-                    advise(larger, new, advice);
+                    advise(larger.cast(), new, advice);
                     larger.cast().copy_from_nonoverlapping(start, old.size());
                     self.deallocate(start, old);
                     Ok(larger)

@@ -25,7 +25,6 @@ mod validate;
 
 use contacts::{Finder, TilePairs};
 use edges::{PieceGraph, Representative};
-pub(crate) use giants::Image;
 use giants::{Giants, Rims, promote};
 use matching::Matchings;
 pub(crate) use numbering::Numbering;
@@ -56,7 +55,9 @@ pub(crate) struct Proxy<const D: usize> {
     giants: Giants<D>,
     sums: Sums<D>,
     matchings: Matchings<D>,
+    /// Present under tracking, and from when sizes have paid for its tethers until the next rebuild.
     tracker: Option<Tracker<D>>,
+    is_tracked: bool,
     lists: Lists<D>,
     /// While this is present, the graph has only its pieces. The pairs are kept for their memory.
     instead_of_graph: Option<(Numbering, TilePairs<D>)>,
@@ -73,6 +74,7 @@ impl<const D: usize> Proxy<D> {
             sums: Sums::default(),
             matchings: Matchings::new(tuning),
             tracker: is_tracked.then(|| Tracker::new(tuning)),
+            is_tracked,
             lists: Lists::default(),
             instead_of_graph: None,
             tuning,
@@ -83,6 +85,7 @@ impl<const D: usize> Proxy<D> {
     /// `with_graph` or there are giants, it only numbers the components.
     pub fn rebuild(&mut self, grid: &mut Grid<D>, with_graph: bool, threads: usize) -> Alloc {
         let had_graph = self.has_graph();
+        self.tracker.take_if(|_| !self.is_tracked);
         let (mut numbering, mut pairs) = self.instead_of_graph.take().unwrap_or_default();
         let job_len = self.tuning.tiles_per_job;
         self.graph.pieces.form_all(grid, (threads, job_len), &mut || pairs.find(grid, job_len))?;
@@ -92,7 +95,7 @@ impl<const D: usize> Proxy<D> {
             return self.rebuild_graph(grid, &pairs, threads);
         } else if had_graph {
             let pieces = std::mem::take(&mut self.graph.pieces);
-            *self = Self::new(self.tracker.is_some(), self.tuning);
+            *self = Self::new(self.is_tracked, self.tuning);
             self.graph.pieces = pieces;
         }
         numbering.by_contacts((grid, &self.graph.pieces), &pairs, threads)?;
@@ -176,11 +179,18 @@ impl<const D: usize> Proxy<D> {
         !self.giants.is_empty() && self.tracker.is_none()
     }
 
+    /// Whether adding up what giants hold has cost as much as tethering it all to them, which makes sizes O(log n).
+    #[inline]
+    fn are_tethers_due(&self) -> bool {
+        self.has_held_parts() && self.sums.steps() > self.tuning.steps_per_tether * self.graph.pieces.count()
+    }
+
     #[inline]
     pub fn has(&self, extra: Extra) -> bool {
         let are_current = |wanted| self.sums.are_current(&self.graph, &self.giants, wanted);
         match extra {
             Extra::Count => !self.has_held_parts() || are_current(Wanted::Count),
+            Extra::Sizes | Extra::Largest if self.are_tethers_due() => false,
             Extra::Sizes if self.has_held_parts() => are_current(Wanted::Sizes),
             Extra::Representatives | Extra::Sizes => self.graph.is_measured(),
             Extra::Largest => are_current(Wanted::Sizes),
@@ -189,6 +199,10 @@ impl<const D: usize> Proxy<D> {
 
     pub fn prepare(&mut self, grid: &Grid<D>, extra: Extra) -> Alloc {
         self.graph.measure(grid)?;
+        if extra != Extra::Count && self.are_tethers_due() {
+            let tracker = self.tracker.insert(Tracker::new(self.tuning));
+            tracker.restart((grid, &mut self.graph), (&self.giants, &mut self.sums))?;
+        }
         if self.has(extra) {
             return Ok(());
         }

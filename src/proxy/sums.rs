@@ -9,12 +9,14 @@
 
 use std::cmp::Reverse;
 use std::ops::ControlFlow::Continue;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::edges::{PieceGraph, Watch, representative};
-use super::giants::{Giants, Image, held};
+use super::giants::{Giants, held};
 use super::pieces::Piece;
 use crate::geometry::{Rect, Shape};
-use crate::grid::{Child, Grid, Marks, lanes_where};
+use crate::grid::{Child, Grid, Image, Marks, lanes_where};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::work;
 
@@ -74,6 +76,8 @@ pub(super) struct Sums<const D: usize> {
     marks: Marks,
     /// The main parts, as `tiles` have them, and the version of the giants for which that holds.
     count: Option<(u32, u64)>,
+    /// Spent by queries on the sizes of components with giants.
+    steps: AtomicUsize,
     /// Scratch: subtrees, each after its parent, with that parent.
     order: Buf<(Child, Child)>,
 }
@@ -81,6 +85,14 @@ pub(super) struct Sums<const D: usize> {
 impl<const D: usize> Sums<D> {
     pub fn of(&self, child: Child) -> &Sum {
         &self.sums[child.index()]
+    }
+
+    pub fn steps(&self) -> usize {
+        self.steps.load(Relaxed)
+    }
+
+    pub fn note_steps(&self, steps: usize) {
+        self.steps.fetch_add(steps, Relaxed);
     }
 
     /// By number, the pieces of a tile that represent their parts.

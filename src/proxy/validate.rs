@@ -1,10 +1,10 @@
 //! Checks the invariants at the top of this layer, and has each job check its own.
 
 use super::Proxy;
-use super::giants::{class_of, is_giant};
+use super::giants::is_giant;
 use super::pieces::{Piece, Pieces};
 use crate::geometry::Shift;
-use crate::grid::{Grid, first_lane, lanes_where, query};
+use crate::grid::{Grid, class_of, first_lane, lanes_where, query};
 use crate::shape::Kind;
 
 pub(crate) fn validate<const D: usize>(grid: &Grid<D>, proxy: &Proxy<D>) {

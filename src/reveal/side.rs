@@ -70,23 +70,7 @@ impl<const D: usize> Side<D> {
         for (image, _) in self.grid.images(probe) {
             query::each_touching(&self.grid, &image, |slot| found.push(slot))?;
         }
-        if found.len() == start {
-            self.adapt_near(probe)
-        } else {
-            self.remove(found[start..].iter().copied())
-        }
-    }
-
-    /// Lets the crowds learn from a folded probe that has just missed them.
-    #[inline]
-    pub fn adapt_near(&mut self, probe: Shape<D>) -> Alloc {
-        if self.grid.tiles.has_crowds() {
-            let mut tiles = Buf::new();
-            for (_, reach) in self.grid.images(probe) {
-                self.grid.trie.list_meeting(&reach, &mut tiles)?;
-                tiles.iter().try_for_each(|&tile| self.grid.adapt_crowd(tile))?;
-            }
-        }
-        Ok(())
+        self.grid.adapt()?;
+        self.remove(found[start..].iter().copied())
     }
 }

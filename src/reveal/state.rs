@@ -150,9 +150,7 @@ impl<const D: usize> State<D> {
         for &target in seekers {
             let shape = self.targets.store().shape(target);
             let guard = sampler.draw(&self.guards.grid, shape, &mut random)?;
-            if guard.is_none() {
-                self.guards.adapt_near(shape)?;
-            }
+            self.guards.grid.adapt()?;
             draws.push((target, guard))?;
         }
         self.targets.remove(draws.iter().filter_map(|&(target, guard)| guard.map(|_| target)))?;

@@ -96,6 +96,18 @@ pub fn mean_work(count: usize, operation: impl FnMut(usize)) -> f64 {
     (work() - before) as f64 / count as f64
 }
 
+pub fn worst_work(count: usize, mut operation: impl FnMut(usize)) -> f64 {
+    (0..count).map(|turn| mean_work(1, |_| operation(turn))).fold(0.0, f64::max)
+}
+
+/// `cost` gives the work for one operation among so many shapes, and may grow by `limit` from `least` to ten times that.
+pub fn assert_growth_from(least: usize, name: &str, limit: f64, cost: impl Fn(usize, &mut Dice) -> f64) {
+    let [small, large] = [least, 10 * least].map(|n| cost(n, &mut Dice::new()));
+    println!("{name:36}{small:10.1} ->{large:10.1} steps: {:.2}x, at most {limit}", large / small);
+    assert!(small > 0.0, "{name}: no work was counted");
+    assert!(large <= limit * small, "{name}: from {small} to {large} steps");
+}
+
 /// The side of the square that `scatter` fills.
 pub fn side(n: usize, filling: f64) -> f64 {
     (n as f64 * PI / 4.0 / filling).sqrt()

@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::slab::{Slab, rests_on};
+use super::slab::{Slab, rests_on, slack};
 use crate::geometry::{Rect, Shape};
+use crate::shape::Kind;
 
 /// A shape without its kind.
 #[derive(Clone, Copy)]
@@ -91,6 +92,24 @@ impl<const D: usize> Bound<D> {
     #[inline(always)]
     pub fn slab(&self) -> Option<&Slab> {
         (D == 2).then_some(&self.slab)
+    }
+
+    /// The least and the greatest `w · x` over the points of its shapes, to within the rounding of that sum.
+    pub fn range_along(&self, w: [f64; D], kind: Kind, origin: [f64; D]) -> [f64; 2] {
+        let (Upright { centres, radii }, sum) = (self.upright, w.iter().map(|part| part.abs()).sum::<f64>());
+        let weight =
+            if kind == Kind::Square { sum } else { w.iter().map(|part| part * part).sum::<f64>().sqrt() };
+        let [lo, hi] = [(f64::min as fn(_, _) -> _, -weight), (f64::max, weight)].map(|(end, weight)| {
+            let term = |axis: usize| end(w[axis] * centres.lo[axis], w[axis] * centres.hi[axis]);
+            (0..D).map(term).sum::<f64>() + weight * radii.hi[0]
+        });
+        let Some(slab) = self.slab() else { return [lo, hi] };
+        let (w, margin) = ([w[0], w[1]], slack(4.0 * slab.size() * sum));
+        let start = w[0] * origin[0] + w[1] * origin[1];
+        [
+            lo.max(start + slab.extent(w, -weight)[0] - margin),
+            hi.min(start + slab.extent(w, weight)[1] + margin),
+        ]
     }
 
     /// Makes room for one more point, and returns whether that changed anything.

@@ -1,13 +1,13 @@
 //! The pruning tree over a crowd's members, each seen as a point (centre, r).
 //!
 //! [`nodes`] keeps it balanced, with a [`cut`] and a [`bound`] at each node. [`query`] tests a probe against
-//! one bound, and [`search`] and [`holder`] walk the tree with that. [`clearance`] adds tighter bounds around
+//! one bound, and [`search`] and [`best`] walk the tree with that. [`clearance`] adds tighter bounds around
 //! probes that have been slow.
 
+mod best;
 mod bound;
 mod clearance;
 mod cut;
-mod holder;
 mod nodes;
 mod query;
 mod search;
@@ -16,13 +16,22 @@ mod slab;
 use super::members::{Member, Members};
 use crate::geometry::{Probe, Rect, Space};
 use crate::memory::{Alloc, Buf};
+use crate::random::Random;
 use crate::shape::Kind;
-pub(super) use bound::Upright;
+use best::Best;
+use bound::Bound;
+pub(crate) use bound::Upright;
 use clearance::{Clearances, Core};
 pub(super) use nodes::{Change, KINDS};
 use nodes::{Nodes, Update};
 use query::Query;
 pub(super) use search::{Found, Order, Search};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Subtree {
+    pub kind: Kind,
+    pub node: usize,
+}
 
 /// It keeps only positions, so each call is given the members.
 #[derive(Default)]
@@ -75,6 +84,19 @@ impl<const D: usize> Tree<D> {
         self.nodes.root(kind).map_or(&Upright::EMPTY, |root| self.nodes.bound(root).upright())
     }
 
+    pub fn roots(&self) -> impl Iterator<Item = Subtree> {
+        KINDS.into_iter().filter_map(|kind| Some(Subtree { kind, node: self.nodes.root(kind)? }))
+    }
+
+    pub fn count(&self, subtree: Subtree) -> usize {
+        self.nodes.count(subtree.node)
+    }
+
+    /// The position of a member, drawn uniformly.
+    pub fn draw(&self, subtree: Subtree, random: &mut Random) -> u32 {
+        self.nodes.nth_under(subtree.node, random.below(self.count(subtree)))
+    }
+
     /// None if there is no member of this kind.
     #[inline]
     pub fn search<'a>(
@@ -96,10 +118,28 @@ impl<const D: usize> Tree<D> {
         rect: &Rect<D>,
         holds: &impl Fn(&Member<D>) -> bool,
     ) -> Option<Member<D>> {
-        let corner = holder::far_corner(rect, self.nodes.origin());
-        let mut searches =
-            KINDS.into_iter().filter_map(|kind| self.search(members, &Space::OPEN, &corner, kind));
-        searches.find_map(|search| holder::find(&search, search.root, rect, holds))
+        let (nodes, corner) = (&self.nodes, best::far_corner(rect, self.nodes.origin()));
+        KINDS.into_iter().find_map(|kind| {
+            let Search { root, query, .. } = self.search(members, &Space::OPEN, &corner, kind)?;
+            let score = |bound: &Bound<D>| best::surplus(bound.upright(), kind, rect);
+            let accepts = |member: &Member<D>| best::may_hold(&member.shape, rect) && holds(member);
+            Best { nodes, members, score, rules_out: |bound: &_| query.misses(bound), accepts }.find(root)
+        })
+    }
+
+    /// See [`Crowd::deepest`](super::Crowd::deepest).
+    pub fn deepest(
+        &self,
+        members: &Members<D>,
+        (normal, depth): ([f64; D], &impl Fn([f64; 2]) -> f64),
+        misses: &impl Fn(&Upright<D>) -> bool,
+        accepts: &impl Fn(&Member<D>) -> bool,
+    ) -> Option<Member<D>> {
+        let (nodes, rules_out) = (&self.nodes, |bound: &Bound<D>| misses(bound.upright()));
+        KINDS.into_iter().find_map(|kind| {
+            let score = |bound: &Bound<D>| depth(bound.range_along(normal, kind, nodes.origin()));
+            Best { nodes, members, score, rules_out, accepts }.find(nodes.root(kind)?)
+        })
     }
 
     /// Measures the clearance around the probe in each subtree that has under `members_per_step` for each

@@ -1,7 +1,5 @@
 //! Asking the tree which members of one kind touch a probe.
 
-use std::ops::ControlFlow;
-
 use super::clearance::Clearances;
 use super::nodes::{Nodes, Under};
 use super::query::Query;
@@ -9,36 +7,12 @@ use crate::crowd::members::{Member, Members};
 use crate::memory::{Alloc, Buf};
 use crate::work;
 
-/// Members that touch a probe.
-pub(crate) enum Found<'a, const D: usize> {
+/// What is left when a node is opened.
+pub(crate) enum Found<const D: usize> {
+    /// A member that touches.
     One(Member<D>),
-    AllUnder(&'a Search<'a, D>, usize),
-}
-
-impl<const D: usize> Found<'_, D> {
-    pub fn len(&self) -> usize {
-        match *self {
-            Self::One(_) => 1,
-            Self::AllUnder(search, at) => search.nodes.count(at),
-        }
-    }
-
-    pub fn nth(&self, n: usize) -> Member<D> {
-        match *self {
-            Self::One(member) => member,
-            Self::AllUnder(Search { nodes, members, .. }, at) => members.at(nodes.nth_under(at, n)),
-        }
-    }
-
-    #[inline]
-    pub fn each(&self, visit: &mut impl FnMut(Member<D>) -> Alloc) -> Alloc {
-        match *self {
-            Self::One(member) => visit(member),
-            Self::AllUnder(Search { nodes, members, .. }, at) => {
-                nodes.each_under(at, &mut |position| visit(members.at(position)))
-            }
-        }
-    }
+    /// A node that is not ruled out.
+    Under(usize),
 }
 
 /// Which child of each node a search tries first.
@@ -103,20 +77,28 @@ impl<const D: usize> Search<'_, D> {
         })
     }
 
-    /// Reports the members under a node that touch, by whole nodes where it can, until `visit` breaks.
-    pub fn report<B>(&self, at: usize, visit: &mut impl FnMut(Found<D>) -> ControlFlow<B>) -> ControlFlow<B> {
-        work::count(1);
-        if self.rules_out(at) {
-            return ControlFlow::Continue(());
-        } else if self.query.covers(self.nodes.bound(at)) {
-            return visit(Found::AllUnder(self, at));
-        }
+    /// Visits what is left of a node's children, or of a leaf's members.
+    #[inline]
+    pub fn open(&self, at: usize, mut visit: impl FnMut(Found<D>) -> Alloc) -> Alloc {
         let Under::Positions(positions) = self.nodes.under(at) else {
-            return self.nodes.children(at).into_iter().try_for_each(|child| self.report(child, visit));
+            work::count(2);
+            let mut left = self.nodes.children(at).into_iter().filter(|&child| !self.rules_out(child));
+            return left.try_for_each(|child| visit(Found::Under(child)));
         };
         work::count(positions.len());
         let mut touching = self.members.all_at(positions).filter(|member| self.query.touches(&member.shape));
         touching.try_for_each(|member| visit(Found::One(member)))
+    }
+
+    /// Visits the members under a node that touch. It tests none in a node that touches throughout.
+    pub fn each(&self, at: usize, visit: &mut impl FnMut(Member<D>) -> Alloc) -> Alloc {
+        if self.query.covers(self.nodes.bound(at)) {
+            return self.nodes.each_under(at, &mut |position| visit(self.members.at(position)));
+        }
+        self.open(at, |found| match found {
+            Found::One(member) => visit(member),
+            Found::Under(child) => self.each(child, visit),
+        })
     }
 
     /// Searches as `any` does, and lists the highest nodes that have under `members_per_step` for each step

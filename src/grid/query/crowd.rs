@@ -1,7 +1,7 @@
 //! Exact questions to a crowd. In a tilted box its members' centres are rounded, so there it only proposes
 //! members, and the store decides.
 
-use crate::crowd::{Crowd, Free, FreeSearch, Member};
+use crate::crowd::{Candidates, Crowd, Free, FreeSearch, Member};
 use crate::geometry::{Probe, Shift};
 use crate::memory::Alloc;
 use crate::store::Store;
@@ -44,19 +44,19 @@ impl<const D: usize> CrowdQuery<'_, D> {
         self.crowd.each_touching(&space, &loose, check)
     }
 
-    pub fn count_touching(self, probe: &Probe<D>) -> usize {
-        if !self.store.space.is_tilted() {
-            return self.crowd.count_touching(&self.store.space, probe);
-        }
-        self.crowd.members().filter(|member| self.touches(probe, member)).count()
-    }
-
-    /// `n` is below [`Self::count_touching`].
-    pub fn nth_touching(self, probe: &Probe<D>, n: usize) -> Option<Member<D>> {
-        if !self.store.space.is_tilted() {
-            return Some(self.crowd.nth_touching(&self.store.space, probe, n));
-        }
-        self.crowd.members().filter(|member| self.touches(probe, member)).nth(n)
+    /// [`Crowd::narrow`], with the size of each part.
+    pub fn narrow(
+        self,
+        probe: &Probe<D>,
+        candidates: Candidates,
+        mut visit: impl FnMut(Candidates, usize) -> Alloc,
+    ) -> Alloc {
+        let (space, loose) = self.store.space.loosened(probe);
+        let misses = |lane| self.crowd.member(lane).is_none_or(|member| !self.touches(probe, &member));
+        self.crowd.narrow((&space, &loose), candidates, |part| match part {
+            Candidates::One(lane) if self.store.space.is_tilted() && misses(lane) => Ok(()),
+            _ => visit(part, self.crowd.count(part)),
+        })
     }
 
     /// The lanes of a member that, shifted, touches one of `other`, and of that one. The smaller crowd asks.

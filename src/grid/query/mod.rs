@@ -8,9 +8,20 @@ use std::ops::ControlFlow::{Break, Continue};
 pub(crate) use crowd::CrowdQuery;
 pub(crate) use sample::Sampler;
 
-use super::Grid;
-use crate::geometry::{Probe, Shape};
-use crate::memory::Alloc;
+use super::{Child, Grid, Image};
+use crate::geometry::{Probe, Rect, Shape};
+use crate::memory::{Alloc, NONE};
+
+/// For a walk: whether a shape within some bounds could touch a probe. It spares the corners around a large disk.
+#[inline]
+pub(crate) fn near<const D: usize>(
+    grid: &Grid<D>,
+    probe: &Probe<D>,
+) -> impl Fn(&Rect<D>, Child) -> bool + use<D> {
+    let (reach, image) =
+        (grid.space().reach(probe), Image::new(grid.space(), NONE, probe.shape, probe.shift));
+    move |bounds, _| bounds.meets(&reach) && image.nears(bounds)
+}
 
 /// Visits the slot of each shape that touches one image of a probe.
 pub(crate) fn each_touching<const D: usize>(
@@ -18,15 +29,22 @@ pub(crate) fn each_touching<const D: usize>(
     probe: &Probe<D>,
     mut visit: impl FnMut(u32) -> Alloc,
 ) -> Alloc {
-    let reach = grid.space().reach(probe);
-    let search = |number| {
-        let tile = &grid.tiles[number];
-        match grid.ask_crowd(number) {
-            Some(crowd) => crowd.each_touching(probe, |member| visit(member.slot)),
-            None => tile.slots(tile.touching(&grid.store, probe, tile.used())).try_for_each(&mut visit),
-        }
-    };
-    grid.trie.try_walk(|bounds, _| bounds.meets(&reach), search)
+    grid.trie.try_walk(near(grid, probe), |tile| each_in_tile(grid, tile, probe, &mut visit))
+}
+
+/// The same within one tile.
+#[inline]
+pub(crate) fn each_in_tile<const D: usize>(
+    grid: &Grid<D>,
+    number: u32,
+    probe: &Probe<D>,
+    mut visit: impl FnMut(u32) -> Alloc,
+) -> Alloc {
+    let tile = &grid.tiles[number];
+    match grid.ask_crowd(number) {
+        Some(crowd) => crowd.each_touching(probe, |member| visit(member.slot)),
+        None => tile.slots(tile.touching(&grid.store, probe, tile.used())).try_for_each(visit),
+    }
 }
 
 /// The slot of some shape of one tile that touches one image of a probe.
@@ -41,8 +59,8 @@ pub(crate) fn any_in_tile<const D: usize>(grid: &Grid<D>, number: u32, probe: &P
 
 /// The slot of some shape that touches a probe.
 pub(crate) fn any_touching<const D: usize>(grid: &Grid<D>, shape: Shape<D>) -> Option<u32> {
-    grid.images(shape).find_map(|(probe, reach)| {
+    grid.images(shape).find_map(|(probe, _)| {
         let search = |tile| any_in_tile(grid, tile, &probe).map_or(Continue(()), Break);
-        grid.trie.walk(|bounds, _| bounds.meets(&reach), search).break_value()
+        grid.trie.walk(near(grid, &probe), search).break_value()
     })
 }

@@ -1,86 +1,119 @@
 //! Drawing uniformly from the shapes that touch a probe (Baumann et al., Corollary 5.6).
+//!
+//! Each attempt draws uniformly from some candidates, which include all those shapes, and succeeds if its own touches.
+//! After each round of failures the candidates are narrowed. So the cost follows the share of the nearby shapes that
+//! touch, and not their number.
 
+use super::near;
+use crate::crowd::Candidates;
 use crate::geometry::{Probe, Shape};
 use crate::grid::{Grid, LANES, Place};
 use crate::memory::{Alloc, Buf};
 use crate::random::Random;
 use crate::work;
 
-/// Among more lanes than this, blind draws come before a count of what touches.
+/// Among more lanes than this, a round of attempts comes before any narrowing.
 const BLIND_FROM: usize = 8 * LANES;
-const BLIND_DRAWS: usize = 48;
+/// A round has this many attempts, and one more for every few entries that it might spare narrowing.
+const ATTEMPTS: usize = 4;
+const ENTRIES_PER_ATTEMPT: usize = 2;
 
-/// A tile near one image of the probe.
 #[derive(Clone, Copy)]
-struct Candidate<const D: usize> {
+enum Among {
+    /// Those that are not used, too.
+    AllLanes,
+    Touching(u64),
+    Members(Candidates),
+}
+
+/// Some candidates in one tile, for one image of the probe.
+#[derive(Clone, Copy)]
+struct Entry<const D: usize> {
     tile: u32,
     probe: Probe<D>,
-    /// The running total of what is drawn from, up to its end.
+    among: Among,
+    /// The running total of candidates, up to its end.
     end: usize,
+}
+
+#[derive(Default)]
+struct Entries<const D: usize>(Buf<Entry<D>>);
+
+impl<const D: usize> Entries<D> {
+    fn total(&self) -> usize {
+        self.0.last().map_or(0, |entry| entry.end)
+    }
+
+    fn push(&mut self, (tile, probe): (u32, Probe<D>), among: Among, len: usize) -> Alloc {
+        if len == 0 { Ok(()) } else { self.0.push(Entry { tile, probe, among, end: self.total() + len }) }
+    }
+
+    /// Each shape that touches is as likely as any other.
+    fn attempt(&self, grid: &Grid<D>, random: &mut Random) -> Option<u32> {
+        work::count(1);
+        let n = random.below(self.total());
+        let Entry { tile, probe, among, end } = self.0[self.0.partition_point(|entry| entry.end <= n)];
+        let slot = match among {
+            Among::AllLanes => grid.tiles.occupant(Place::new(tile, end - 1 - n))?,
+            Among::Touching(lanes) => return grid.tiles[tile].slots(lanes).nth(end - 1 - n),
+            Among::Members(candidates) => grid.tiles.crowd(tile)?.draw(candidates, random).slot,
+        };
+        let is_sure = matches!(among, Among::Members(Candidates::One(_)));
+        (is_sure || grid.space().touches(&probe, &grid.store.shape(slot))).then_some(slot)
+    }
+
+    /// Adds what is left of an entry.
+    fn push_narrowed(&mut self, grid: &Grid<D>, &Entry { tile, probe, among, .. }: &Entry<D>) -> Alloc {
+        match among {
+            Among::AllLanes => {
+                let lanes = grid.tiles[tile].touching(&grid.store, &probe, grid.tiles[tile].used());
+                self.push((tile, probe), Among::Touching(lanes), lanes.count_ones() as usize)
+            }
+            Among::Touching(lanes) => self.push((tile, probe), among, lanes.count_ones() as usize),
+            Among::Members(candidates) => {
+                let crowd = grid.ask_crowd(tile).expect("it is a crowd");
+                crowd.narrow(&probe, candidates, |part, len| {
+                    self.push((tile, probe), Among::Members(part), len)
+                })
+            }
+        }
+    }
 }
 
 /// It keeps only its working memory from one draw to the next.
 #[derive(Default)]
 pub(crate) struct Sampler<const D: usize> {
-    candidates: Buf<Candidate<D>>,
+    entries: Entries<D>,
+    narrowed: Entries<D>,
 }
 
 impl<const D: usize> Sampler<D> {
     /// The slot of a shape that touches a folded probe, if any does.
     pub fn draw(&mut self, grid: &Grid<D>, shape: Shape<D>, random: &mut Random) -> Alloc<Option<u32>> {
-        self.candidates.clear();
-        let mut lanes = 0;
-        for (probe, reach) in grid.images(shape) {
-            let list = |tile| {
-                lanes += grid.tiles.crowd(tile).map_or(LANES, |crowd| crowd.len());
-                self.candidates.push(Candidate { tile, probe, end: lanes })
-            };
-            grid.trie.try_walk(|bounds, _| bounds.meets(&reach), list)?;
+        self.entries.0.clear();
+        for (probe, _) in grid.images(shape) {
+            grid.trie.try_walk(near(grid, &probe), |tile| match grid.tiles.crowd(tile) {
+                Some(crowd) => self.entries.push((tile, probe), Among::Members(Candidates::All), crowd.len()),
+                None => self.entries.push((tile, probe), Among::AllLanes, LANES),
+            })?;
         }
-        if lanes > BLIND_FROM
-            && let Some(slot) = (0..BLIND_DRAWS).find_map(|_| self.draw_blindly(grid, lanes, random))
-        {
-            return Ok(Some(slot));
+        if self.entries.total() <= BLIND_FROM {
+            self.narrow(grid)?;
         }
-        Ok(self.draw_by_counting(grid, random))
+        while self.entries.total() > 0 {
+            let attempts = ATTEMPTS + self.entries.0.len() / ENTRIES_PER_ATTEMPT;
+            if let Some(slot) = (0..attempts).find_map(|_| self.entries.attempt(grid, random)) {
+                return Ok(Some(slot));
+            }
+            self.narrow(grid)?;
+        }
+        Ok(None)
     }
 
-    /// Each shape that touches is as likely as any other.
-    fn draw_blindly(&self, grid: &Grid<D>, lanes: usize, random: &mut Random) -> Option<u32> {
-        work::count(1);
-        let (Candidate { tile, probe, .. }, lane) = self.nth(random.below(lanes));
-        let slot = match grid.tiles.crowd(tile).map(|crowd| crowd.random_member(random)) {
-            Some(member) => member.slot,
-            None => grid.tiles.occupant(Place::new(tile, lane))?,
-        };
-        grid.space().touches(&probe, &grid.store.shape(slot)).then_some(slot)
-    }
-
-    fn draw_by_counting(&mut self, grid: &Grid<D>, random: &mut Random) -> Option<u32> {
-        let hits =
-            |tile, probe: &Probe<D>| grid.tiles[tile].touching(&grid.store, probe, grid.tiles[tile].used());
-        let mut total = 0;
-        for Candidate { tile, probe, end } in self.candidates.iter_mut() {
-            total += match grid.ask_crowd(*tile) {
-                Some(crowd) => crowd.count_touching(probe),
-                None => hits(*tile, probe).count_ones() as usize,
-            };
-            *end = total;
-        }
-        if total == 0 {
-            return None;
-        }
-        let (Candidate { tile, probe, .. }, n) = self.nth(random.below(total));
-        match grid.ask_crowd(tile) {
-            Some(crowd) => crowd.nth_touching(&probe, n).map(|member| member.slot),
-            None => grid.tiles[tile].slots(hits(tile, &probe)).nth(n),
-        }
-    }
-
-    /// The candidate in which the running total passes `n`, and by how much.
-    fn nth(&self, n: usize) -> (Candidate<D>, usize) {
-        let index = self.candidates.partition_point(|candidate| candidate.end <= n);
-        let before = index.checked_sub(1).map_or(0, |before| self.candidates[before].end);
-        (self.candidates[index], n - before)
+    fn narrow(&mut self, grid: &Grid<D>) -> Alloc {
+        self.narrowed.0.clear();
+        self.entries.0.iter().try_for_each(|entry| self.narrowed.push_narrowed(grid, entry))?;
+        std::mem::swap(&mut self.entries, &mut self.narrowed);
+        Ok(())
     }
 }

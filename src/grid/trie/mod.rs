@@ -274,9 +274,9 @@ impl<const D: usize> Trie<D> {
     }
 
     pub(super) fn trim(&mut self) {
-        self.nodes.trim();
-        self.halves.trim();
-        self.rest.trim();
+        self.nodes.settle();
+        self.halves.settle();
+        self.rest.settle();
         self.leaves.trim();
     }
 

@@ -75,7 +75,7 @@ impl<const D: usize> PieceGraph<D> {
         edges.reserve_towards(1, expected)?;
         feed(pieces, &mut Draft { pieces, vertices, graph, edges })?;
         vertices.trim();
-        edges.trim();
+        edges.settle();
         graph.finish_draft()
     }
 
@@ -145,15 +145,11 @@ impl<const D: usize> PieceGraph<D> {
         self.vertices.witnesses(tile)
     }
 
-    fn may_have_tethers(&self) -> bool {
-        self.choice == Representative::Least
-    }
-
     /// Drops the tiles whose only piece is known, without a look at either, to have an edge to `piece`.
     pub fn drop_linked_tiles(&mut self, grid: &Grid<D>, piece: Piece, tiles: &mut Buf<u32>) {
         if *self.vertices.cache(piece.tile()) == EdgeCache::EMPTY {
-            // Otherwise every edge is an unshifted contact, and need not be read.
-            let may_differ = grid.space().is_periodic() || self.may_have_tethers();
+            // Only a measured graph has tethers. Otherwise every edge is an unshifted contact, and need not be read.
+            let may_differ = grid.space().is_periodic() || self.is_measured;
             let is_plain = |edge| self.edge(edge).contact().is_some_and(|contact| contact.shift.is_zero());
             let plain = self.edges_of(piece).filter(|&(edge, _)| !may_differ || is_plain(edge));
             *self.vertices.cache_mut(piece.tile()) = EdgeCache::of(piece, plain.map(|(_, far)| far));

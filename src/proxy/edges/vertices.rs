@@ -125,7 +125,7 @@ impl Vertices {
     }
 
     pub fn trim(&mut self) {
-        self.tiles.trim();
+        self.tiles.settle();
         self.pieces.trim();
     }
 }

@@ -1,8 +1,7 @@
 //! One periodic image of a giant, or of a whole crowd of giants.
 
-use super::image::{Image, class_of};
 use crate::geometry::{Probe, Rect, Shape, Shift};
-use crate::grid::Grid;
+use crate::grid::{Grid, Image, class_of};
 use crate::shape::Kind;
 
 #[derive(Clone, Copy)]

@@ -12,7 +12,6 @@
 
 mod giant;
 pub(super) mod held;
-mod image;
 pub(super) mod moved;
 pub(super) mod promote;
 mod rim;
@@ -20,12 +19,11 @@ mod rim;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 pub(crate) use giant::Giant;
-pub(crate) use image::{Image, class_of};
 pub(super) use rim::Rims;
 
 use super::pieces::Pieces;
 use crate::geometry::{Rect, Shape, Shift, Space};
-use crate::grid::{Child, Grid, Place, least_r};
+use crate::grid::{Child, Grid, Image, Place, class_of, least_r};
 use crate::memory::{Alloc, Buf, Map};
 use crate::tuning::Tuning;
 use crate::work;
@@ -70,7 +68,7 @@ pub(super) fn is_giant_crowd<const D: usize>(grid: &Grid<D>, pieces: &Pieces, ti
 
 /// The giants of a tile, shifted.
 #[inline]
-fn giants_in<const D: usize>(
+pub(super) fn giants_in<const D: usize>(
     grid: &Grid<D>,
     pieces: &Pieces,
     tile: u32,
@@ -94,6 +92,11 @@ impl<const D: usize> Giants<D> {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.classes.is_empty()
+    }
+
+    /// A crowd counts as one.
+    pub fn len(&self) -> usize {
+        self.all.len()
     }
 
     pub fn version(&self) -> u64 {

@@ -1,8 +1,8 @@
 //! The edges that a giant loses and gains when it moves a little. They lie in the band between its two rims.
 
-use super::{Giant, Image, Rims};
+use super::{Giant, Rims};
 use crate::geometry::{Rect, Shape};
-use crate::grid::{Child, Grid, Place, lanes};
+use crate::grid::{Child, Grid, Image, Place, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::Contact;
 use crate::proxy::edges::PieceGraph;

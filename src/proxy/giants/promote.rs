@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Giant, Giants, Image, is_giant};
+use super::{Giant, Giants, is_giant};
 use crate::geometry::{Rect, Shape, Shift};
-use crate::grid::{Grid, Place, lanes};
+use crate::grid::{Grid, Image, Place, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::Contact;
 use crate::proxy::edges::PieceGraph;

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::giant::{holder_in_crowd, one_of_clique};
-use super::{Giant, Giants, Image, class_of, giants_in, is_giant_crowd};
+use super::{Giant, Giants, giants_in, is_giant_crowd};
 use crate::geometry::{Probe, Rect, Shape, Shift};
-use crate::grid::{Grid, Place, lanes_where};
+use crate::grid::{Grid, Image, Place, class_of, lanes_where};
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::{Contact, Finder, Group};
 use crate::proxy::edges::PieceGraph;

@@ -10,6 +10,10 @@ use crate::memory::{Alloc, Buf};
 use crate::proxy::edges::{giant_class, representative};
 use crate::proxy::giants::{Giant, held};
 use crate::proxy::pieces::Piece;
+use crate::work;
+
+/// Up to this many giants, a size costs no more than a few of their moves, and tethers would only slow those.
+const LONE_GIANTS: usize = 4;
 
 impl<const D: usize> View<'_, D> {
     /// The number of shapes in a shape's component.
@@ -19,22 +23,29 @@ impl<const D: usize> View<'_, D> {
 
     fn size_of_main_part(self, piece: Piece) -> Alloc<u32> {
         let summary = self.graph.summary(self.grid, piece);
-        if giant_class(summary) == 0 {
+        if !self.has_held_parts || giant_class(summary) == 0 {
             return Ok(summary.weight);
         }
         let is_own = |giant: &Giant<D>| self.graph.are_connected(self.piece(giant.slot(self.grid)), piece);
         let giants = Buf::collect(self.giants.images(self.grid.space()).filter(is_own))?;
-        Ok(summary.weight + self.shapes_held_by(&giants))
+        let (held, branches) = self.shapes_held_by(&giants);
+        let steps = self.giants.len() + branches * giants.len();
+        work::count(steps);
+        if self.giants.len() > LONE_GIANTS {
+            self.sums.note_steps(steps);
+        }
+        Ok(summary.weight + held)
     }
 
-    /// The shapes in the parts that some giants hold.
-    fn shapes_held_by(self, giants: &[Giant<D>]) -> u32 {
-        let (Self { grid, graph, sums, .. }, mut inside, mut on_rim) = (self, 0, 0);
+    /// The shapes in the parts that some giants hold, and the branches of the trie that it took.
+    fn shapes_held_by(self, giants: &[Giant<D>]) -> (u32, usize) {
+        let (Self { grid, graph, sums, .. }, mut inside, mut on_rim, mut branches) = (self, 0, 0, 0);
         let enter = |bounds: &Rect<D>, child: Child| {
             let mut near = giants.iter().filter(|giant| giant.nears(grid, bounds)).peekable();
             let (is_near, is_held) =
                 (near.peek().is_some(), near.any(|giant| giant.holder(grid, bounds).is_some()));
             inside += if is_held { sums.of(child).shapes } else { 0 };
+            branches += 1;
             is_near && !is_held
         };
         _ = grid.trie.walk(enter, |tile| {
@@ -46,17 +57,14 @@ impl<const D: usize> View<'_, D> {
                 .sum::<u32>();
             Continue::<()>(())
         });
-        inside + on_rim
+        (inside + on_rim, branches)
     }
 
     /// The size and the representative of the largest component. It needs `Extra::Largest`.
     pub fn largest(self) -> Alloc<Option<(u32, u32)>> {
         let mut largest = self.sums.of(Child::ROOT).largest;
-        for giant in self
-            .giants
-            .images(self.grid.space())
-            .filter(|giant| self.has_held_parts && giant.shift().is_zero())
-        {
+        let giants = self.has_held_parts.then(|| self.giants.images(self.grid.space()));
+        for giant in giants.into_iter().flatten().filter(|giant| giant.shift().is_zero()) {
             let slot = giant.slot(self.grid);
             if self.representative(slot) == slot {
                 largest = largest.max((self.size_of_main_part(self.piece(slot))?, Reverse(slot)));

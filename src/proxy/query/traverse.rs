@@ -3,10 +3,10 @@
 use std::array::from_fn;
 
 use super::View;
-use crate::geometry::Shift;
-use crate::grid::{LANES, Place, lanes, query};
+use crate::geometry::{Rect, Shift};
+use crate::grid::{Child, LANES, Place, lanes, query};
 use crate::memory::{Alloc, Buf, Map};
-use crate::proxy::giants::Giant;
+use crate::proxy::giants::{Giant, giants_in};
 use crate::proxy::pieces::Piece;
 use crate::work;
 
@@ -75,26 +75,45 @@ impl<const D: usize> View<'_, D> {
         for step in search.steps.iter() {
             self.graph.pieces.slots(self.grid, step.piece).try_for_each(|slot| visit(slot, step.offset))?;
         }
-        for giant in self.giants.images(self.grid.space()) {
-            let Some(&step) = search.reached.get(&self.piece(giant.slot(self.grid))) else { continue };
-            let offset = across(search.steps[step as usize].offset, giant.shift());
-            self.each_touching(&giant, |slot| {
-                let is_known =
-                    search.reached.get(&self.piece(slot)).is_some() || held.insert(slot, ())?.is_some();
-                if is_known { Ok(()) } else { visit(slot, offset) }
-            })?;
+        let (Self { grid, graph, .. }, mut done) = (self, Map::new());
+        for step in search.steps.iter().filter(|step| graph.pieces.giant_lanes(step.piece.tile()) != 0) {
+            let giants = grid
+                .space()
+                .shifts()
+                .flat_map(|shift| giants_in(grid, &graph.pieces, step.piece.tile(), shift));
+            for giant in giants.filter(|giant| self.piece(giant.slot(grid)) == step.piece) {
+                let offset = across(step.offset, giant.shift());
+                self.each_touching(&giant, &mut done, |slot| {
+                    let is_known =
+                        search.reached.get(&self.piece(slot)).is_some() || held.insert(slot, ())?.is_some();
+                    if is_known { Ok(()) } else { visit(slot, offset) }
+                })?;
+            }
         }
         Ok(search.wraps)
     }
 
-    fn each_touching(self, giant: &Giant<D>, mut visit: impl FnMut(u32) -> Alloc) -> Alloc {
+    /// It skips the subtrees that earlier giants have held, which are `done`, and so pays for its rim and for what is new.
+    fn each_touching(
+        self,
+        giant: &Giant<D>,
+        done: &mut Map<usize, ()>,
+        mut visit: impl FnMut(u32) -> Alloc,
+    ) -> Alloc {
         let grid = self.grid;
-        if let Giant::One(image) = giant {
-            return query::each_touching(grid, &image.probe, visit);
-        }
+        let enter = |bounds: &Rect<D>, child: Child| {
+            let is_wanted = giant.nears(grid, bounds) && done.get(&child.index()).is_none();
+            if is_wanted && giant.holder(grid, bounds).is_some() {
+                // It is only a shortcut.
+                _ = done.insert(child.index(), ());
+            }
+            is_wanted
+        };
         let touches = |&slot: &u32| giant.toucher(grid, &grid.store.shape(slot)).is_some();
-        let search = |tile| grid.tiles.slots(tile, u64::MAX).filter(touches).try_for_each(&mut visit);
-        grid.trie.try_walk(|bounds, _| giant.nears(grid, bounds), search)
+        grid.trie.try_walk(enter, |tile| match giant {
+            Giant::One(image) => query::each_in_tile(grid, tile, &image.probe, &mut visit),
+            Giant::Crowd { .. } => grid.tiles.slots(tile, u64::MAX).filter(touches).try_for_each(&mut visit),
+        })
     }
 
     /// The slots of a chain of touching shapes from `a` to `b`, which are connected. None occurs twice.

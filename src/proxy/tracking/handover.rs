@@ -3,9 +3,9 @@
 
 use super::trees::{Child, Editor, Trees};
 use crate::geometry::Rect;
-use crate::grid::Grid;
+use crate::grid::{Grid, Image};
 use crate::memory::{Alloc, Buf};
-use crate::proxy::giants::{Giants, Image};
+use crate::proxy::giants::Giants;
 
 /// Besides the giants that stay, this many of a batch's largest newcomers may take subtrees.
 const NEWCOMERS: usize = 32;

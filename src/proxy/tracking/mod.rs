@@ -14,11 +14,11 @@ use journal::Journal;
 use trees::{Editor, Trees};
 
 use super::edges::{Edge, PieceGraph, representative};
-use super::giants::{Giant, Giants, Image, held};
+use super::giants::{Giant, Giants, held};
 use super::pieces::Piece;
 use super::sums::{Sums, Wanted};
 use crate::geometry::Rect;
-use crate::grid::Grid;
+use crate::grid::{Grid, Image};
 use crate::memory::{Alloc, Buf};
 use crate::tuning::Tuning;
 

@@ -4,11 +4,11 @@
 //! Crowds have no hook: to an update, a crowd is a tile with one piece and no lanes.
 
 use crate::geometry::{Probe, Shape, Shift};
-use crate::grid::{Child, Grid, Place, lanes};
+use crate::grid::{Child, Grid, Place, class_of, lanes};
 use crate::memory::{Alloc, Buf, NONE};
 use crate::proxy::contacts::{Contact, Finder, Group};
 use crate::proxy::edges::PieceGraph;
-use crate::proxy::giants::{self, Giants, Rims, class_of, moved, promote};
+use crate::proxy::giants::{self, Giants, Rims, moved, promote};
 use crate::proxy::matching::Matchings;
 use crate::proxy::pieces::Piece;
 use crate::proxy::sums::Sums;

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
+use super::cell::{least_r, size_class};
 use crate::geometry::{Probe, Rect, Shape, Shift, Space, greater};
-use crate::grid::{least_r, size_class};
 use crate::shape::Kind;
 
 /// The share of a shape's r that is inside it whatever the rounding.
