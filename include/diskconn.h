@@ -188,14 +188,17 @@ typedef struct diskconn_envelope diskconn_envelope;
 
 /**
  * A changing set of shapes that knows which of them are connected through chains of touching shapes.
- * In the costs below, n is the number of shapes that it holds.
+ * In the costs below, n is the number of shapes that it holds. A search is one look into its grid, typically
+ * O(log n), and a rim is what lies along an outline. Costs are amortised: a query may first build what it needs,
+ * at most at the cost of a rebuild, or catch up on the updates since it was last asked. Where huge shapes cover
+ * others, each shape that a query names adds a search. docs/algorithms.md has the bounds and their exceptions.
  */
 typedef struct diskconn_index diskconn_index;
 
 /**
  * Changing sets of guards and targets, which reports the targets that no guard touches any more. Both
  * are disks or squares, and each set has its own ids. In the costs below a search is one look into a
- * grid, typically O(log n).
+ * grid, typically O(log n), and more for a shape that spans many smaller ones. Costs are amortised.
  */
 typedef struct diskconn_reveal diskconn_reveal;
 
@@ -883,7 +886,9 @@ diskconn_status diskconn_index_memory_used(const struct diskconn_index *index, s
 
 /**
  * Applies the updates as if in order, all or none. An id may occur more than once.
- * Each update takes O(log^2 n) amortised time, and a large batch no more than a rebuild.
+ * Among shapes of about one size an update takes a search and O(log^2 n). A far larger shape costs what it
+ * touches, a huge one only its rim, and a large batch no more than a rebuild. After frames, or a run of large
+ * batches or of insertions, the first short batch may cost a rebuild too.
  */
 diskconn_status diskconn_index_apply(struct diskconn_index *index,
                                      const struct diskconn_update *updates,
@@ -942,14 +947,14 @@ diskconn_status diskconn_index_labels(const struct diskconn_index *index,
 diskconn_status diskconn_index_component_of(const struct diskconn_index *index, uint64_t id, uint64_t *out);
 
 /**
- * The number of shapes in the component that holds the shape `id`. O(log n), plus the rims of any
- * huge shapes in it.
+ * The number of shapes in the component that holds the shape `id`. O(log n), plus the rims of up to
+ * four huge shapes in it.
  */
 diskconn_status diskconn_index_component_size(const struct diskconn_index *index, uint64_t id, size_t *out);
 
 /**
  * Lists the shapes of the component that holds the shape `id`, in no promised order.
- * The cost follows the size of the component.
+ * The cost follows the size of the component, and the rims of any huge shapes in it.
  */
 diskconn_status diskconn_index_members(const struct diskconn_index *index,
                                        uint64_t id,
@@ -978,7 +983,7 @@ diskconn_status diskconn_index_components(const struct diskconn_index *index,
 
 /**
  * A component with the most shapes. If the index is empty, *found is false and *out is left alone.
- * The cost follows what changed since it was last asked for, plus the rims of any huge shapes.
+ * The cost follows what changed since it was last asked for, plus the rims of up to four huge shapes.
  */
 diskconn_status diskconn_index_largest(const struct diskconn_index *index,
                                        bool *found,
@@ -986,7 +991,7 @@ diskconn_status diskconn_index_largest(const struct diskconn_index *index,
 
 /**
  * Where the component that holds the shape `id` lies. UNSUPPORTED if it wraps, since it then has no
- * centre. The cost follows the size of the component.
+ * centre. It costs what diskconn_index_members does.
  */
 diskconn_status diskconn_index_extent(const struct diskconn_index *index,
                                       uint64_t id,
@@ -1032,7 +1037,8 @@ diskconn_status diskconn_index_put_frame(struct diskconn_index *index,
 diskconn_status diskconn_index_box(const struct diskconn_index *index, struct diskconn_box *out);
 
 /**
- * Lists every stored shape that touches the probe, in no promised order. The cost follows the output.
+ * Lists every stored shape that touches the probe, in no promised order. It costs a search, the output and
+ * the probe's rim.
  */
 diskconn_status diskconn_index_touching(const struct diskconn_index *index,
                                         const struct diskconn_shape *probe,
@@ -1041,8 +1047,8 @@ diskconn_status diskconn_index_touching(const struct diskconn_index *index,
                                         size_t *count);
 
 /**
- * One stored shape that touches the probe, found without scanning a crowd. If there is none, *found
- * is false and *out is left alone.
+ * One stored shape that touches the probe. It costs a search, and at most the probe's rim. If there is none,
+ * *found is false and *out is left alone.
  */
 diskconn_status diskconn_index_any_touching(const struct diskconn_index *index,
                                             const struct diskconn_shape *probe,
@@ -1062,7 +1068,7 @@ diskconn_status diskconn_index_sample_touching(const struct diskconn_index *inde
 /**
  * Whether one component touches both a and b, each a disk, a square or a wall. If so, *out is a shape
  * of that component that touches a; if not, *out is left alone.
- * The cost follows the number of shapes that touch a or b.
+ * The cost follows the number of shapes that touch a or b, or nearly do. A crowd costs one search.
  */
 diskconn_status diskconn_index_spanning(const struct diskconn_index *index,
                                         const struct diskconn_shape *a,

@@ -68,7 +68,13 @@ fn probes_amid_near_misses_pay_for_a_better_crowd() {
         });
         assert_growth(&format!("sample_touching in a ring, {name}"), POLYLOG, |n, dice| {
             let index = ring(n, dice);
-            mean_work(n / 8, |seed| assert_eq!(index.sample_touching(&probe, seed as u64), Ok(None)))
+            index.put([(0, around(centre, probe.r + 0.499, 0.5, dice))]).unwrap();
+            mean_work(n / 8, |seed| assert_eq!(index.sample_touching(&probe, seed as u64), Ok(Some(0))))
+        });
+        assert_growth(&format!("touching in a ring, {name}"), POLYLOG, |n, dice| {
+            let index = ring(n, dice);
+            index.put([(0, around(centre, probe.r + 0.499, 0.5, dice))]).unwrap();
+            mean_work(n / 8, |_| assert_eq!(index.touching(&probe), Ok(vec![0])))
         });
     }
 }
@@ -114,7 +120,8 @@ fn short_of_wall(r: f64, lean: f64, gap: f64, dice: &mut Dice) -> Shape {
 
 #[test]
 fn a_wall_scans_no_crowd() {
-    let piles: [(_, _, fn(&mut Dice) -> Shape); 4] = [
+    type Member = fn(&mut Dice) -> Shape;
+    let piles: [(_, _, Member); 4] = [
         ("a pile", Options::default(), |dice| dice.step(Shape::disk(0.15, 0.15, 0.5), 0.05)),
         ("copies", Options::default(), |_| Shape::disk(0.35f64.next_down(), 0.1, 0.5)),
         ("tangents", Options::default(), |dice| short_of_wall(dice.between(0.5, 0.7), 0.0, 1e-9, dice)),

@@ -9,7 +9,7 @@ use crate::types::{self, diskconn_update, diskconn_update3};
 
 /// Changing sets of guards and targets, which reports the targets that no guard touches any more. Both
 /// are disks or squares, and each set has its own ids. In the costs below a search is one look into a
-/// grid, typically O(log n).
+/// grid, typically O(log n), and more for a shape that spans many smaller ones. Costs are amortised.
 pub struct diskconn_reveal(Reveal);
 
 /// `reveal` must be as [`boundary::one`] requires.

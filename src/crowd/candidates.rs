@@ -42,12 +42,13 @@ impl<const D: usize> Crowd<D> {
     }
 
     /// Visits disjoint parts of some candidates, which have all of them that touch. Repeating it ends in single members.
+    /// Returns the steps in the tree.
     pub fn narrow(
         &self,
         (space, probe): (&Space<D>, &Probe<D>),
         candidates: Candidates,
         mut visit: impl FnMut(Candidates) -> Alloc,
-    ) -> Alloc {
+    ) -> Alloc<usize> {
         match candidates {
             Candidates::All => (0..)
                 .zip(self.groups(None))
@@ -55,7 +56,8 @@ impl<const D: usize> Crowd<D> {
                 .flat_map(|(number, group)| {
                     group.tree().roots().map(move |root| Candidates::Under(number, root))
                 })
-                .try_for_each(visit),
+                .try_for_each(visit)
+                .map(|()| 0),
             Candidates::Under(number, subtree) => {
                 let group = self.group(number);
                 let search = group.tree().search(group.members(), space, probe, subtree.kind);
@@ -66,7 +68,12 @@ impl<const D: usize> Crowd<D> {
                     })
                 })
             }
-            Candidates::One(_) => visit(candidates),
+            Candidates::One(_) => visit(candidates).map(|()| 0),
         }
+    }
+
+    /// Lets a draw's steps in one round of narrowing pay towards [`Self::adapt`].
+    pub fn record_narrowing(&self, probe: &Probe<D>, steps: usize) {
+        self.all.record_waste(probe, steps);
     }
 }

@@ -22,6 +22,8 @@ const STEPS_BEFORE_ENVELOPE: usize = 40;
 const FAIR_STEPS: usize = 256;
 /// The steps in the tree that take about as long, per member, as building an envelope or a tree.
 const BUILD_STEPS: u64 = 16;
+/// A probe's outline passes fewer members than one in this many, unless they besiege it.
+const SCAN_PARTS: usize = 8;
 /// Inserting a member in the tree takes about as long as building it for this many.
 const INSERTION_COST: usize = 3;
 
@@ -190,6 +192,14 @@ impl<const D: usize> Group<D> {
         })
     }
 
+    /// Records the steps that a listing or a draw has spent on members that miss, if they came near a scan.
+    #[inline]
+    pub fn record_waste(&self, probe: &Probe<D>, steps: usize) {
+        if steps > FAIR_STEPS + self.members.len() / SCAN_PARTS {
+            self.record_excess(None, probe, steps);
+        }
+    }
+
     /// Returns the excess. `side` is where an envelope would have served, if anywhere.
     #[cold]
     fn record_excess(&self, side: Option<Side>, probe: &Probe<D>, steps: usize) -> u64 {
@@ -214,7 +224,7 @@ impl<const D: usize> Group<D> {
     /// Does not wait for slow queries to pay.
     #[cfg(test)]
     pub fn add_clearances(&mut self, space: &Space<D>, probe: &Probe<D>, members_per_step: usize) -> usize {
-        self.tree.add_clearances(&self.members, space, probe, members_per_step)
+        self.tree.add_clearances(&self.members, space, (probe, usize::MAX), members_per_step)
     }
 
     #[cfg(feature = "__testing")]

@@ -30,6 +30,9 @@ use members::Members;
 use tree::Order;
 pub(crate) use tree::Upright;
 
+/// A listing may fairly take this many steps for each member that it finds.
+const STEPS_PER_MEMBER: usize = 4;
+
 /// How [`Crowd::any_free`] is to look.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FreeSearch {
@@ -198,8 +201,14 @@ impl<const D: usize> Crowd<D> {
     ) -> Alloc {
         // A miss goes no further than the search for any, which has the envelopes and records slow queries.
         for group in self.groups(None).filter(|group| group.any(space, probe, &mut 0).is_some()) {
-            let mut visit = |member| visit(self.original(group, member));
-            group.searches(space, probe).try_for_each(|search| search.each(search.root, &mut visit))?;
+            for search in group.searches(space, probe) {
+                let mut found = 0;
+                let steps = search.each(search.root, &mut |member| {
+                    found += 1;
+                    visit(self.original(group, member))
+                })?;
+                group.record_waste(probe, steps.saturating_sub(STEPS_PER_MEMBER * found));
+            }
         }
         Ok(())
     }

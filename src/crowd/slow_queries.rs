@@ -47,12 +47,12 @@ impl<const D: usize> SlowQueries<D> {
         record.paid_for(len).is_some()
     }
 
-    /// If a remedy is paid for, gives `add_clearances` the worst probe and the members per step, and starts
+    /// If a remedy is paid for, gives `add_clearances` the worst probe, the steps to follow it for, and the members per step, and starts
     /// a new record. That returns how many members it measured.
-    pub fn remedy(&mut self, len: usize, add_clearances: impl FnOnce(&Probe<D>, usize) -> usize) {
+    pub fn remedy(&mut self, len: usize, add_clearances: impl FnOnce((&Probe<D>, usize), usize) -> usize) {
         let record = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
         if let Some((steps, probe)) = record.paid_for(len) {
-            let was_futile = 2 * add_clearances(&probe, record.members_per_step()) < steps;
+            let was_futile = 2 * add_clearances((&probe, 2 * steps), record.members_per_step()) < steps;
             *record = Record { found_no_scan: was_futile && !record.found_no_scan, ..Record::default() };
         }
     }

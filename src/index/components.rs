@@ -49,15 +49,16 @@ impl Index {
         })
     }
 
-    /// The number of shapes in the component that holds a shape. O(log n), plus the rims of any huge
-    /// shapes in it.
+    /// The number of shapes in the component that holds a shape. O(log n), plus the rims of up to four
+    /// huge shapes in it.
     pub fn component_size(&self, id: u64) -> Result<usize> {
         ask!(self, Need::GraphWith(Extra::Sizes), |state| {
             Ok(state.view().size(state.store().slot(id)?)? as usize)
         })
     }
 
-    /// The ids in the component that holds a shape, in no promised order. Linear in their number.
+    /// The ids in the component that holds a shape, in no promised order. It costs their number, and the
+    /// rims of any huge shapes among them.
     pub fn members(&self, id: u64) -> Result<Vec<u64>> {
         ask!(self, Need::Graph, |state| {
             let (store, mut ids) = (state.store(), Buf::new());
@@ -77,7 +78,7 @@ impl Index {
     }
 
     /// The first of [`Self::components`], at a cost that follows what changed since it was last asked
-    /// for, plus the rims of any huge shapes.
+    /// for, plus the rims of up to four huge shapes.
     pub fn largest(&self) -> Result<Option<Component>> {
         ask!(self, Need::GraphWith(Extra::Largest), |state| {
             Ok(state.view().largest()?.map(|(size, slot)| state.component(size, slot)))

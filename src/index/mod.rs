@@ -36,7 +36,11 @@ use crate::store::{Batch, WithoutZ, check_batch_len};
 /// A changing set of disks and squares that knows which of them are connected.
 ///
 /// Any thread may call on it. Readers run side by side and see each batch whole or not at all.
-/// Costs below are for `n` shapes; `docs/algorithms.md` gives the bounds in full.
+///
+/// Costs below are for `n` shapes. A search is one look into the grid, typically O(log n), and a rim is what lies along an
+/// outline. They are amortised: a query may first build what it needs, at most at the cost of a rebuild, or catch up on
+/// the updates since it was last asked. Where huge shapes cover others, each shape that a query names adds a search.
+/// `docs/algorithms.md` has the bounds and their exceptions.
 ///
 /// ```
 /// use diskconn::{Index, Options, Shape, Update};
@@ -147,8 +151,9 @@ impl Index {
 
     /// Applies the updates as if in order, all or none. An id may occur more than once.
     ///
-    /// Each update takes O(log² n) amortised time, and a large batch no more than a rebuild. After
-    /// frames, or a run of large batches, the first short one costs a rebuild too.
+    /// Among shapes of about one size an update takes a search and O(log² n). A far larger shape costs what it touches,
+    /// a huge one only its rim, and a large batch no more than a rebuild. After frames, or a run of large batches or of
+    /// insertions, the first short batch may cost a rebuild too.
     pub fn apply(&self, updates: &[Update]) -> Result<()> {
         any_dimension!(self.surface()?, |handle| handle.apply_batch(&WithoutZ(updates)))
     }

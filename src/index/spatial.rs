@@ -132,7 +132,8 @@ impl<const D: usize> State<D> {
 }
 
 impl Index {
-    /// The ids of the shapes that touch a probe, in no promised order. The cost follows their number.
+    /// The ids of the shapes that touch a probe, in no promised order. It costs a search, their number and the
+    /// probe's rim.
     pub fn touching(&self, probe: &Shape) -> Result<Vec<u64>> {
         self.options.space.check_z(false)?;
         ask!(self, Need::Roots, |state| state.touching(geometry::Shape::without_z(*probe)))
@@ -143,7 +144,7 @@ impl Index {
         self.volume()?.ask(Need::Roots, |state| state.touching((*probe).into()))
     }
 
-    /// The id of some shape that touches a probe. It never scans a crowd.
+    /// The id of some shape that touches a probe. It costs a search, and at most the probe's rim.
     pub fn any_touching(&self, probe: &Shape) -> Result<Option<u64>> {
         self.options.space.check_z(false)?;
         ask!(self, Need::Roots, |state| state.any_touching(geometry::Shape::without_z(*probe)))
@@ -168,7 +169,7 @@ impl Index {
     }
 
     /// If one component touches both sides, the id of a shape of it that touches the first. The cost
-    /// follows the shapes along the two sides.
+    /// follows the shapes along the two sides, but a crowd costs one search.
     ///
     /// ```
     /// use diskconn::{Index, Options, Shape, Side};

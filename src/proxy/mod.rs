@@ -179,10 +179,12 @@ impl<const D: usize> Proxy<D> {
         !self.giants.is_empty() && self.tracker.is_none()
     }
 
-    /// Whether adding up what giants hold has cost as much as tethering it all to them, which makes sizes O(log n).
+    /// Whether adding up what giants hold has cost as much as tethering it all to them, which makes sizes O(log n). One
+    /// list of the components may look at every giant for each, so that is counted beforehand.
     #[inline]
     fn are_tethers_due(&self) -> bool {
-        self.has_held_parts() && self.sums.steps() > self.tuning.steps_per_tether * self.graph.pieces.count()
+        let steps = self.sums.steps().saturating_add(self.giants.len().saturating_pow(2));
+        self.has_held_parts() && steps > self.tuning.steps_per_tether * self.graph.pieces.count()
     }
 
     #[inline]

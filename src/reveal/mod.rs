@@ -25,7 +25,7 @@ use crate::store::{Batch, WithoutZ};
 /// Changing sets of guards and targets, which reports the targets that no guard touches any more.
 ///
 /// Both are disks or squares, and each set has its own ids. Any thread may call on it. In the costs
-/// below a search is one look into a grid, typically O(log n); `docs/reveal.md` has the details.
+/// below a search is one look into a grid, typically O(log n), and costs are amortised; `docs/reveal.md` has the details.
 ///
 /// ```
 /// use diskconn::{Options, Reveal, Shape, Update};

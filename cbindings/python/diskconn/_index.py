@@ -29,8 +29,9 @@ class Index(Collection, Spatial, ShapeSet):
     Shapes at most `gap` apart touch. `period` is the side of a periodic box, or a side for each axis with
     None for an open one. `box` takes its place for a tilt or an origin. `track_components` gives lasting
     component ids and events. `threads` is the most that a large batch may use, and `memory_limit` is in
-    bytes. They are fixed from then on, but a frame may bring a new box. An update takes O(log^2 n) amortised
-    time, and a large batch no more than a rebuild.
+    bytes. They are fixed from then on, but a frame may bring a new box. Among shapes of about one size an
+    update takes O(log^2 n), and a large batch no more than a rebuild. Costs are amortised, and
+    docs/algorithms.md has their exceptions.
 
     With space="volume", points have a z, and shapes are balls and cubes. With space="globe", they are
     (longitude, latitude) in degrees or GeoPandas points in any CRS, and r and gap are metres along the
@@ -242,7 +243,7 @@ class Index(Collection, Spatial, ShapeSet):
         return int(self._value(c_uint64, "component_of", whole(id, "id")))
 
     def component_size(self, id: Id) -> int:
-        """The number of shapes in the shape's component. O(log n), plus the rims of any huge shapes."""
+        """The number of shapes in the shape's component. O(log n), plus the rims of a few huge shapes."""
         return self._size("component_size", whole(id, "id"))
 
     def members(self, id: Id) -> Ids:
@@ -280,11 +281,11 @@ class Index(Collection, Spatial, ShapeSet):
         return self._list(_abi.EVENT, "poll_events")
 
     def touching(self, probe: Probe) -> Ids:
-        """Every shape that touches the probe, in no promised order. The cost follows the output."""
+        """Every shape that touches the probe, in no promised order. It costs the output and the probe's rim."""
         return self._list(np.uint64, self._either("touching", "touching3"), self._probe(probe))
 
     def any_touching(self, probe: Probe) -> int | None:
-        """One shape that touches the probe, or None, found without scanning a crowd."""
+        """One shape that touches the probe, or None. It costs a search, and at most the probe's rim."""
         return self._maybe_id(self._either("any_touching", "any_touching3"), self._probe(probe))
 
     def sample_touching(self, probe: Probe, seed: int) -> int | None:

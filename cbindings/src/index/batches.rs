@@ -7,7 +7,9 @@ use crate::status::diskconn_status;
 use crate::types::{self, diskconn_update};
 
 /// Applies the updates as if in order, all or none. An id may occur more than once.
-/// Each update takes O(log^2 n) amortised time, and a large batch no more than a rebuild.
+/// Among shapes of about one size an update takes a search and O(log^2 n). A far larger shape costs what it
+/// touches, a huge one only its rim, and a large batch no more than a rebuild. After frames, or a run of large
+/// batches or of insertions, the first short batch may cost a rebuild too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_apply(
     index: *mut diskconn_index,

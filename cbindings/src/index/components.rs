@@ -118,8 +118,8 @@ pub unsafe extern "C" fn diskconn_index_component_of(
     call(|| unsafe { Out::new(out, "out")?.set(open(index)?.component_of(id)?) })
 }
 
-/// The number of shapes in the component that holds the shape `id`. O(log n), plus the rims of any
-/// huge shapes in it.
+/// The number of shapes in the component that holds the shape `id`. O(log n), plus the rims of up to
+/// four huge shapes in it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_component_size(
     index: *const diskconn_index,
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn diskconn_index_component_size(
 }
 
 /// Lists the shapes of the component that holds the shape `id`, in no promised order.
-/// The cost follows the size of the component.
+/// The cost follows the size of the component, and the rims of any huge shapes in it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_members(
     index: *const diskconn_index,
@@ -175,7 +175,7 @@ pub unsafe extern "C" fn diskconn_index_components(
 }
 
 /// A component with the most shapes. If the index is empty, *found is false and *out is left alone.
-/// The cost follows what changed since it was last asked for, plus the rims of any huge shapes.
+/// The cost follows what changed since it was last asked for, plus the rims of up to four huge shapes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_largest(
     index: *const diskconn_index,
@@ -187,7 +187,7 @@ pub unsafe extern "C" fn diskconn_index_largest(
 }
 
 /// Where the component that holds the shape `id` lies. UNSUPPORTED if it wraps, since it then has no
-/// centre. The cost follows the size of the component.
+/// centre. It costs what diskconn_index_members does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_extent(
     index: *const diskconn_index,

@@ -16,7 +16,10 @@ use crate::options::{self, diskconn_options};
 use crate::status::diskconn_status;
 
 /// A changing set of shapes that knows which of them are connected through chains of touching shapes.
-/// In the costs below, n is the number of shapes that it holds.
+/// In the costs below, n is the number of shapes that it holds. A search is one look into its grid, typically
+/// O(log n), and a rim is what lies along an outline. Costs are amortised: a query may first build what it needs,
+/// at most at the cost of a rebuild, or catch up on the updates since it was last asked. Where huge shapes cover
+/// others, each shape that a query names adds a search. docs/algorithms.md has the bounds and their exceptions.
 pub struct diskconn_index(Index);
 
 /// `index` must be NULL or a live handle.

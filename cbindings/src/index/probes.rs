@@ -32,7 +32,8 @@ unsafe fn side(side: *const diskconn_shape, name: &str) -> Outcome<Side> {
     }
 }
 
-/// Lists every stored shape that touches the probe, in no promised order. The cost follows the output.
+/// Lists every stored shape that touches the probe, in no promised order. It costs a search, the output and
+/// the probe's rim.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_touching(
     index: *const diskconn_index,
@@ -45,8 +46,8 @@ pub unsafe extern "C" fn diskconn_index_touching(
     call(|| unsafe { OutList::new(out, capacity, count)?.set(open(index)?.touching(&shape(probe)?)?) })
 }
 
-/// One stored shape that touches the probe, found without scanning a crowd. If there is none, *found
-/// is false and *out is left alone.
+/// One stored shape that touches the probe. It costs a search, and at most the probe's rim. If there is none,
+/// *found is false and *out is left alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_any_touching(
     index: *const diskconn_index,
@@ -74,7 +75,7 @@ pub unsafe extern "C" fn diskconn_index_sample_touching(
 
 /// Whether one component touches both a and b, each a disk, a square or a wall. If so, *out is a shape
 /// of that component that touches a; if not, *out is left alone.
-/// The cost follows the number of shapes that touch a or b.
+/// The cost follows the number of shapes that touch a or b, or nearly do. A crowd costs one search.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn diskconn_index_spanning(
     index: *const diskconn_index,

@@ -143,20 +143,18 @@ impl<const D: usize> Tree<D> {
     }
 
     /// Measures the clearance around the probe in each subtree that has under `members_per_step` for each
-    /// step that the probe takes in it. Returns how many members those have, which is also the cost.
+    /// step that the probe takes in it, as far as `steps` go. Returns how many members those have, which is also the cost.
     pub fn add_clearances(
         &mut self,
         members: &Members<D>,
         space: &Space<D>,
-        probe: &Probe<D>,
+        (probe, mut steps): (&Probe<D>, usize),
         members_per_step: usize,
     ) -> usize {
         let mut slow = Buf::new();
         for search in KINDS.into_iter().filter_map(|kind| self.search(members, space, probe, kind)) {
-            // A query ends at the first member that touches. Without memory, a shorter list serves.
-            if !matches!(search.list_slow(search.root, members_per_step, &mut slow), Ok((_, false))) {
-                break;
-            }
+            // Without memory, a shorter list serves.
+            _ = search.list_slow(search.root, members_per_step, &mut steps, &mut slow);
         }
         self.clearances.add(&self.nodes, members, Core::of(space, probe), &slow);
         slow.iter().map(|&node| self.nodes.count(node)).sum()

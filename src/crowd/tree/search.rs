@@ -77,59 +77,61 @@ impl<const D: usize> Search<'_, D> {
         })
     }
 
-    /// Visits what is left of a node's children, or of a leaf's members.
+    /// Visits what is left of a node's children, or of a leaf's members. Returns the steps.
     #[inline]
-    pub fn open(&self, at: usize, mut visit: impl FnMut(Found<D>) -> Alloc) -> Alloc {
+    pub fn open(&self, at: usize, mut visit: impl FnMut(Found<D>) -> Alloc) -> Alloc<usize> {
         let Under::Positions(positions) = self.nodes.under(at) else {
             work::count(2);
             let mut left = self.nodes.children(at).into_iter().filter(|&child| !self.rules_out(child));
-            return left.try_for_each(|child| visit(Found::Under(child)));
+            return left.try_for_each(|child| visit(Found::Under(child))).map(|()| 2);
         };
         work::count(positions.len());
         let mut touching = self.members.all_at(positions).filter(|member| self.query.touches(&member.shape));
-        touching.try_for_each(|member| visit(Found::One(member)))
+        touching.try_for_each(|member| visit(Found::One(member))).map(|()| positions.len())
     }
 
-    /// Visits the members under a node that touch. It tests none in a node that touches throughout.
-    pub fn each(&self, at: usize, visit: &mut impl FnMut(Member<D>) -> Alloc) -> Alloc {
+    /// Visits the members under a node that touch, and returns the steps. It takes none in a node that touches throughout.
+    pub fn each(&self, at: usize, visit: &mut impl FnMut(Member<D>) -> Alloc) -> Alloc<usize> {
         if self.query.covers(self.nodes.bound(at)) {
-            return self.nodes.each_under(at, &mut |position| visit(self.members.at(position)));
+            return self.nodes.each_under(at, &mut |position| visit(self.members.at(position))).map(|()| 0);
         }
-        self.open(at, |found| match found {
+        let mut below = 0;
+        let steps = self.open(at, |found| match found {
             Found::One(member) => visit(member),
-            Found::Under(child) => self.each(child, visit),
-        })
+            Found::Under(child) => self.each(child, visit).map(|steps| below += steps),
+        })?;
+        Ok(steps + below)
     }
 
-    /// Searches as `any` does, and lists the highest nodes that have under `members_per_step` for each step
-    /// taken in them. Returns the steps, but for those in a leaf where a member touched, and whether one did.
+    /// Lists the highest nodes that have under `members_per_step` for each step that a search takes in them, until it has
+    /// no steps `left`. Returns the steps, but for those that found members.
     pub fn list_slow(
         &self,
         at: usize,
         members_per_step: usize,
+        left: &mut usize,
         slow: &mut Buf<usize>,
-    ) -> Alloc<(usize, bool)> {
+    ) -> Alloc<usize> {
         work::count(1);
-        if self.rules_out(at) {
-            return Ok((1, false));
+        *left = left.saturating_sub(1);
+        if *left == 0 || self.rules_out(at) || self.query.covers(self.nodes.bound(at)) {
+            return Ok(1);
         }
-        let (listed, mut steps, mut is_found) = (slow.len(), 1, false);
+        let (listed, mut steps) = (slow.len(), 1);
         if let Under::Positions(positions) = self.nodes.under(at) {
             work::count(positions.len());
-            is_found = self.members.all_at(positions).any(|member| self.query.touches(&member.shape));
+            *left = left.saturating_sub(positions.len());
+            let is_found = self.members.all_at(positions).any(|member| self.query.touches(&member.shape));
             steps = if is_found { 0 } else { positions.len() };
         } else {
             for child in self.likelier_first(at) {
-                if !is_found {
-                    let (more, has_touched) = self.list_slow(child, members_per_step, slow)?;
-                    (steps, is_found) = (steps + more, has_touched);
-                }
+                steps += self.list_slow(child, members_per_step, left, slow)?;
             }
         }
         if members_per_step.saturating_mul(steps) > self.nodes.count(at) {
             slow.truncate(listed);
             slow.push(at)?;
         }
-        Ok((steps, is_found))
+        Ok(steps)
     }
 }

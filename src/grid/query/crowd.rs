@@ -50,13 +50,17 @@ impl<const D: usize> CrowdQuery<'_, D> {
         probe: &Probe<D>,
         candidates: Candidates,
         mut visit: impl FnMut(Candidates, usize) -> Alloc,
-    ) -> Alloc {
+    ) -> Alloc<usize> {
         let (space, loose) = self.store.space.loosened(probe);
         let misses = |lane| self.crowd.member(lane).is_none_or(|member| !self.touches(probe, &member));
         self.crowd.narrow((&space, &loose), candidates, |part| match part {
             Candidates::One(lane) if self.store.space.is_tilted() && misses(lane) => Ok(()),
             _ => visit(part, self.crowd.count(part)),
         })
+    }
+
+    pub fn record_narrowing(self, probe: &Probe<D>, steps: usize) {
+        self.crowd.record_narrowing(&self.store.space.loosened(probe).1, steps);
     }
 
     /// The lanes of a member that, shifted, touches one of `other`, and of that one. The smaller crowd asks.

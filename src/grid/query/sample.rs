@@ -62,21 +62,24 @@ impl<const D: usize> Entries<D> {
         (is_sure || grid.space().touches(&probe, &grid.store.shape(slot))).then_some(slot)
     }
 
-    /// Adds what is left of an entry.
-    fn push_narrowed(&mut self, grid: &Grid<D>, &Entry { tile, probe, among, .. }: &Entry<D>) -> Alloc {
-        match among {
-            Among::AllLanes => {
-                let lanes = grid.tiles[tile].touching(&grid.store, &probe, grid.tiles[tile].used());
-                self.push((tile, probe), Among::Touching(lanes), lanes.count_ones() as usize)
-            }
-            Among::Touching(lanes) => self.push((tile, probe), among, lanes.count_ones() as usize),
-            Among::Members(candidates) => {
-                let crowd = grid.ask_crowd(tile).expect("it is a crowd");
-                crowd.narrow(&probe, candidates, |part, len| {
-                    self.push((tile, probe), Among::Members(part), len)
-                })
+    /// Adds what is left of the entries for one tile and one image.
+    fn push_narrowed(&mut self, grid: &Grid<D>, entries: &[Entry<D>]) -> Alloc {
+        let Entry { tile, probe, among, .. } = entries[0];
+        let Some(crowd) = grid.ask_crowd(tile) else {
+            let lanes = match among {
+                Among::Touching(lanes) => lanes,
+                _ => grid.tiles[tile].touching(&grid.store, &probe, grid.tiles[tile].used()),
+            };
+            return self.push((tile, probe), Among::Touching(lanes), lanes.count_ones() as usize);
+        };
+        let (mut push, mut steps) = (|part, len| self.push((tile, probe), Among::Members(part), len), 0);
+        for entry in entries {
+            if let Among::Members(candidates) = entry.among {
+                steps += crowd.narrow(&probe, candidates, &mut push)?;
             }
         }
+        crowd.record_narrowing(&probe, steps);
+        Ok(())
     }
 }
 
@@ -112,7 +115,8 @@ impl<const D: usize> Sampler<D> {
 
     fn narrow(&mut self, grid: &Grid<D>) -> Alloc {
         self.narrowed.0.clear();
-        self.entries.0.iter().try_for_each(|entry| self.narrowed.push_narrowed(grid, entry))?;
+        let mut by_tile = self.entries.0.chunk_by(|a, b| (a.tile, a.probe.shift) == (b.tile, b.probe.shift));
+        by_tile.try_for_each(|entries| self.narrowed.push_narrowed(grid, entries))?;
         std::mem::swap(&mut self.entries, &mut self.narrowed);
         Ok(())
     }
