@@ -4,6 +4,7 @@
 //! |---|---|
 //! | Which shapes are connected? | [`Index`] |
 //! | Which rows of one frame are? | [`cluster`] |
+//! | Which rows are, when they are spread over MPI ranks? | [`DistributedIndex`] |
 //! | How much ground do the disks cover, and what is its boundary? | [`Cover`] |
 //! | Which targets have lost their last guard? | [`Reveal`] |
 //! | What range keeps moving points connected by fixed links? | [`bottleneck_tree`] |
@@ -19,6 +20,7 @@ mod bottleneck;
 mod cover;
 mod crowd;
 mod dimension;
+mod distributed;
 pub mod envelope;
 mod error;
 mod frame;
@@ -46,6 +48,7 @@ mod work;
 pub use arcs::{ArcSet, ArcUpdate, CircularArc};
 pub use bottleneck::{BottleneckForest, BottleneckTree, Motion, bottleneck_forest, bottleneck_tree};
 pub use cover::{Cover, Format, RingArc};
+pub use distributed::{Collectives, DistributedError, DistributedIndex};
 pub use error::{Error, ErrorKind, Result};
 pub use frame::{Column, Frame, Number};
 pub use index::{Component, Event, EventKind, Extent, Extent3, Index, Side, Side3, cluster};
