@@ -181,6 +181,14 @@ typedef struct diskconn_arc_set diskconn_arc_set;
 typedef struct diskconn_cover diskconn_cover;
 
 /**
+ * One rank's part of an index whose rows are spread over several. Its calls are collective, but for free and
+ * memory_used: every rank makes the same calls in the same order. If one rank fails, all get the same status
+ * and message, and nothing changes. Only a bad handle or bad collectives leave a rank no way to tell the
+ * others.
+ */
+typedef struct diskconn_distributed diskconn_distributed;
+
+/**
  * A changing set of curves, under the caller's ids, that knows which is lowest at every x. It takes
  * linear space, and compares curves exactly.
  */
@@ -389,6 +397,109 @@ typedef struct diskconn_ring_arc {
 } diskconn_ring_arc;
 
 /**
+ * MPI_Allreduce of count values in place, with MPI_MAX.
+ */
+typedef int (*diskconn_all_reduce_max)(void *context, int64_t *values, int count);
+
+/**
+ * MPI_Allgather of so many bytes from each rank.
+ */
+typedef int (*diskconn_all_gather)(void *context, const void *send, void *receive, int bytes);
+
+/**
+ * MPI_Alltoallv of bytes. No offset plus its count exceeds INT_MAX: more goes in several calls.
+ */
+typedef int (*diskconn_all_to_all)(void *context,
+                                   const void *send,
+                                   const int *send_counts,
+                                   const int *send_offsets,
+                                   void *receive,
+                                   const int *receive_counts,
+                                   const int *receive_offsets);
+
+/**
+ * How the ranks talk. diskconn_mpi.h fills it in for MPI. Each function runs on the thread that called the
+ * library, and must return: 0, or a code of its own, after which the handle gives only INTERNAL.
+ * Zero it and set struct_size. Fields are only ever added at the end.
+ */
+typedef struct diskconn_collectives {
+  /**
+   * sizeof(diskconn_collectives).
+   */
+  uint32_t struct_size;
+  /**
+   * This rank's number, from 0.
+   */
+  uint32_t rank;
+  /**
+   * The number of ranks.
+   */
+  uint32_t size;
+  /**
+   * Passed to each function, for as long as the handle lives.
+   */
+  void *context;
+  diskconn_all_reduce_max all_reduce_max;
+  diskconn_all_gather all_gather;
+  diskconn_all_to_all all_to_all;
+} diskconn_collectives;
+
+/**
+ * A view into one of the caller's arrays, which need not be aligned.
+ */
+typedef struct diskconn_column {
+  const void *data;
+  /**
+   * In bytes; 0 repeats the first value.
+   */
+  size_t stride;
+  /**
+   * DISKCONN_F64 or DISKCONN_F32 for lengths, and one of the four integer types for ids.
+   */
+  uint32_t type;
+} diskconn_column;
+
+/**
+ * A whole step, read in place. Zero it and set struct_size. Fields are only ever added at the end.
+ */
+typedef struct diskconn_frame {
+  /**
+   * sizeof(diskconn_frame).
+   */
+  uint32_t struct_size;
+  /**
+   * DISKCONN_DISK or DISKCONN_SQUARE, for every row.
+   */
+  uint32_t kind;
+  /**
+   * The number of rows.
+   */
+  size_t count;
+  /**
+   * NULL data: 0, 1, 2, ... An id that occurs twice is DUPLICATE_ID.
+   */
+  struct diskconn_column id;
+  struct diskconn_column x;
+  struct diskconn_column y;
+  /**
+   * With any rows, it has data exactly in a volume.
+   */
+  struct diskconn_column z;
+  /**
+   * NULL data: points.
+   */
+  struct diskconn_column r;
+  /**
+   * NULL: the box stays. Otherwise it changes in the same batch.
+   */
+  const struct diskconn_box *box;
+  /**
+   * 0: the shapes that the frame does not name are removed.
+   */
+  uint32_t keep_others;
+} diskconn_frame;
+
+/**
  * Views into the caller's own arrays, which need not be aligned. Strides are in bytes, and 0 repeats
  * the first value. A column cannot run backwards.
  */
@@ -472,61 +583,6 @@ typedef struct diskconn_event {
    */
   uint32_t kind;
 } diskconn_event;
-
-/**
- * A view into one of the caller's arrays, which need not be aligned.
- */
-typedef struct diskconn_column {
-  const void *data;
-  /**
-   * In bytes; 0 repeats the first value.
-   */
-  size_t stride;
-  /**
-   * DISKCONN_F64 or DISKCONN_F32 for lengths, and one of the four integer types for ids.
-   */
-  uint32_t type;
-} diskconn_column;
-
-/**
- * A whole step, read in place. Zero it and set struct_size. Fields are only ever added at the end.
- */
-typedef struct diskconn_frame {
-  /**
-   * sizeof(diskconn_frame).
-   */
-  uint32_t struct_size;
-  /**
-   * DISKCONN_DISK or DISKCONN_SQUARE, for every row.
-   */
-  uint32_t kind;
-  /**
-   * The number of rows.
-   */
-  size_t count;
-  /**
-   * NULL data: 0, 1, 2, ... An id that occurs twice is DUPLICATE_ID.
-   */
-  struct diskconn_column id;
-  struct diskconn_column x;
-  struct diskconn_column y;
-  /**
-   * With any rows, it has data exactly in a volume.
-   */
-  struct diskconn_column z;
-  /**
-   * NULL data: points.
-   */
-  struct diskconn_column r;
-  /**
-   * NULL: the box stays. Otherwise it changes in the same batch.
-   */
-  const struct diskconn_box *box;
-  /**
-   * 0: the shapes that the frame does not name are removed.
-   */
-  uint32_t keep_others;
-} diskconn_frame;
 
 /**
  * diskconn_update in a volume.
@@ -814,6 +870,40 @@ diskconn_status diskconn_cover_shapes(const struct diskconn_cover *cover,
  * The bytes that the cover holds. O(1).
  */
 diskconn_status diskconn_cover_memory_used(const struct diskconn_cover *cover, size_t *out);
+
+/**
+ * Makes this rank's part. The space, gap, box and globe must be the same on every rank. threads and
+ * memory_limit are each rank's own, and track_components is UNSUPPORTED. options may be NULL, and
+ * collectives is copied.
+ */
+diskconn_status diskconn_distributed_new(const struct diskconn_collectives *collectives,
+                                         const struct diskconn_options *options,
+                                         struct diskconn_distributed **out);
+
+/**
+ * Frees this rank's part. No other call on it may be running, or follow.
+ */
+void diskconn_distributed_free(struct diskconn_distributed *index);
+
+/**
+ * Takes this rank's rows of a new scene. For each row, least_ids receives the least id in its component, and
+ * sizes the number of shapes in that. component_count receives the number of components in the whole scene.
+ * Any of the three may be NULL, and none may overlap another or the frame's columns.
+ * No id may occur twice, on any ranks; rows without ids are numbered in rank order. A new box must be given
+ * on every rank, those with no rows too. keep_others is UNSUPPORTED.
+ * It is quickest when each rank owns a region of space, and has the rows of its last frame in the same
+ * order.
+ */
+diskconn_status diskconn_distributed_put_frame(struct diskconn_distributed *index,
+                                               const struct diskconn_frame *frame,
+                                               uint64_t *least_ids,
+                                               uint64_t *sizes,
+                                               uint64_t *component_count);
+
+/**
+ * The bytes that this rank holds between calls, as counted against memory_limit. O(1).
+ */
+diskconn_status diskconn_distributed_memory_used(const struct diskconn_distributed *index, size_t *out);
 
 /**
  * Makes an empty envelope of straight lines. Of the options, it uses memory_limit; a gap or a period

@@ -8,6 +8,7 @@ mod arcs;
 mod bottleneck;
 mod boundary;
 mod cover;
+mod distributed;
 mod envelope;
 mod float_mode;
 mod index;

@@ -20,7 +20,10 @@
 #define DISKCONN_I32 5
 #define DISKCONN_WALL_X 256
 #define DISKCONN_WALL_Y 257
+#define DISKCONN_WALL_Z 258
 #define DISKCONN_PLANE 0
+#define DISKCONN_VOLUME 1
+#define DISKCONN_GLOBE 2
 #define DISKCONN_DISK 0
 #define DISKCONN_SQUARE 1
 #define DISKCONN_INSERT 0
@@ -32,6 +35,7 @@
 #define DISKCONN_VERSION_NUMBER (((DISKCONN_VERSION_MAJOR * 1000000) + (DISKCONN_VERSION_MINOR * 1000)) + DISKCONN_VERSION_PATCH)
 typedef struct diskconn_arc_set diskconn_arc_set;
 typedef struct diskconn_cover diskconn_cover;
+typedef struct diskconn_distributed diskconn_distributed;
 typedef struct diskconn_envelope diskconn_envelope;
 typedef struct diskconn_index diskconn_index;
 typedef struct diskconn_reveal diskconn_reveal;
@@ -60,6 +64,8 @@ typedef struct diskconn_options {
   uint32_t space;
   uint32_t reserved2;
   const struct diskconn_box *box;
+  double globe_radius;
+  double globe_flattening;
 } diskconn_options;
 typedef struct diskconn_arc {
   uint64_t id;
@@ -102,6 +108,41 @@ typedef struct diskconn_ring_arc {
   uint32_t ring;
   uint32_t outer;
 } diskconn_ring_arc;
+typedef int (*diskconn_all_reduce_max)(void *context, int64_t *values, int count);
+typedef int (*diskconn_all_gather)(void *context, const void *send, void *receive, int bytes);
+typedef int (*diskconn_all_to_all)(void *context,
+                                   const void *send,
+                                   const int *send_counts,
+                                   const int *send_offsets,
+                                   void *receive,
+                                   const int *receive_counts,
+                                   const int *receive_offsets);
+typedef struct diskconn_collectives {
+  uint32_t struct_size;
+  uint32_t rank;
+  uint32_t size;
+  void *context;
+  diskconn_all_reduce_max all_reduce_max;
+  diskconn_all_gather all_gather;
+  diskconn_all_to_all all_to_all;
+} diskconn_collectives;
+typedef struct diskconn_column {
+  const void *data;
+  size_t stride;
+  uint32_t type;
+} diskconn_column;
+typedef struct diskconn_frame {
+  uint32_t struct_size;
+  uint32_t kind;
+  size_t count;
+  struct diskconn_column id;
+  struct diskconn_column x;
+  struct diskconn_column y;
+  struct diskconn_column z;
+  struct diskconn_column r;
+  const struct diskconn_box *box;
+  uint32_t keep_others;
+} diskconn_frame;
 typedef struct diskconn_columns {
   const uint64_t *id;
   const double *x;
@@ -133,23 +174,34 @@ typedef struct diskconn_event {
   uint64_t target;
   uint32_t kind;
 } diskconn_event;
-typedef struct diskconn_column {
-  const void *data;
-  size_t stride;
-  uint32_t type;
-} diskconn_column;
-typedef struct diskconn_frame {
-  uint32_t struct_size;
+typedef struct diskconn_update3 {
+  uint64_t id;
+  double x;
+  double y;
+  double z;
+  double r;
   uint32_t kind;
-  size_t count;
-  struct diskconn_column id;
-  struct diskconn_column x;
-  struct diskconn_column y;
-  struct diskconn_column z;
-  struct diskconn_column r;
-  const struct diskconn_box *box;
-  uint32_t keep_others;
-} diskconn_frame;
+  uint32_t op;
+} diskconn_update3;
+typedef struct diskconn_shape3 {
+  double x;
+  double y;
+  double z;
+  double r;
+  uint32_t kind;
+} diskconn_shape3;
+typedef struct diskconn_extent3 {
+  double min_x;
+  double min_y;
+  double min_z;
+  double max_x;
+  double max_y;
+  double max_z;
+  double centre_x;
+  double centre_y;
+  double centre_z;
+  double gyration;
+} diskconn_extent3;
 #define DISKCONN_OK 0
 #define DISKCONN_INVALID_ARGUMENT 1
 #define DISKCONN_INVALID_SHAPE 2
@@ -237,6 +289,16 @@ diskconn_status diskconn_cover_shapes(const struct diskconn_cover *cover,
                                       size_t capacity,
                                       size_t *count);
 diskconn_status diskconn_cover_memory_used(const struct diskconn_cover *cover, size_t *out);
+diskconn_status diskconn_distributed_new(const struct diskconn_collectives *collectives,
+                                         const struct diskconn_options *options,
+                                         struct diskconn_distributed **out);
+void diskconn_distributed_free(struct diskconn_distributed *index);
+diskconn_status diskconn_distributed_put_frame(struct diskconn_distributed *index,
+                                               const struct diskconn_frame *frame,
+                                               uint64_t *least_ids,
+                                               uint64_t *sizes,
+                                               uint64_t *component_count);
+diskconn_status diskconn_distributed_memory_used(const struct diskconn_distributed *index, size_t *out);
 diskconn_status diskconn_envelope_new_lines(const struct diskconn_options *options,
                                             struct diskconn_envelope **out);
 diskconn_status diskconn_envelope_new_arcs(const struct diskconn_options *options,
@@ -344,6 +406,44 @@ diskconn_status diskconn_index_shapes(const struct diskconn_index *index,
                                       struct diskconn_update *out,
                                       size_t capacity,
                                       size_t *count);
+diskconn_status diskconn_index_apply3(struct diskconn_index *index,
+                                      const struct diskconn_update3 *updates,
+                                      size_t count);
+diskconn_status diskconn_index_get3(const struct diskconn_index *index,
+                                    const uint64_t *ids,
+                                    size_t count,
+                                    struct diskconn_shape3 *out);
+diskconn_status diskconn_index_shapes3(const struct diskconn_index *index,
+                                       struct diskconn_update3 *out,
+                                       size_t capacity,
+                                       size_t *count);
+diskconn_status diskconn_index_touching3(const struct diskconn_index *index,
+                                         const struct diskconn_shape3 *probe,
+                                         uint64_t *out,
+                                         size_t capacity,
+                                         size_t *count);
+diskconn_status diskconn_index_any_touching3(const struct diskconn_index *index,
+                                             const struct diskconn_shape3 *probe,
+                                             bool *found,
+                                             uint64_t *out);
+diskconn_status diskconn_index_sample_touching3(const struct diskconn_index *index,
+                                                const struct diskconn_shape3 *probe,
+                                                uint64_t seed,
+                                                bool *found,
+                                                uint64_t *out);
+diskconn_status diskconn_index_spanning3(const struct diskconn_index *index,
+                                         const struct diskconn_shape3 *a,
+                                         const struct diskconn_shape3 *b,
+                                         bool *found,
+                                         uint64_t *out);
+diskconn_status diskconn_index_extent3(const struct diskconn_index *index,
+                                       uint64_t id,
+                                       struct diskconn_extent3 *out);
+diskconn_status diskconn_index_wraps3(const struct diskconn_index *index,
+                                      uint64_t id,
+                                      bool *in_x,
+                                      bool *in_y,
+                                      bool *in_z);
 diskconn_status diskconn_reveal_new(const struct diskconn_options *options, struct diskconn_reveal **out);
 void diskconn_reveal_free(struct diskconn_reveal *reveal);
 diskconn_status diskconn_reveal_apply_guards(struct diskconn_reveal *reveal,
@@ -352,6 +452,12 @@ diskconn_status diskconn_reveal_apply_guards(struct diskconn_reveal *reveal,
 diskconn_status diskconn_reveal_apply_targets(struct diskconn_reveal *reveal,
                                               const struct diskconn_update *updates,
                                               size_t count);
+diskconn_status diskconn_reveal_apply_guards3(struct diskconn_reveal *reveal,
+                                              const struct diskconn_update3 *updates,
+                                              size_t count);
+diskconn_status diskconn_reveal_apply_targets3(struct diskconn_reveal *reveal,
+                                               const struct diskconn_update3 *updates,
+                                               size_t count);
 diskconn_status diskconn_reveal_poll(struct diskconn_reveal *reveal,
                                      uint64_t *out,
                                      size_t capacity,

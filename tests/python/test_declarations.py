@@ -62,6 +62,12 @@ def test_a_frame_is_laid_out_as_the_compiler_found_it():
     assert [(name, str(getattr(_abi.Frame, name).offset)) for name, _ in _abi.Frame._fields_] == offsets
 
 
+def test_the_collectives_are_laid_out_as_the_compiler_found_them():
+    frozen, ours = (ROOT / "tests/abi/layout.c").read_text(), _abi.Collectives
+    offsets = re.findall(r"FIELD\(diskconn_collectives, (\w+), .*, (\d+)\)", frozen)
+    assert [(name, str(getattr(ours, name).offset)) for name, _ in ours._fields_] == offsets
+
+
 def test_the_constants_are_the_headers():
     defined = {
         name: int(value) for name, value in re.findall(r"#define DISKCONN_(\w+) (\d+)\n", header_code())

@@ -15,6 +15,7 @@ from ._bottleneck import Forest, Tree, bottleneck_forest, bottleneck_tree
 from ._box import Box, Box3
 from ._cluster import cluster
 from ._cover import Cover
+from ._distributed import DistributedIndex, DistributedLabels
 from ._envelope import Envelope
 from ._errors import (
     ClosedError,
@@ -48,6 +49,8 @@ __all__ = [
     "Cover",
     "Cube",
     "Disk",
+    "DistributedIndex",
+    "DistributedLabels",
     "DuplicateIdError",
     "Envelope",
     "Error",

@@ -2,7 +2,7 @@
 
 import ctypes
 import sys
-from ctypes import c_char_p, c_double, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
+from ctypes import c_char_p, c_double, c_int, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -106,6 +106,22 @@ class Frame(ctypes.Structure):
     )
 
 
+_INTS = ctypes.POINTER(c_int)
+AllReduceMax = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p, c_int)
+AllGather = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_int)
+AllToAll = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p, _INTS, _INTS, c_void_p, _INTS, _INTS)
+
+
+class Collectives(ctypes.Structure):
+    _fields_ = (
+        *((name, c_uint32) for name in ("struct_size", "rank", "size")),
+        ("context", c_void_p),
+        ("all_reduce_max", AllReduceMax),
+        ("all_gather", AllGather),
+        ("all_to_all", AllToAll),
+    )
+
+
 # A letter for each parameter. A function that is not named *_free returns a status.
 _TYPES: dict[str, Any] = {"p": c_void_p, "z": c_size_t, "q": c_uint64, "u": c_uint32, "d": c_double}
 SIGNATURES = {
@@ -137,6 +153,10 @@ SIGNATURES = {
     "cover_get": "ppzp",
     "cover_shapes": "ppzp",
     "cover_memory_used": "pp",
+    "distributed_new": "ppp",
+    "distributed_free": "p",
+    "distributed_put_frame": "ppppp",
+    "distributed_memory_used": "pp",
     "envelope_new_lines": "pp",
     "envelope_new_arcs": "pdp",
     "envelope_free": "p",
