@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ctypes import byref, c_uint64
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,9 @@ from ._spatial import Spatial
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
+else:
+    # Importing mpi4py would start MPI.
+    Intracomm = Any
 
 
 @dataclass(frozen=True, eq=False)
