@@ -32,7 +32,6 @@ pub struct Thread<'a> {
     /// way.
     pub sent: Cell<usize>,
     pub received: Cell<usize>,
-    pub calls: Cell<usize>,
 }
 
 /// Runs `work` on each of so many ranks.
@@ -41,15 +40,8 @@ pub fn on_ranks<T: Send>(size: usize, work: impl Fn(&Thread) -> T + Sync) -> Vec
     let world = World { posts, arrivals: Mutex::default(), moved: Condvar::new() };
     std::thread::scope(|scope| {
         let run = |rank| {
-            let (sent, received, calls) = Default::default();
-            work(&Thread {
-                world: &world,
-                rank,
-                max_bytes: Cell::new(i32::MAX as usize),
-                sent,
-                received,
-                calls,
-            })
+            let (sent, received) = Default::default();
+            work(&Thread { world: &world, rank, max_bytes: Cell::new(i32::MAX as usize), sent, received })
         };
         let threads: Vec<_> = (0..size).map(|rank| scope.spawn(move || run(rank))).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
@@ -80,7 +72,6 @@ impl Thread<'_> {
 
     /// Has `read` take what it wants of each rank's post. It allocates nothing.
     fn meet(&self, own: Post, mut read: impl FnMut(usize, &Post, &[u8])) {
-        self.calls.set(self.calls.get() + 1);
         *self.world.posts[self.rank].lock().unwrap() = own;
         self.wait_for_all();
         for (rank, post) in self.world.posts.iter().enumerate() {
