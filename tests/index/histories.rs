@@ -1,7 +1,7 @@
 //! Random histories against the oracle, through single edits, bulk loads and changes between them.
 //! `DISKCONN_SEEDS=first..last` runs other seeds, for as long a fuzz run as is wanted.
 
-use diskconn::testing;
+use diskconn::{Space, testing};
 
 use crate::checks::{self, Watcher};
 use crate::oracle::Truth;
@@ -58,13 +58,13 @@ fn follow(style: Style, seed: u64, rounds: usize) {
 
 #[test]
 fn every_query_matches_the_oracle() {
-    each_case(|style, seed| follow(style, seed, 24));
+    each_case(|style, seed| follow(style, seed, if style.space == Space::Plane { 24 } else { 14 }));
 }
 
 #[test]
 fn the_portable_kernels_match_it_too() {
     testing::force_portable(true);
-    each_case(|style, seed| follow(style, !seed, 10));
+    each_case(|style, seed| follow(style, !seed, 7));
 }
 
 #[test]

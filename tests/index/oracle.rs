@@ -87,6 +87,15 @@ fn abs(value: &BigInt) -> BigInt {
 /// Whether a shape touches an image of the wall that crosses an axis at `at`, along the box's other vectors.
 pub fn touches_wall(shape: &Shape3, (axis, at): (usize, f64), options: &Options) -> bool {
     let [a, b, c] = vectors(options);
+    // Floats settle only what is far from an upright wall.
+    let period = [a, b, c][axis][axis];
+    let is_upright = [a, b, c][axis + 1..].iter().all(|vector| vector[axis] == 0.0);
+    if is_upright
+        && nearest(at, centre(shape)[axis], period).abs()
+            > 1.001 * (shape.r + options.gap) + 1e-9 * period + 1e-300
+    {
+        return false;
+    }
     let [centre, [r, at, gap], a, b, c] = integers([centre(shape), [shape.r, at, options.gap], a, b, c]);
     let (half, radius) = if shape.kind == Kind::Square { (r, gap) } else { (BigInt::ZERO, r + gap) };
     let mut vectors = [a, b, c];
@@ -119,7 +128,8 @@ fn touch_on_globe(a: &Shape3, b: &Shape3, options: &Options) -> bool {
     let half = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
     let across = a.y.to_radians().cos() * b.y.to_radians().cos() * half(a.x - b.x);
     let arc = 2.0 * radius * (half(a.y - b.y) + across).min(1.0).sqrt().asin();
-    if (arc - reach).abs() > 0.05 * reach + 1e-9 * radius {
+    let flattening = if options.globe_radius == 0.0 { 0.004 } else { options.globe_flattening };
+    if (arc - reach).abs() > (2.5 * flattening + 1e-7) * reach + 1e-12 * radius {
         return arc < reach;
     }
     let distance: f64 = geodesic(options).inverse(a.y, a.x, b.y, b.x);

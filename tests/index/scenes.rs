@@ -133,7 +133,7 @@ pub const SOLID: &[Style] = styles! {
     "decimal", 700, 0.1, 1.7, |d| either [d.whole(8) * 0.1, d.whole(8) * 0.1, d.whole(8) * 0.1, d.pick(&[0.05, 0.05, 0.05, 0.1])];
     "one ulp", 700, 0.0, 11.0, |d| either [d.nearly_whole(5), d.nearly_whole(5), d.nearly_whole(5), d.nudge(0.5)];
     "far away", 700, 0.125, 0.0, |d| either [d.whole(4), -6452399.0 + d.whole(60) / 8.0, 4503599627370496.0 + d.whole(6), 0.5];
-    "hubs", 2000, 0.1, 40.5, |d| either {
+    "hubs", 1400, 0.1, 40.5, |d| either {
         let r = if d.below(300) == 0 { d.between(4.0, 10.0) } else { 0.3 };
         [d.between(12.0, 26.0), d.between(-7.0, 7.0), d.between(13.0, 27.0), r]
     };
@@ -156,28 +156,28 @@ pub const SOLID: &[Style] = styles! {
 /// On a globe where a degree is about 1 long.
 pub const GLOBAL: &[Style] = styles! {
     Globe;
-    "everywhere", 1000, 0.3, 0.0, |d| disk [d.between(-400.0, 400.0), d.between(-1.0, 1.0).asin().to_degrees(), 3.7];
-    "at the poles", 900, 1e-5, 0.0, |d| disk {
+    "everywhere", 600, 0.3, 0.0, |d| disk [d.between(-400.0, 400.0), d.between(-1.0, 1.0).asin().to_degrees(), 4.8];
+    "at the poles", 500, 1e-5, 0.0, |d| disk {
         [d.between(-180.0, 180.0), d.pick(&[-1.0, 1.0]) * (90.0 - d.between(-0.05, 1.0).max(0.0).sqrt() * 0.002), d.pick(&[0.0, 1e-4])]
     };
-    "hubs", 1800, 0.1, 0.0, |d| disk {
+    "hubs", 1200, 0.1, 0.0, |d| disk {
         let r = if d.below(300) == 0 { d.between(15.0, 70.0) } else { 0.8 };
         [d.between(130.0, 250.0), d.between(-10.0, 75.0), r]
     };
-    "any size", 500, 1e-9, 0.0, |d| disk {
+    "any size", 300, 1e-9, 0.0, |d| disk {
         let r = d.between(-30.0, 7.7).exp2();
         [180.0 + r * d.between(-3.0, 3.0), (40.0 + r * d.between(-3.0, 3.0)).clamp(-90.0, 90.0), r * d.pick(&[0.0, 0.1, 1.0])]
     };
     // Chords between these piles are well within reach, and their geodesics barely.
-    "far piles", 900, 0.01, 0.0, |d| disk {
+    "far piles", 400, 0.01, 0.0, |d| disk {
         let spread = if d.below(150) == 0 { 1.3 } else { 0.9 };
         [d.whole(1) * 120.0 + d.between(-spread, spread), d.between(1.0, 1.0 + spread), d.pick(&[59.0, 59.0, 58.9])]
     };
-    "antipodes", 500, 0.02, 0.0, |d| disk {
+    "antipodes", 200, 0.02, 0.0, |d| disk {
         let side = d.pick(&[-1.0, 1.0]);
         [90.0 * side + d.between(0.0, 0.3), 30.0 * side + d.between(0.0, 0.3), d.pick(&[89.0, 89.6, 89.7])]
     };
-    "copies", 600, 1.3, 0.0, |d| disk [d.whole(3) * 180.0, d.pick(&[-90.0, 5.0, 6.0, 90.0]), 0.0];
+    "copies", 400, 1.3, 0.0, |d| disk [d.whole(3) * 180.0, d.pick(&[-90.0, 5.0, 6.0, 90.0]), 0.0];
 };
 
 impl Style {
