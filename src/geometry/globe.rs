@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
-use super::space::fold;
+use super::space::{fold, fold_near};
 use crate::error::{Error, ErrorKind, Result};
 use crate::shape::MAX_MAGNITUDE;
 
@@ -71,13 +71,29 @@ impl Globe {
     /// The point at a longitude and a latitude.
     #[inline(never)]
     pub fn point(&self, longitude: f64, latitude: f64) -> [f64; 3] {
-        self.point_near(fold(longitude, 360.0), latitude)
+        self.point_at(sin_cos(fold(longitude, 360.0)), sin_cos(latitude))
     }
 
-    /// The same for a longitude of at most 360 either way, in code that vectorises.
+    /// [`Self::point`] for columns of longitudes and latitudes. Short loops keep many points under way at once.
     #[inline(always)]
-    pub fn point_near(&self, longitude: f64, latitude: f64) -> [f64; 3] {
-        let ([sin_lon, cos_lon], [sin_lat, cos_lat]) = (sin_cos(longitude), sin_cos(latitude));
+    pub fn points<const N: usize>(&self, [x, y, z]: [&mut [f64; N]; 3]) {
+        if x.iter().fold(false, |is_far, longitude| is_far | (longitude.abs() > 360.0)) {
+            x.iter_mut().for_each(|longitude| *longitude = fold(*longitude, 360.0));
+        }
+        let mut cos_lon = [0.0; N];
+        for i in 0..N {
+            [x[i], cos_lon[i]] = sin_cos(fold_near(x[i], 360.0));
+        }
+        for i in 0..N {
+            [y[i], z[i]] = sin_cos(y[i]);
+        }
+        for i in 0..N {
+            [x[i], y[i], z[i]] = self.point_at([x[i], cos_lon[i]], [y[i], z[i]]);
+        }
+    }
+
+    #[inline(always)]
+    fn point_at(&self, [sin_lon, cos_lon]: [f64; 2], [sin_lat, cos_lat]: [f64; 2]) -> [f64; 3] {
         let across = self.radius / (cos_lat * cos_lat + self.squash() * (sin_lat * sin_lat)).sqrt();
         [across * cos_lat * cos_lon, across * cos_lat * sin_lon, across * self.squash() * sin_lat]
     }
@@ -143,8 +159,8 @@ impl Globe {
     }
 }
 
-/// For at most 360 degrees either way. Angles that differ by a whole turn give the same numbers, and right
-/// angles give exact ones. It has no branch, and uses only operations that round alike on every processor.
+/// For at most 180 degrees either way. Right angles give exact numbers, so that 180 and −180
+/// agree. It has no branch, and uses only operations that round alike on every processor.
 #[inline(always)]
 fn sin_cos(degrees: f64) -> [f64; 2] {
     /// Adding this rounds to a whole number, which it leaves in the low bits.

@@ -200,15 +200,8 @@ impl<const D: usize> Space<D> {
     /// [`Self::fold`] for a column of values along each axis, in loops that vectorise when none is far out.
     #[inline(always)]
     pub fn fold_all<const N: usize>(&self, columns: &mut [[f64; N]; D]) {
-        if let Some(globe) = self.globe() {
-            if columns[0].iter().fold(false, |is_far, longitude| is_far | (longitude.abs() > 360.0)) {
-                columns[0].iter_mut().for_each(|longitude| *longitude = fold(*longitude, 360.0));
-            }
-            for i in 0..N {
-                let point = globe.point_near(fold_near(columns[0][i], 360.0), columns[1][i]);
-                columns.iter_mut().zip(point).for_each(|(column, value)| column[i] = value);
-            }
-            return;
+        if let (Some(globe), [x, y, z]) = (self.globe(), &mut columns[..]) {
+            return globe.points([x, y, z]);
         } else if !self.is_periodic() {
             return;
         }
@@ -439,7 +432,7 @@ pub(super) fn fold(value: f64, period: f64) -> f64 {
 
 /// For a value within one period of zero, where the subtraction is exact.
 #[inline(always)]
-fn fold_near(value: f64, period: f64) -> f64 {
+pub(super) fn fold_near(value: f64, period: f64) -> f64 {
     // By a mask, since a branch would go each way half the time.
     let beyond = u64::from(2.0 * value.abs() > period).wrapping_neg();
     value - f64::from_bits(period.copysign(value).to_bits() & beyond)

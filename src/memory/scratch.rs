@@ -17,6 +17,13 @@ impl Scratch {
         meter::resize(before, self.0.allocated_bytes());
         Ok(slice)
     }
+
+    /// Frees every array, and keeps the last block for those to come.
+    pub fn reset(&mut self) {
+        let before = self.0.allocated_bytes();
+        self.0.reset();
+        meter::resize(before, self.0.allocated_bytes());
+    }
 }
 
 impl Drop for Scratch {

@@ -32,6 +32,8 @@ use crate::{parallel, work};
 
 /// How often a cell is counted again before its shapes go in one at a time.
 const ROUNDS: usize = 4;
+/// So many shapes of the next such cell are asked for ahead.
+const READ_AHEAD: usize = 256;
 /// The tiles that a thread fills at a time.
 const TILES_PER_JOB: usize = 512;
 
@@ -48,13 +50,14 @@ struct HeavyCell {
     positions: Range<u32>,
     branch: Branch,
     round: usize,
+    /// `None` for the whole scene.
+    level: Option<i32>,
 }
 
 struct Loader<'a, const D: usize> {
     store: &'a Store<D>,
     trie: &'a mut Trie<D>,
     kernel: Kernel,
-    scratch: &'a Scratch,
     random: Random,
     /// The slots, sorted by tile.
     order: &'a [AtomicU32],
@@ -73,23 +76,29 @@ pub(super) fn in_bulk<const D: usize>(
     threads: usize,
 ) -> Alloc<Buf<u32>> {
     trie.reset(store.len() / TYPICAL_TILE + store.len() / TYPICAL_TILE / 8)?;
-    let (kernel, scratch, mut order) = (tiles.kernel(), &Scratch::default(), Arena::default());
+    let (kernel, mut scratch, mut order) = (tiles.kernel(), Scratch::default(), Arena::default());
     order.recycle(store.slot_count(), store.slot_count())?;
     let order = parallel::shared(&mut order);
     let (planned, heavy, cliques, left_over) = (Buf::new(), Buf::new(), Buf::new(), Buf::new());
     let random = Random::new(0);
-    let mut loader =
-        Loader { store, trie, kernel, scratch, random, order, planned, heavy, cliques, left_over };
+    let mut loader = Loader { store, trie, kernel, random, order, planned, heavy, cliques, left_over };
 
     let places = tiles.begin_load(store.slot_count())?;
-    let all = HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0 };
-    loader.sort(Slots::All(store.slot_count()), &all, places, threads)?;
+    let all =
+        HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0, level: None };
+    loader.sort(Slots::All(store.slot_count()), &all, (places, &scratch), threads)?;
     while let Some(cell) = loader.heavy.pop() {
+        scratch.reset();
+        if let Some(next) = loader.heavy.last() {
+            store.prefetch_all(read(order, &next.positions).take(READ_AHEAD));
+            read(order, &next.positions).take(READ_AHEAD).for_each(|slot| prefetch(&places[slot as usize]));
+        }
         let slots = Buf::collect(read(order, &cell.positions))?;
         let own_places = scratch.filled(slots.len(), NONE)?;
-        loader.sort(Slots::Listed(&slots), &cell, own_places, 1)?;
+        loader.sort(Slots::Listed(&slots), &cell, (own_places, &scratch), 1)?;
         slots.iter().zip(own_places).for_each(|(&slot, place)| places[slot as usize] = *place);
     }
+    drop(scratch);
     let Loader { planned, cliques, mut left_over, .. } = loader;
     left_over.iter().for_each(|&slot| places[slot as usize] = NONE);
     left_over.retain(|&mut slot| store.is_present(slot));
@@ -142,7 +151,13 @@ fn fill<const D: usize>(
 
 impl<const D: usize> Loader<'_, D> {
     /// Sorts the shapes of a cell, and plans their tiles. `places` gets the place of each that has one.
-    fn sort(&mut self, slots: Slots, cell: &HeavyCell, places: &mut [u32], threads: usize) -> Alloc {
+    fn sort(
+        &mut self,
+        slots: Slots,
+        cell: &HeavyCell,
+        (places, scratch): (&mut [u32], &Scratch),
+        threads: usize,
+    ) -> Alloc {
         let (store, len) = (self.store, slots.len());
         work::count(len);
         let sample = (0..(len / 8).min(SAMPLES)).map(|_| slots.get(self.random.below(len)));
@@ -152,19 +167,20 @@ impl<const D: usize> Loader<'_, D> {
         let has_cliques = |raster: &Raster<D>| {
             store.common_shape().is_some_and(|shape| raster.has_cliques(shape.r, &store.space))
         };
-        let raster = is_worthwhile.then(|| Raster::fitting(sample, count, &store.space)).flatten();
+        let raster =
+            is_worthwhile.then(|| Raster::fitting(sample, (count, cell.level), &store.space)).flatten();
         let Some(raster) = raster.filter(|raster| !raster.is_one_cell() || has_cliques(raster)) else {
             return self.left_over.extend((0..len).map(|index| slots.get(index)));
         };
 
         // Until a shape has its place, that holds its entry.
         let sort = Sort { store, slots, raster: &raster, kernel: self.kernel, threads };
-        let counts = sort.count(self.scratch, places)?;
+        let counts = sort.count(scratch, places)?;
         let (earlier, total) = counts.split_at_mut(counts.len() - raster.stride(D));
         for counts in earlier.chunks(total.len()) {
             total.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
         }
-        let targets = self.scratch.filled(total.len(), 0)?;
+        let targets = scratch.filled(total.len(), 0)?;
         let groups = Plan::make(&raster, (total, targets), self.trie, cell.branch)?;
 
         let (mut cursors, mut position) = (Buf::with_capacity(groups.len())?, cell.positions.start);
@@ -180,7 +196,12 @@ impl<const D: usize> Loader<'_, D> {
             } else if len as usize > LANES && has_cliques(&raster) {
                 self.cliques.push(Clique { positions, branch })?;
             } else if len as usize > LANES {
-                self.heavy.push(HeavyCell { positions, branch, round: cell.round + 1 })?;
+                self.heavy.push(HeavyCell {
+                    positions,
+                    branch,
+                    round: cell.round + 1,
+                    level: Some(raster.level()),
+                })?;
             } else {
                 self.trie.add_leaf(branch, tile)?;
                 self.planned.push(PlannedTile { tile, positions, scale: raster.scale() })?;

@@ -47,9 +47,23 @@ fn cell_along(value: f64, scale: f64) -> f64 {
     (value * scale).trunc() - if value < 0.0 { 1.0 } else { 0.0 }
 }
 
+/// The cell of a level around a point, without its sides, which would count as the next cell's.
+fn inside_cell<const D: usize>(point: [f64; D], level: i32) -> Rect<D> {
+    let cell = point.map(|value| cell_along(value, power(-level)));
+    Rect {
+        lo: cell.map(|cell| (cell * power(level)).next_up()),
+        hi: cell.map(|cell| ((cell + 1.0) * power(level)).next_down()),
+    }
+}
+
 impl<const D: usize> Raster<D> {
-    /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell.
-    pub fn fitting(sample: impl Iterator<Item = Shape<D>>, count: usize, space: &Space<D>) -> Option<Self> {
+    /// Covers nearly all of `count` shapes, judging by a sample, with a few shapes to a cell. They may be known
+    /// to lie `within` one cell of a level.
+    pub fn fitting(
+        sample: impl Iterator<Item = Shape<D>>,
+        (count, within): (usize, Option<i32>),
+        space: &Space<D>,
+    ) -> Option<Self> {
         let (gap, clique_side, least) = (space.gap, space.clique_side(), least_clique_size(space));
         let (mut rect, mut levels, mut len) = (Rect::EMPTY, [0; SAMPLES], 0);
         for (shape, level) in sample.zip(&mut levels) {
@@ -62,10 +76,15 @@ impl<const D: usize> Raster<D> {
         let common = *levels[..len].select_nth_unstable(len * 15 / 16).1;
         // About e^−5 of the shapes in each 1 / len lie beyond this.
         let margin = rect.sides().map(|side| side * 5.0 / len as f64);
-        let rect =
-            Rect::<D> { lo: from_fn(|i| rect.lo[i] - margin[i]), hi: from_fn(|i| rect.hi[i] + margin[i]) };
-        // Large tables would not stay in cache, and small ones can afford to be finer.
-        let budget = (count / 6).max(count.min(1 << 16)) as f64;
+        let Rect { lo, hi } = within.map_or(Rect::ALL, |level| inside_cell(rect.lo, level));
+        let clamped = |value: f64, axis: usize| value.max(lo[axis]).min(hi[axis]);
+        let rect = Rect::<D> {
+            lo: from_fn(|axis| clamped(rect.lo[axis] - margin[axis], axis)),
+            hi: from_fn(|axis| clamped(rect.hi[axis] + margin[axis], axis)),
+        };
+        // Large tables would not stay in cache, and small ones can afford to be finer. Few cells meet the globe.
+        let is_hollow = space.globe().is_some() && within.is_none();
+        let budget = if is_hollow { 2 * count } else { (count / 6).max(count.min(1 << 16)) } as f64;
         let farthest = rect.lo.into_iter().chain(rect.hi).map(exponent).fold(-950, i32::max);
         let finest = common.max(farthest - 50).max(exponent(rect.longest_side() / budget));
         (finest..HIGHEST_LEVEL - 1).find_map(|level| {
@@ -92,6 +111,10 @@ impl<const D: usize> Raster<D> {
     /// Whether the cells are the clique cells of shapes of this size.
     pub fn has_cliques(&self, r: f64, space: &Space<D>) -> bool {
         clique_depth(r, space) == Some(depth_of_level::<D>(self.level))
+    }
+
+    pub fn level(&self) -> i32 {
+        self.level
     }
 
     pub fn scale(&self) -> f64 {

@@ -85,6 +85,7 @@ impl<const D: usize> Sort<'_, D> {
                 run
             }
             _ => {
+                store.prefetch_all((start + RUN..slots.len()).take(RUN).map(|index| slots.get(index)));
                 (0..entries.len()).for_each(|i| copy[i] = store.centres()[slots.get(start + i) as usize]);
                 &copy
             }

@@ -300,7 +300,7 @@ impl<const D: usize> Tile<D> {
     }
 
     /// A shifted point as a probe. `r` bounds its size, and `reach` every other magnitude that will enter a distance.
-    #[inline]
+    #[inline(always)]
     fn local_point(
         &self,
         space: &Space<D>,

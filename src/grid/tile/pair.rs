@@ -18,7 +18,7 @@ pub(crate) struct TilePair<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> TilePair<'a, D> {
-    #[inline]
+    #[inline(always)]
     pub fn new(space: &Space<D>, from: &'a Tile<D>, onto: &'a Tile<D>, shift: Shift<D>) -> Self {
         let ratio = (onto.axes.scale * from.axes.unit()) as f32;
         let sizes = [from.largest, from.extent + SLACK_FLOOR].map(|size| size * ratio);

@@ -104,25 +104,28 @@ impl<const D: usize> Tile<D> {
 
     /// The same where no shape is its own image.
     fn read_folded_centres(&mut self, store: &Store<D>) -> u64 {
-        const BLOCK: usize = 8;
-        let (centres, mut origin) = (store.centres(), None);
+        const BLOCK: usize = 16;
+        let (centres, first) = (store.centres(), self.used.trailing_zeros() as usize % LANES);
+        // All are read before any is folded, so that the reads overlap.
+        let mut blocks = [[[0.0; BLOCK]; D]; LANES / BLOCK];
+        for lane in lanes(self.used) {
+            let centre = centres[self.slots[lane] as usize];
+            (0..D).for_each(|axis| blocks[lane / BLOCK][axis][lane % BLOCK] = centre[axis]);
+        }
         self.kernel.widened(
             #[inline(always)]
             || {
-                let first = self.used.trailing_zeros() as usize;
-                for start in (first / BLOCK * BLOCK..lane_bound(self.used)).step_by(BLOCK) {
-                    let mut columns = [[0.0; BLOCK]; D];
-                    for i in 0..BLOCK {
-                        let centre = centres[(centres.len() - 1).min(self.slot(start + i) as usize)];
-                        (0..D).for_each(|axis| columns[axis][i] = centre[axis]);
-                    }
-                    store.space.fold_all(&mut columns);
-                    self.axes.origin = *origin.get_or_insert(columns.map(|column| column[first % BLOCK]));
-                    for i in 0..BLOCK {
-                        self.write_centre(
-                            (start + i) % LANES,
-                            self.axes.point(columns.map(|column| column[i])),
-                        );
+                let used = lane_bound(self.used).div_ceil(BLOCK);
+                for block in &mut blocks[..used] {
+                    store.space.fold_all(block);
+                }
+                self.axes.origin = from_fn(|axis| blocks[first / BLOCK][axis][first % BLOCK]);
+                let LocalAxes { origin, scale } = self.axes;
+                for (axis, column) in self.columns.centres.iter_mut().enumerate() {
+                    for (out, block) in column.as_chunks_mut::<BLOCK>().0.iter_mut().zip(&blocks[..used]) {
+                        for (out, value) in out.iter_mut().zip(&block[axis]) {
+                            *out = ((value - origin[axis]) * scale) as f32;
+                        }
                     }
                 }
             },
