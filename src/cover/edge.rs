@@ -50,10 +50,11 @@ impl Item for Piece {
 
 /// A span of the union's boundary, where no disk covers any point of it.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)] // The bound of a long edge reads only `around` and the radius beside it.
 pub(super) struct Edge {
-    pub span: Span,
-    around: [f64; 3],
     circle: [f64; 3],
+    around: [f64; 3],
+    pub span: Span,
 }
 
 impl Edge {
@@ -63,6 +64,8 @@ impl Edge {
     }
 }
 
+/// An edge is short if the disk round it is this many times smaller than its own.
+const SHORT: f64 = 64.0;
 /// The greatest error, in radii, of a vertex that serves a [`Sample`].
 const MOST_ERROR: f64 = 512.0 * f64::EPSILON;
 
@@ -70,36 +73,51 @@ const MOST_ERROR: f64 = 512.0 * f64::EPSILON;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Stretch {
     edges: Hull,
+    /// Only if all the edges are short. Few long ones fit beside a probe, so ordinary scenes are spared it.
+    row: Option<Row>,
+}
+
+/// Along a slanting row of n disks, the corners of O(√n) boxes reach a probe that their edges miss. One
+/// sample cuts those corners off: the edges' on the covered side, and the centres' on the bare side.
+#[derive(Clone, Copy, PartialEq)]
+struct Row {
     disks: Hull,
-    /// The least of its edges' samples.
+    /// The least of the edges' samples.
     sample: Sample,
 }
 
 /// An edge's start and its circle. No edge enters that circle, and no disk covers that point.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Sample {
-    /// Or 0, if the point is not well known.
     r: f64,
     point: [f64; 2],
     centre: [f64; 2],
 }
 
-impl Stretch {
-    /// False only if none of the edges meets the probe.
-    ///
-    /// Along a slanting row of n disks, the corners of O(√n) boxes reach a probe that their edges miss. The
-    /// sample cuts those corners off: the edges' on the covered side, and the centres' on the bare side.
+impl Row {
     #[inline]
-    fn nears_closely(&self, probe: &Shape) -> bool {
-        let (Self { edges, disks, sample }, [x, y]) = (self, self.sample.point);
+    fn of(edge: &Edge) -> Option<Self> {
+        let ([x, y, r], start) = (edge.circle, &edge.span.start);
+        (f64::from(start.error) <= MOST_ERROR).then(|| {
+            let point = [x + r * start.normal[0], y + r * start.normal[1]];
+            Self { disks: Hull::of(edge.circle, 0), sample: Sample { r, point, centre: [x, y] } }
+        })
+    }
+
+    #[inline]
+    fn merge(&self, other: &Self) -> Self {
+        let sample = if self.sample < other.sample { self.sample } else { other.sample };
+        Self { disks: self.disks.merge(&other.disks), sample }
+    }
+
+    /// False only if none of the edges meets the probe.
+    fn nears(&self, edges: &Hull, probe: &Shape) -> bool {
+        let (Self { disks, sample }, [x, y]) = (self, self.sample.point);
         let clear = sample.r * (1.0 - 2.0 * MOST_ERROR) - (x.abs() + y.abs()) * f64::EPSILON;
-        // Long edges gain nothing.
-        if clear <= 16.0 * edges.reach + 1e-140 {
-            return true;
-        }
         let wider = Shape { r: probe.r + disks.reach, ..*probe };
-        may_meet_outside(&edges.centres.grown(edges.reach), sample.centre, sample.r, probe)
-            && may_meet_outside(&disks.centres, sample.point, clear, &wider)
+        clear <= 1e-140
+            || may_meet_outside(&edges.centres.grown(edges.reach), sample.centre, sample.r, probe)
+                && may_meet_outside(&disks.centres, sample.point, clear, &wider)
     }
 }
 
@@ -119,13 +137,10 @@ fn may_meet_outside(rect: &Rect<2>, centre: [f64; 2], clear: f64, probe: &Shape)
 }
 
 impl Bound for Stretch {
-    #[inline]
+    #[inline(always)]
     fn merge(&self, other: &Self) -> Self {
-        Self {
-            edges: self.edges.merge(&other.edges),
-            disks: self.disks.merge(&other.disks),
-            sample: if self.sample < other.sample { self.sample } else { other.sample },
-        }
+        let row = if let (Some(a), Some(b)) = (&self.row, &other.row) { Some(a.merge(b)) } else { None };
+        Self { edges: self.edges.merge(&other.edges), row }
     }
 }
 
@@ -138,22 +153,18 @@ impl Item for Edge {
         self.around
     }
 
-    #[inline]
+    #[inline(always)]
     fn bound(&self, _index: u32) -> Stretch {
-        let ([x, y, r], start) = (self.circle, &self.span.start);
-        let sample = Sample {
-            r: if f64::from(start.error) <= MOST_ERROR { r } else { 0.0 },
-            point: [x + r * start.normal[0], y + r * start.normal[1]],
-            centre: [x, y],
-        };
-        Stretch { edges: Hull::of(self.around, 0), disks: Hull::of(self.circle, 0), sample }
+        let is_short = SHORT * self.around[2] < self.circle[2];
+        Stretch { edges: Hull::of(self.around, 0), row: if is_short { Row::of(self) } else { None } }
     }
 }
 
 impl Curved for Edge {
-    #[inline]
-    fn nears(stretch: &Stretch, probe: &Shape) -> bool {
-        stretch.edges.meets(&Hull::of([probe.x, probe.y, probe.r], 0)) && stretch.nears_closely(probe)
+    #[inline(always)]
+    fn nears(Stretch { edges, row }: &Stretch, probe: &Shape) -> bool {
+        edges.meets(&Hull::of([probe.x, probe.y, probe.r], 0))
+            && row.as_ref().is_none_or(|row| row.nears(edges, probe))
     }
 
     fn outline(&self) -> Outline {
