@@ -42,9 +42,10 @@ impl<const D: usize> Tracker<D> {
         Self { journal, trees: Trees::new(tuning), handover, arrived }
     }
 
-    /// Makes the tethers of a graph that has just been rebuilt.
+    /// Makes the tethers of a graph that has just been rebuilt. Edits that gave up may have left trees half handed over.
     pub fn restart(&mut self, (grid, graph): Scene<D>, (giants, sums): (&Giants<D>, &mut Sums<D>)) -> Alloc {
         self.trees.clear();
+        (self.journal, self.handover, self.arrived) = Default::default();
         let editor = &mut Editor { grid, graph, trees: &mut self.trees, journal: &mut self.journal };
         for giant in giants.images(grid.space()) {
             tether_under(editor, giants, sums, &giant)?;
