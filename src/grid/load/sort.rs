@@ -105,9 +105,11 @@ impl<const D: usize> Sort<'_, D> {
             },
         );
         entries.copy_from_slice(&found[..entries.len()]);
-        if store.len() < store.slot_count()
-            || !store.common_shape().is_some_and(|shape| raster.admits(shape.r))
-        {
+        if store.common_shape().is_some_and(|shape| raster.admits(shape.r)) {
+            // With no branch, as empty slots may lie anywhere.
+            let entries = entries.iter_mut().zip(start..).take_while(|_| store.len() < store.slot_count());
+            entries.for_each(|(entry, index)| *entry *= u32::from(store.is_present(slots.get(index))));
+        } else {
             for (entry, slot) in entries.iter_mut().zip((start..).map(|index| slots.get(index))) {
                 if !(store.is_present(slot) && raster.admits(store.given(slot).r)) {
                     *entry = 0;
