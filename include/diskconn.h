@@ -44,6 +44,26 @@
 #define DISKCONN_SVG 3
 
 /**
+ * The label of a shape that is in no cluster; -1 when read as int32_t.
+ */
+#define DISKCONN_NOISE UINT32_MAX
+
+/**
+ * Not a core, and it touches none.
+ */
+#define DISKCONN_ROLE_NOISE 0
+
+/**
+ * Not a core, but it touches one.
+ */
+#define DISKCONN_ROLE_BORDER 1
+
+/**
+ * It touches at least min_samples shapes, itself included.
+ */
+#define DISKCONN_ROLE_CORE 2
+
+/**
  * `target` exists now and did not before; source == target.
  */
 #define DISKCONN_CREATED 0
@@ -179,6 +199,14 @@ typedef struct diskconn_arc_set diskconn_arc_set;
  * amortised. A query that has been slow may briefly lock the cover to prepare for that.
  */
 typedef struct diskconn_cover diskconn_cover;
+
+/**
+ * A changing set of n shapes that knows its clusters by density. A shape is a core if it touches at least
+ * min_samples shapes, itself included. Clusters are the components of the cores. Any other shape goes with
+ * the core of least id that it touches, and is noise if there is none. So the clusters depend only on the
+ * shapes present. For points, the gap is DBSCAN's eps.
+ */
+typedef struct diskconn_dbscan diskconn_dbscan;
 
 /**
  * One rank's part of an index whose rows are spread over several. Its calls are collective, but for free and
@@ -397,52 +425,17 @@ typedef struct diskconn_ring_arc {
 } diskconn_ring_arc;
 
 /**
- * MPI_Allreduce of count values in place, with MPI_MAX.
+ * diskconn_update in a volume.
  */
-typedef int (*diskconn_all_reduce_max)(void *context, int64_t *values, int count);
-
-/**
- * MPI_Allgather of so many bytes from each rank.
- */
-typedef int (*diskconn_all_gather)(void *context, const void *send, void *receive, int bytes);
-
-/**
- * MPI_Alltoallv of bytes. No offset plus its count exceeds INT_MAX: more goes in several calls.
- */
-typedef int (*diskconn_all_to_all)(void *context,
-                                   const void *send,
-                                   const int *send_counts,
-                                   const int *send_offsets,
-                                   void *receive,
-                                   const int *receive_counts,
-                                   const int *receive_offsets);
-
-/**
- * How the ranks talk. diskconn_mpi.h fills it in for MPI. Each function runs on the thread that called the
- * library, and must return: 0, or a code of its own, after which the handle gives only INTERNAL.
- * Zero it and set struct_size. Fields are only ever added at the end.
- */
-typedef struct diskconn_collectives {
-  /**
-   * sizeof(diskconn_collectives).
-   */
-  uint32_t struct_size;
-  /**
-   * This rank's number, from 0.
-   */
-  uint32_t rank;
-  /**
-   * The number of ranks.
-   */
-  uint32_t size;
-  /**
-   * Passed to each function, for as long as the handle lives.
-   */
-  void *context;
-  diskconn_all_reduce_max all_reduce_max;
-  diskconn_all_gather all_gather;
-  diskconn_all_to_all all_to_all;
-} diskconn_collectives;
+typedef struct diskconn_update3 {
+  uint64_t id;
+  double x;
+  double y;
+  double z;
+  double r;
+  uint32_t kind;
+  uint32_t op;
+} diskconn_update3;
 
 /**
  * A view into one of the caller's arrays, which need not be aligned.
@@ -498,6 +491,73 @@ typedef struct diskconn_frame {
    */
   uint32_t keep_others;
 } diskconn_frame;
+
+/**
+ * Part of a batch's net effect on the components, for the shapes present both before and after it.
+ */
+typedef struct diskconn_event {
+  /**
+   * Counts successful batches from 1, empty ones too.
+   */
+  uint64_t batch;
+  /**
+   * Lasting component ids, as diskconn_index_component_of gives them.
+   */
+  uint64_t source;
+  uint64_t target;
+  /**
+   * DISKCONN_CREATED, DISKCONN_ENDED, DISKCONN_SPLIT or DISKCONN_MERGED.
+   */
+  uint32_t kind;
+} diskconn_event;
+
+/**
+ * MPI_Allreduce of count values in place, with MPI_MAX.
+ */
+typedef int (*diskconn_all_reduce_max)(void *context, int64_t *values, int count);
+
+/**
+ * MPI_Allgather of so many bytes from each rank.
+ */
+typedef int (*diskconn_all_gather)(void *context, const void *send, void *receive, int bytes);
+
+/**
+ * MPI_Alltoallv of bytes. No offset plus its count exceeds INT_MAX: more goes in several calls.
+ */
+typedef int (*diskconn_all_to_all)(void *context,
+                                   const void *send,
+                                   const int *send_counts,
+                                   const int *send_offsets,
+                                   void *receive,
+                                   const int *receive_counts,
+                                   const int *receive_offsets);
+
+/**
+ * How the ranks talk. diskconn_mpi.h fills it in for MPI. Each function runs on the thread that called the
+ * library, and must return: 0, or a code of its own, after which the handle gives only INTERNAL.
+ * Zero it and set struct_size. Fields are only ever added at the end.
+ */
+typedef struct diskconn_collectives {
+  /**
+   * sizeof(diskconn_collectives).
+   */
+  uint32_t struct_size;
+  /**
+   * This rank's number, from 0.
+   */
+  uint32_t rank;
+  /**
+   * The number of ranks.
+   */
+  uint32_t size;
+  /**
+   * Passed to each function, for as long as the handle lives.
+   */
+  void *context;
+  diskconn_all_reduce_max all_reduce_max;
+  diskconn_all_gather all_gather;
+  diskconn_all_to_all all_to_all;
+} diskconn_collectives;
 
 /**
  * Views into the caller's own arrays, which need not be aligned. Strides are in bytes, and 0 repeats
@@ -564,38 +624,6 @@ typedef struct diskconn_extent {
    */
   double gyration;
 } diskconn_extent;
-
-/**
- * Part of a batch's net effect on the components, for the shapes present both before and after it.
- */
-typedef struct diskconn_event {
-  /**
-   * Counts successful batches from 1, empty ones too.
-   */
-  uint64_t batch;
-  /**
-   * Lasting component ids, as diskconn_index_component_of gives them.
-   */
-  uint64_t source;
-  uint64_t target;
-  /**
-   * DISKCONN_CREATED, DISKCONN_ENDED, DISKCONN_SPLIT or DISKCONN_MERGED.
-   */
-  uint32_t kind;
-} diskconn_event;
-
-/**
- * diskconn_update in a volume.
- */
-typedef struct diskconn_update3 {
-  uint64_t id;
-  double x;
-  double y;
-  double z;
-  double r;
-  uint32_t kind;
-  uint32_t op;
-} diskconn_update3;
 
 /**
  * In a volume: a closed ball or cube, centred on (x, y, z).
@@ -870,6 +898,124 @@ diskconn_status diskconn_cover_shapes(const struct diskconn_cover *cover,
  * The bytes that the cover holds. O(1).
  */
 diskconn_status diskconn_cover_memory_used(const struct diskconn_cover *cover, size_t *out);
+
+/**
+ * Makes one with no shapes. The options work as in an index, and may be NULL. A min_samples of 0 is
+ * INVALID_ARGUMENT. O(1).
+ */
+diskconn_status diskconn_dbscan_new(const struct diskconn_options *options,
+                                    uint32_t min_samples,
+                                    struct diskconn_dbscan **out);
+
+/**
+ * Frees it. No other call on it may be running, or follow.
+ */
+void diskconn_dbscan_free(struct diskconn_dbscan *dbscan);
+
+/**
+ * Applies the updates as if in order, all or none. Each costs a look at the shapes that it touches, outside
+ * dense crowds, and an index's update for each core that it makes, unmakes or moves. A large batch costs no
+ * more than a frame. After frames, the first short batch costs a rebuild too.
+ */
+diskconn_status diskconn_dbscan_apply(struct diskconn_dbscan *dbscan,
+                                      const struct diskconn_update *updates,
+                                      size_t count);
+
+/**
+ * diskconn_dbscan_apply in a volume.
+ */
+diskconn_status diskconn_dbscan_apply3(struct diskconn_dbscan *dbscan,
+                                       const struct diskconn_update3 *updates,
+                                       size_t count);
+
+/**
+ * One batch, after which it holds the frame's rows. labels may be NULL; otherwise it receives what
+ * diskconn_dbscan_labels would give for the frame's ids, and must not overlap the frame's columns.
+ * O(n) for shapes spread evenly.
+ */
+diskconn_status diskconn_dbscan_put_frame(struct diskconn_dbscan *dbscan,
+                                          const struct diskconn_frame *frame,
+                                          uint32_t *labels);
+
+/**
+ * Numbers the clusters of `count` ids (NULL: 0, 1, 2, ...) from 0, in order of first appearance, and gives
+ * noise DISKCONN_NOISE. Each costs as diskconn_dbscan_cluster_of.
+ */
+diskconn_status diskconn_dbscan_labels(const struct diskconn_dbscan *dbscan,
+                                       const uint64_t *ids,
+                                       size_t count,
+                                       uint32_t *out);
+
+/**
+ * Writes DISKCONN_ROLE_CORE, DISKCONN_ROLE_BORDER or DISKCONN_ROLE_NOISE for each of `count` ids
+ * (NULL: 0, 1, 2, ...). O(1) for a core, and one search for any other.
+ */
+diskconn_status diskconn_dbscan_roles(const struct diskconn_dbscan *dbscan,
+                                      const uint64_t *ids,
+                                      size_t count,
+                                      uint32_t *out);
+
+/**
+ * Lists the ids of the cores, in no promised order. Linear in their number.
+ */
+diskconn_status diskconn_dbscan_cores(const struct diskconn_dbscan *dbscan,
+                                      uint64_t *out,
+                                      size_t capacity,
+                                      size_t *count);
+
+/**
+ * The id of the cluster that holds the shape `id`; good until the next batch. For noise, *found is false and
+ * *out is left alone. With track_components the id lasts, as diskconn_index_component_of's would in an index
+ * of the cores alone. O(log n), plus one search for a shape that is not a core.
+ */
+diskconn_status diskconn_dbscan_cluster_of(const struct diskconn_dbscan *dbscan,
+                                           uint64_t id,
+                                           bool *found,
+                                           uint64_t *out);
+
+/**
+ * The number of clusters. O(1).
+ */
+diskconn_status diskconn_dbscan_cluster_count(const struct diskconn_dbscan *dbscan, size_t *out);
+
+/**
+ * As diskconn_index_poll_events for an index of the cores alone. UNSUPPORTED without track_components.
+ */
+diskconn_status diskconn_dbscan_poll_events(struct diskconn_dbscan *dbscan,
+                                            struct diskconn_event *out,
+                                            size_t capacity,
+                                            size_t *count);
+
+/**
+ * The number of shapes, noise included. O(1).
+ */
+diskconn_status diskconn_dbscan_len(const struct diskconn_dbscan *dbscan, size_t *out);
+
+/**
+ * Whether a shape has this id. O(1) expected.
+ */
+diskconn_status diskconn_dbscan_contains(const struct diskconn_dbscan *dbscan, uint64_t id, bool *out);
+
+/**
+ * Lists every shape as an INSERT, in no promised order. O(n).
+ */
+diskconn_status diskconn_dbscan_shapes(const struct diskconn_dbscan *dbscan,
+                                       struct diskconn_update *out,
+                                       size_t capacity,
+                                       size_t *count);
+
+/**
+ * diskconn_dbscan_shapes in a volume.
+ */
+diskconn_status diskconn_dbscan_shapes3(const struct diskconn_dbscan *dbscan,
+                                        struct diskconn_update3 *out,
+                                        size_t capacity,
+                                        size_t *count);
+
+/**
+ * The bytes that it holds, as counted against memory_limit. O(1).
+ */
+diskconn_status diskconn_dbscan_memory_used(const struct diskconn_dbscan *dbscan, size_t *out);
 
 /**
  * Makes this rank's part. The space, gap, box and globe must be the same on every rank. threads and

@@ -13,6 +13,7 @@
 #include "diskconn/arcs.hpp"
 #include "diskconn/bottleneck.hpp"
 #include "diskconn/cover.hpp"
+#include "diskconn/dbscan.hpp"
 #include "diskconn/envelope.hpp"
 #include "diskconn/frame.hpp"
 #include "diskconn/index.hpp"

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::lock::Lock;
-use crate::memory::{Meter, is_limited, unlimited};
+use crate::memory::{Alloc, Meter, is_limited, unlimited};
 use crate::store::Batch;
 
 pub(crate) struct Handle<T> {
@@ -35,6 +35,23 @@ impl<T> Handle<T> {
     pub fn read<R>(&self, query: impl FnOnce(&T) -> Result<R>) -> Result<R> {
         let inner = self.inner.read();
         self.guard(|| query(&inner.1))
+    }
+
+    /// Runs beside other readers if the state is ready for it. Otherwise it runs alone, after `prepare`.
+    #[inline]
+    pub fn read_prepared<R>(
+        &self,
+        is_ready: impl FnOnce(&T) -> bool,
+        prepare: impl FnOnce(&mut T) -> Alloc,
+        query: impl FnOnce(&T) -> Result<R>,
+    ) -> Result<R> {
+        let attempt = |state: &T| if is_ready(state) { query(state).map(Ok) } else { Ok(Err(query)) };
+        self.read(attempt)?.or_else(|query| {
+            self.write(|state| {
+                prepare(state)?;
+                unlimited(|| query(state))
+            })
+        })
     }
 
     /// Runs alone, and charges what `change` allocates to the account.

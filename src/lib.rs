@@ -5,6 +5,7 @@
 //! | Which shapes are connected? | [`Index`] |
 //! | Which rows of one frame are? | [`cluster`] |
 //! | Which rows are, when they are spread over MPI ranks? | [`DistributedIndex`] |
+//! | Which dense shapes form clusters, and which are noise? | [`Dbscan`] |
 //! | How much ground do the disks cover, and what is its boundary? | [`Cover`] |
 //! | Which targets have lost their last guard? | [`Reveal`] |
 //! | What range keeps moving points connected by fixed links? | [`bottleneck_tree`] |
@@ -19,6 +20,7 @@ mod arcs;
 mod bottleneck;
 mod cover;
 mod crowd;
+mod dbscan;
 mod dimension;
 mod distributed;
 pub mod envelope;
@@ -48,6 +50,7 @@ mod work;
 pub use arcs::{ArcSet, ArcUpdate, CircularArc};
 pub use bottleneck::{BottleneckForest, BottleneckTree, Motion, bottleneck_forest, bottleneck_tree};
 pub use cover::{Cover, Format, RingArc};
+pub use dbscan::{Dbscan, Role};
 pub use distributed::{Collectives, DistributedError, DistributedIndex};
 pub use error::{Error, ErrorKind, Result};
 pub use frame::{Column, Frame, Number};

@@ -8,6 +8,7 @@ mod arcs;
 mod bottleneck;
 mod boundary;
 mod cover;
+mod dbscan;
 mod distributed;
 mod envelope;
 mod float_mode;

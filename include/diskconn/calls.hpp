@@ -88,6 +88,7 @@ T *create(Call call, const Options &options, Args... args) {
 struct Free {
     void operator()(diskconn_arc_set *set) const noexcept { diskconn_arc_set_free(set); }
     void operator()(diskconn_cover *cover) const noexcept { diskconn_cover_free(cover); }
+    void operator()(diskconn_dbscan *dbscan) const noexcept { diskconn_dbscan_free(dbscan); }
     void operator()(diskconn_envelope *envelope) const noexcept { diskconn_envelope_free(envelope); }
     void operator()(diskconn_index *index) const noexcept { diskconn_index_free(index); }
     void operator()(diskconn_reveal *reveal) const noexcept { diskconn_reveal_free(reveal); }

@@ -52,6 +52,48 @@ private:
     std::optional<LengthColumn<Item, Z>> z_;
 };
 
+/// The ways to put a frame in an owner, whose C function for that is `put_raw`.
+template <class Self, auto put_raw>
+class TakesFrames {
+public:
+    /// One batch, after which it holds a shape for each item, under ids 0, 1, 2, ..., and no others.
+    /// Returns a label for each item. x, y and r are as for Index::put, but a float is read in place too.
+    template <class Range, class X, class Y, class R>
+    std::vector<std::uint32_t> put_frame(const Range &items, X x, Y y, R r, const FrameOptions &options = {}) {
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options));
+    }
+
+    /// Like put_frame, with each item's id from a member or a function. 32- and 64-bit ids are read in place.
+    template <class Range, class I, class X, class Y, class R>
+    std::vector<std::uint32_t> put_frame_with_ids(const Range &items, I id, X x, Y y, R r,
+                                                  const FrameOptions &options = {}) {
+        const auto ids = detail::id_column(items, id);
+        const diskconn_column raw = detail::encode(ids);
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options, raw));
+    }
+
+    /// Like put_frame, from any layout, such as a struct of arrays.
+    std::vector<std::uint32_t> put_frame(const diskconn_frame &frame) {
+        std::vector<std::uint32_t> out(frame.count);
+        detail::check(put_raw(static_cast<Self *>(this)->handle(), &frame, out.data()));
+        return out;
+    }
+
+    /// In a volume. With FrameOptions::keep_others, this also does the work of Index::put.
+    template <class Range, class X, class Y, class Z, class R>
+    std::vector<std::uint32_t> put_frame3(const Range &items, X x, Y y, Z z, R r, const FrameOptions &options = {}) {
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode(options));
+    }
+
+    template <class Range, class I, class X, class Y, class Z, class R>
+    std::vector<std::uint32_t> put_frame3_with_ids(const Range &items, I id, X x, Y y, Z z, R r,
+                                                   const FrameOptions &options = {}) {
+        const auto ids = detail::id_column(items, id);
+        const diskconn_column raw = detail::encode(ids);
+        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode(options, raw));
+    }
+};
+
 }  // namespace detail
 
 /// Labels the rows of a frame from 0, in order of first appearance, and keeps nothing.

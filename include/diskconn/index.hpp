@@ -29,7 +29,8 @@ struct Wraps3 {
 };
 
 /// A changing set of shapes that knows which of them are connected through chains of touching shapes.
-class Index : public detail::Owner<diskconn_index> {
+/// The calls that put frames are in frame.hpp.
+class Index : public detail::Owner<diskconn_index>, public detail::TakesFrames<Index, diskconn_index_put_frame> {
 public:
     Index() : Index(Options{}) {}
     explicit Index(const Options &options) : Owner(detail::create<diskconn_index>(diskconn_index_new, options)) {}
@@ -62,29 +63,6 @@ public:
     /// Like put, from any layout, such as a struct of arrays.
     void put(const diskconn_columns &columns, std::size_t count) {
         detail::check(diskconn_index_put(handle(), &columns, count));
-    }
-
-    /// One batch, after which the index holds a shape for each item, under ids 0, 1, 2, ..., and no others.
-    /// Returns a label for each item. x, y and r are as for put, but a float is read in place too.
-    template <class Range, class X, class Y, class R>
-    std::vector<std::uint32_t> put_frame(const Range &items, X x, Y y, R r, const FrameOptions &options = {}) {
-        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options));
-    }
-
-    /// Like put_frame, with each item's id from a member or a function. 32- and 64-bit ids are read in place.
-    template <class Range, class I, class X, class Y, class R>
-    std::vector<std::uint32_t> put_frame_with_ids(const Range &items, I id, X x, Y y, R r,
-                                                  const FrameOptions &options = {}) {
-        const auto ids = detail::id_column(items, id);
-        const diskconn_column raw = detail::encode(ids);
-        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, r).encode(options, raw));
-    }
-
-    /// Like put_frame, from any layout, such as a struct of arrays.
-    std::vector<std::uint32_t> put_frame(const diskconn_frame &frame) {
-        std::vector<std::uint32_t> out(frame.count);
-        detail::check(diskconn_index_put_frame(handle(), &frame, out.data()));
-        return out;
     }
 
     /// The box as the options or the last frame gave it.
@@ -185,20 +163,6 @@ public:
 
     void apply3(View<Update3> updates) {
         detail::check(diskconn_index_apply3(handle(), updates.data(), updates.size()));
-    }
-
-    /// With FrameOptions::keep_others, this also does the work of put.
-    template <class Range, class X, class Y, class Z, class R>
-    std::vector<std::uint32_t> put_frame3(const Range &items, X x, Y y, Z z, R r, const FrameOptions &options = {}) {
-        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode(options));
-    }
-
-    template <class Range, class I, class X, class Y, class Z, class R>
-    std::vector<std::uint32_t> put_frame3_with_ids(const Range &items, I id, X x, Y y, Z z, R r,
-                                                   const FrameOptions &options = {}) {
-        const auto ids = detail::id_column(items, id);
-        const diskconn_column raw = detail::encode(ids);
-        return put_frame(detail::Frame(std::data(items), std::size(items), x, y, z, r).encode(options, raw));
     }
 
     std::vector<Shape3> get3(View<Id> ids) const { return detail::each<Shape3>(diskconn_index_get3, handle(), ids); }

@@ -206,6 +206,12 @@ impl<const D: usize> Grid<D> {
         self.trie.list_around(tile, (&reach, centres), (nearby, limit), found)
     }
 
+    /// Asks for the shape and the place of an id, if that takes no search.
+    #[inline]
+    pub fn prefetch_id(&self, id: u64) {
+        self.store.prefetch_id(id).inspect(|&slot| self.tiles.prefetch_place(slot));
+    }
+
     /// Asks for the ways to the homes of up to `N` shapes, and returns the tiles that those are likely to be.
     #[inline]
     pub fn prefetch_homes<const N: usize>(&self, slots: &[u32]) -> impl Iterator<Item = u32> + use<D, N> {

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::engine::Need;
+use super::sets::Sets;
 use super::state::State;
 use super::{Index, ask};
 use crate::error::Result;
@@ -28,6 +29,16 @@ impl<const D: usize> State<D> {
             .map_or_else(|| self.store().id(representative), |ledger| ledger.id(representative))
     }
 
+    /// It needs [`Extra::Representatives`].
+    pub(crate) fn component_of(&self, id: u64) -> Result<u64> {
+        Ok(self.component_id(self.view().representative(self.store().slot(id)?)))
+    }
+
+    /// It needs [`Need::Count`].
+    pub(crate) fn component_count(&self) -> usize {
+        self.engine.sets().map_or_else(|| self.view().count(), Sets::count)
+    }
+
     fn component(&self, size: u32, representative: u32) -> Component {
         Component {
             id: self.component_id(representative),
@@ -44,9 +55,7 @@ impl Index {
     /// members did not change keeps its id, a merge keeps the largest part's, a split leaves it with the
     /// largest piece, and no id is used twice.
     pub fn component_of(&self, id: u64) -> Result<u64> {
-        ask!(self, Need::GraphWith(Extra::Representatives), |state| {
-            Ok(state.component_id(state.view().representative(state.store().slot(id)?)))
-        })
+        ask!(self, Need::GraphWith(Extra::Representatives), |state| state.component_of(id))
     }
 
     /// The number of shapes in the component that holds a shape. O(log n), plus the rims of up to four

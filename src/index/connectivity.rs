@@ -2,7 +2,6 @@
 
 use super::engine::{Engine, Need};
 use super::labels::labels_of;
-use super::sets::Sets;
 use super::{Index, ask, each};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::Buf;
@@ -29,9 +28,7 @@ impl<const D: usize> Engine<D> {
 impl Index {
     /// The number of components. O(1).
     pub fn component_count(&self) -> Result<usize> {
-        ask!(self, Need::Count, |state| {
-            Ok(state.engine.sets().map_or_else(|| state.view().count(), Sets::count))
-        })
+        ask!(self, Need::Count, |state| Ok(state.component_count()))
     }
 
     /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.

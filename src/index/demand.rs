@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Default)]
-pub(super) struct Demand {
+pub(crate) struct Demand {
     /// The updates since the last review.
     updates: usize,
     /// Whether it was asked for since the last review, and in the period before it.

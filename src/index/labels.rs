@@ -55,7 +55,7 @@ impl Labeller {
     }
 }
 
-pub(super) fn labels_of<const D: usize>(
+pub(crate) fn labels_of<const D: usize>(
     engine: &Engine<D>,
     ids: impl ExactSizeIterator<Item = u64>,
 ) -> Result<Buf<u32>> {

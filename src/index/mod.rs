@@ -17,15 +17,17 @@ mod successor;
 mod walls;
 
 pub use components::Component;
-pub(crate) use engine::Need;
+pub(crate) use engine::{Engine, Need};
 pub use extent::{Extent, Extent3};
 pub use frames::cluster;
+pub(crate) use labels::labels_of;
 pub use ledger::{Event, EventKind};
+pub(crate) use policy::Policy;
 pub use spatial::{Side, Side3};
 pub(crate) use state::State;
 
 use crate::dimension::{ByDimension, any_dimension, in_dimension_of};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::geometry;
 use crate::handle::Handle;
 use crate::memory::{Buf, unlimited};
@@ -88,17 +90,7 @@ impl<const D: usize> Handle<State<D>> {
     /// Runs a query beside other readers, or alone if something must be built for it first.
     #[inline]
     pub(crate) fn ask<R>(&self, need: Need, query: impl FnOnce(&State<D>) -> Result<R>) -> Result<R> {
-        let attempt = |state: &State<D>| {
-            let is_ready = state.engine.is_ready(need) && !state.grid().should_adapt();
-            if is_ready { query(state).map(Ok) } else { Ok(Err(query)) }
-        };
-        self.read(attempt)?.or_else(|query| {
-            self.write(|state| {
-                state.engine.adapt();
-                state.engine.prepare(need)?;
-                unlimited(|| query(state))
-            })
-        })
+        self.read_prepared(|state| state.is_ready(need), |state| state.prepare(need), query)
     }
 
     #[inline]
@@ -112,15 +104,6 @@ impl<const D: usize> Handle<State<D>> {
 
     fn get<S: From<geometry::Shape<D>>>(&self, ids: impl ExactSizeIterator<Item = u64>) -> Result<Vec<S>> {
         self.read(|state| each(ids, |id| Ok(state.store().given(state.store().slot(id)?).into())))
-    }
-
-    fn shapes<S: From<geometry::Shape<D>>>(&self) -> Result<Vec<(u64, S)>> {
-        self.read(|state| {
-            let store = state.store();
-            let mut shapes = Buf::with_capacity(store.len())?;
-            shapes.extend(store.slots().map(|slot| (store.id(slot), store.given(slot).into())))?;
-            Ok(shapes.into_vec())
-        })
     }
 }
 
@@ -230,12 +213,12 @@ impl Index {
 
     /// Every id with its shape, in no promised order. O(n).
     pub fn shapes(&self) -> Result<Vec<(u64, Shape)>> {
-        any_dimension!(self.surface()?, |handle| handle.shapes())
+        any_dimension!(self.surface()?, |handle| handle.read(|state| state.store().listed()))
     }
 
     /// [`Self::shapes`] in a volume.
     pub fn shapes3(&self) -> Result<Vec<(u64, Shape3)>> {
-        self.volume()?.shapes()
+        self.volume()?.read(|state| state.store().listed())
     }
 
     /// Takes all waiting events, oldest batch first. It needs [`Options::track_components`].
@@ -261,12 +244,7 @@ impl Index {
     /// For the C layer: takes the events only if `fits` accepts their number.
     #[doc(hidden)]
     pub fn poll_events_if(&self, fits: impl FnOnce(usize) -> bool) -> Result<Option<Vec<Event>>> {
-        const UNTRACKED: Error =
-            Error::new(ErrorKind::Unsupported, "events need the option track_components");
-        any_dimension!(&self.state, |handle| handle.write(|state| {
-            let events = &mut state.ledger.as_mut().ok_or(UNTRACKED)?.events;
-            Ok(fits(events.len()).then(|| std::mem::take(events).into_vec()))
-        }))
+        any_dimension!(&self.state, |handle| handle.write(|state| state.take_events_if(fits)))
     }
 
     /// Panics if any layer's invariants are broken.

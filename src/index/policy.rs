@@ -25,7 +25,7 @@ const FEW_FLOWS: usize = 32;
 const FLOW_COST: usize = 4;
 
 #[derive(Default)]
-pub(super) struct Policy {
+pub(crate) struct Policy {
     /// For sizes and representatives.
     pub extras: Demand,
     /// Whether the graph has been used since the last batch in bulk.

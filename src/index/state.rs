@@ -2,10 +2,10 @@
 
 use super::engine::{Engine, Need};
 use super::labels::{Labeller, labels_of};
-use super::ledger::{Ledger, flows_between};
+use super::ledger::{Event, Ledger, flows_between};
 use super::policy::Policy;
 use super::successor::Successor;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Space;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Arena, Buf, NONE, unlimited};
@@ -44,20 +44,45 @@ impl<const D: usize> State<D> {
         self.engine.view()
     }
 
+    /// Whether a query may run beside other readers.
+    #[inline]
+    pub fn is_ready(&self, need: Need) -> bool {
+        self.engine.is_ready(need) && !self.grid().should_adapt()
+    }
+
+    /// Otherwise this comes first.
+    pub fn prepare(&mut self, need: Need) -> Alloc {
+        self.engine.adapt();
+        self.engine.prepare(need)
+    }
+
     #[inline]
     pub fn apply(&mut self, batch: &(impl Batch<D> + ?Sized)) -> Result<()> {
         self.begin()?;
         // The cache misses of a short batch start side by side.
-        for position in 0..batch.len().min(8) {
-            self.store()
-                .prefetch_id(batch.id(position))
-                .inspect(|&slot| self.grid().tiles.prefetch_place(slot));
-        }
+        (0..batch.len().min(8)).for_each(|position| self.grid().prefetch_id(batch.id(position)));
         let threads = self.engine.threads_for(batch.len());
         self.engine.grid.store.stage(batch, threads)?;
         self.follow(false).and_then(|flows| self.record(flows)).inspect_err(|_| self.undo())?;
         self.commit();
         Ok(())
+    }
+
+    /// A batch for a layer above, which stages it. `look` sees the result before it is final, and may yet fail it.
+    #[inline]
+    pub fn apply_with<R>(
+        &mut self,
+        stage: impl FnOnce(&mut Store<D>) -> Result<()>,
+        is_frame: bool,
+        look: impl FnOnce(&Engine<D>) -> Result<R>,
+    ) -> Result<R> {
+        self.begin()?;
+        stage(&mut self.engine.grid.store)?;
+        let follow = |state: &mut Self| -> Result<R> {
+            let (flows, seen) = (state.follow(is_frame)?, look(&state.engine)?);
+            Ok(state.record(flows).map(|()| seen)?)
+        };
+        follow(self).inspect_err(|_| self.undo()).inspect(|_| self.commit())
     }
 
     pub fn put_frame(
@@ -184,6 +209,14 @@ impl<const D: usize> State<D> {
         let store = self.store().compacted()?;
         let ledger = self.ledger.as_ref().map(|ledger| ledger.compacted(self.store(), &store)).transpose()?;
         Ok(Self { engine: self.engine.over(store), ledger, representatives: None, successor: None })
+    }
+
+    /// Takes the waiting events, if `fits` accepts their number.
+    pub fn take_events_if(&mut self, fits: impl FnOnce(usize) -> bool) -> Result<Option<Vec<Event>>> {
+        const UNTRACKED: Error =
+            Error::new(ErrorKind::Unsupported, "events need the option track_components");
+        let events = &mut self.ledger.as_mut().ok_or(UNTRACKED)?.events;
+        Ok(fits(events.len()).then(|| std::mem::take(events).into_vec()))
     }
 
     pub fn try_clone(&self) -> Alloc<Self> {

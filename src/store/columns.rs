@@ -172,6 +172,20 @@ impl<const D: usize> Columns<D> {
         self.radii.trim();
     }
 
+    /// Becomes a copy of other columns in which only some slots, each named once, keep their shapes.
+    pub fn overwrite_with_some(&mut self, all: &Self, slots: &[u32]) -> Alloc {
+        self.centres.recycle(all.len(), all.len())?;
+        self.flags.recycle(all.len(), all.len())?;
+        self.centres.trim();
+        self.flags.trim();
+        self.radii = all.radii.try_clone()?;
+        self.centres.copy_from_slice(&all.centres);
+        self.flags.fill(0);
+        slots.iter().for_each(|&slot| self.flags[slot as usize] = all.flags[slot as usize] & !LOGGED);
+        self.squares = self.flags.chunks(RUN / 2).map(count_squares).sum();
+        Ok(())
+    }
+
     /// Becomes `len` shapes, which `read` writes a run at a time. If that gives up, or the space refuses one,
     /// it returns false and holds garbage.
     pub fn overwrite(

@@ -9,6 +9,7 @@ mod columns;
 mod edits;
 mod ids;
 mod radii;
+mod subset;
 mod whole;
 
 pub(crate) use batch::{Batch, Op, WithoutZ};
@@ -21,7 +22,7 @@ pub(crate) use whole::check_ids;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena, prefetch_address};
+use crate::memory::{Alloc, Arena, Buf, prefetch_address};
 use crate::shape::{MAX_BATCH, MAX_SHAPES};
 
 /// How many updates ahead memory is asked for.
@@ -124,6 +125,13 @@ impl<const D: usize> Store<D> {
     #[inline(always)]
     pub fn given(&self, slot: u32) -> Shape<D> {
         self.columns.shape(slot as usize)
+    }
+
+    /// Every id with its shape, for the caller.
+    pub fn listed<S: From<Shape<D>>>(&self) -> Result<Vec<(u64, S)>> {
+        let mut shapes = Buf::with_capacity(self.len)?;
+        shapes.extend(self.slots().map(|slot| (self.id(slot), self.given(slot).into())))?;
+        Ok(shapes.into_vec())
     }
 
     /// By slot, as the caller gave them.
@@ -247,7 +255,7 @@ impl<const D: usize> Store<D> {
         Ok(slot)
     }
 
-    /// Whether each update of the staged batch went to the slot of its position, and there are no others.
+    /// Whether the staged batch has written every slot. Unless it is a subset, each update went to the slot of its position.
     pub fn is_whole(&self) -> bool {
         !matches!(self.staged, Staged::Logged)
     }
@@ -272,6 +280,15 @@ impl<const D: usize> Store<D> {
     pub fn slot_near(&self, id: u64, guess: usize) -> Result<u32> {
         let is_right = self.ids.is_sparse() && self.columns.is_present(guess) && self.id(guess as u32) == id;
         if is_right { Ok(guess as u32) } else { self.slot(id) }
+    }
+
+    /// [`Self::slot`], which spares the search if the id is in one of the first few slots from `first` on.
+    #[inline]
+    pub fn slot_from(&self, id: u64, first: u32) -> Result<u32> {
+        let end = if self.ids.is_sparse() { (first + 32).min(self.slot_count() as u32) } else { first };
+        (first..end)
+            .find(|&slot| self.id(slot) == id && self.is_present(slot))
+            .map_or_else(|| self.slot(id), Ok)
     }
 
     /// A bound on the length of [`Self::changes`].

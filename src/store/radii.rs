@@ -5,7 +5,7 @@ use crate::memory::{Alloc, Arena, Buf, NONE, Source, prefetch};
 /// A crowd keeps its own in a plain [`Buf`], which is not rounded up to huge pages.
 #[derive(Default)]
 pub(crate) struct Radii<Column = Arena<f64>> {
-    /// That of every slot past `each`, and of every empty slot.
+    /// That of every slot past `each`, and of every slot that has been emptied.
     common: f64,
     each: Column,
     /// At least how many differ from `common`.
@@ -59,6 +59,10 @@ impl<A: Source> Radii<Buf<f64, A>> {
         } else {
             self.calm += 1;
         }
+    }
+
+    pub fn try_clone(&self) -> Alloc<Self> {
+        Ok(Self { each: self.each.try_clone()?, ..*self })
     }
 
     /// Makes every radius `common`.

@@ -8,6 +8,10 @@
 #define DISKCONN_WKT 1
 #define DISKCONN_GEOJSON 2
 #define DISKCONN_SVG 3
+#define DISKCONN_NOISE UINT32_MAX
+#define DISKCONN_ROLE_NOISE 0
+#define DISKCONN_ROLE_BORDER 1
+#define DISKCONN_ROLE_CORE 2
 #define DISKCONN_CREATED 0
 #define DISKCONN_ENDED 1
 #define DISKCONN_SPLIT 2
@@ -35,6 +39,7 @@
 #define DISKCONN_VERSION_NUMBER (((DISKCONN_VERSION_MAJOR * 1000000) + (DISKCONN_VERSION_MINOR * 1000)) + DISKCONN_VERSION_PATCH)
 typedef struct diskconn_arc_set diskconn_arc_set;
 typedef struct diskconn_cover diskconn_cover;
+typedef struct diskconn_dbscan diskconn_dbscan;
 typedef struct diskconn_distributed diskconn_distributed;
 typedef struct diskconn_envelope diskconn_envelope;
 typedef struct diskconn_index diskconn_index;
@@ -108,6 +113,38 @@ typedef struct diskconn_ring_arc {
   uint32_t ring;
   uint32_t outer;
 } diskconn_ring_arc;
+typedef struct diskconn_update3 {
+  uint64_t id;
+  double x;
+  double y;
+  double z;
+  double r;
+  uint32_t kind;
+  uint32_t op;
+} diskconn_update3;
+typedef struct diskconn_column {
+  const void *data;
+  size_t stride;
+  uint32_t type;
+} diskconn_column;
+typedef struct diskconn_frame {
+  uint32_t struct_size;
+  uint32_t kind;
+  size_t count;
+  struct diskconn_column id;
+  struct diskconn_column x;
+  struct diskconn_column y;
+  struct diskconn_column z;
+  struct diskconn_column r;
+  const struct diskconn_box *box;
+  uint32_t keep_others;
+} diskconn_frame;
+typedef struct diskconn_event {
+  uint64_t batch;
+  uint64_t source;
+  uint64_t target;
+  uint32_t kind;
+} diskconn_event;
 typedef int (*diskconn_all_reduce_max)(void *context, int64_t *values, int count);
 typedef int (*diskconn_all_gather)(void *context, const void *send, void *receive, int bytes);
 typedef int (*diskconn_all_to_all)(void *context,
@@ -126,23 +163,6 @@ typedef struct diskconn_collectives {
   diskconn_all_gather all_gather;
   diskconn_all_to_all all_to_all;
 } diskconn_collectives;
-typedef struct diskconn_column {
-  const void *data;
-  size_t stride;
-  uint32_t type;
-} diskconn_column;
-typedef struct diskconn_frame {
-  uint32_t struct_size;
-  uint32_t kind;
-  size_t count;
-  struct diskconn_column id;
-  struct diskconn_column x;
-  struct diskconn_column y;
-  struct diskconn_column z;
-  struct diskconn_column r;
-  const struct diskconn_box *box;
-  uint32_t keep_others;
-} diskconn_frame;
 typedef struct diskconn_columns {
   const uint64_t *id;
   const double *x;
@@ -168,21 +188,6 @@ typedef struct diskconn_extent {
   double centre_y;
   double gyration;
 } diskconn_extent;
-typedef struct diskconn_event {
-  uint64_t batch;
-  uint64_t source;
-  uint64_t target;
-  uint32_t kind;
-} diskconn_event;
-typedef struct diskconn_update3 {
-  uint64_t id;
-  double x;
-  double y;
-  double z;
-  double r;
-  uint32_t kind;
-  uint32_t op;
-} diskconn_update3;
 typedef struct diskconn_shape3 {
   double x;
   double y;
@@ -289,6 +294,51 @@ diskconn_status diskconn_cover_shapes(const struct diskconn_cover *cover,
                                       size_t capacity,
                                       size_t *count);
 diskconn_status diskconn_cover_memory_used(const struct diskconn_cover *cover, size_t *out);
+diskconn_status diskconn_dbscan_new(const struct diskconn_options *options,
+                                    uint32_t min_samples,
+                                    struct diskconn_dbscan **out);
+void diskconn_dbscan_free(struct diskconn_dbscan *dbscan);
+diskconn_status diskconn_dbscan_apply(struct diskconn_dbscan *dbscan,
+                                      const struct diskconn_update *updates,
+                                      size_t count);
+diskconn_status diskconn_dbscan_apply3(struct diskconn_dbscan *dbscan,
+                                       const struct diskconn_update3 *updates,
+                                       size_t count);
+diskconn_status diskconn_dbscan_put_frame(struct diskconn_dbscan *dbscan,
+                                          const struct diskconn_frame *frame,
+                                          uint32_t *labels);
+diskconn_status diskconn_dbscan_labels(const struct diskconn_dbscan *dbscan,
+                                       const uint64_t *ids,
+                                       size_t count,
+                                       uint32_t *out);
+diskconn_status diskconn_dbscan_roles(const struct diskconn_dbscan *dbscan,
+                                      const uint64_t *ids,
+                                      size_t count,
+                                      uint32_t *out);
+diskconn_status diskconn_dbscan_cores(const struct diskconn_dbscan *dbscan,
+                                      uint64_t *out,
+                                      size_t capacity,
+                                      size_t *count);
+diskconn_status diskconn_dbscan_cluster_of(const struct diskconn_dbscan *dbscan,
+                                           uint64_t id,
+                                           bool *found,
+                                           uint64_t *out);
+diskconn_status diskconn_dbscan_cluster_count(const struct diskconn_dbscan *dbscan, size_t *out);
+diskconn_status diskconn_dbscan_poll_events(struct diskconn_dbscan *dbscan,
+                                            struct diskconn_event *out,
+                                            size_t capacity,
+                                            size_t *count);
+diskconn_status diskconn_dbscan_len(const struct diskconn_dbscan *dbscan, size_t *out);
+diskconn_status diskconn_dbscan_contains(const struct diskconn_dbscan *dbscan, uint64_t id, bool *out);
+diskconn_status diskconn_dbscan_shapes(const struct diskconn_dbscan *dbscan,
+                                       struct diskconn_update *out,
+                                       size_t capacity,
+                                       size_t *count);
+diskconn_status diskconn_dbscan_shapes3(const struct diskconn_dbscan *dbscan,
+                                        struct diskconn_update3 *out,
+                                        size_t capacity,
+                                        size_t *count);
+diskconn_status diskconn_dbscan_memory_used(const struct diskconn_dbscan *dbscan, size_t *out);
 diskconn_status diskconn_distributed_new(const struct diskconn_collectives *collectives,
                                          const struct diskconn_options *options,
                                          struct diskconn_distributed **out);

@@ -13,6 +13,7 @@ typedef struct tour {
     diskconn_index *index;
     diskconn_cover *cover;
     diskconn_reveal *reveal;
+    diskconn_dbscan *dbscan;
     diskconn_arc_set *arcs;
     diskconn_envelope *envelopes[2];
     diskconn_update *batch;
@@ -62,6 +63,7 @@ static inline void tour_edit(tour *t, size_t first, size_t count, uint32_t op) {
     TRY(index_apply(t->index, t->batch, count));
     TRY(cover_apply(t->cover, t->batch, count));
     TRY(reveal_apply_guards(t->reveal, t->batch, count));
+    TRY(dbscan_apply(t->dbscan, t->batch, count));
     TRY(arc_set_apply(t->arcs, t->arc_batch, count));
 }
 
@@ -78,6 +80,7 @@ static inline void tour_open(tour *t, const diskconn_update *disks, size_t count
     TRY(index_new(&tracked, &t->index));
     TRY(cover_new(NULL, &t->cover));
     TRY(reveal_new(NULL, &t->reveal));
+    TRY(dbscan_new(&tracked, 3, &t->dbscan));
     TRY(arc_set_new(NULL, &t->arcs));
     TRY(envelope_new_lines(NULL, &t->envelopes[0]));
     TRY(envelope_new_arcs(NULL, disks[0].r, &t->envelopes[1]));
@@ -159,6 +162,11 @@ static inline uint64_t tour_ask(tour *t) {
     ANSWER(reveal_bare_count(t->reveal, &n), n);
     ANSWER(reveal_guard_of(t->reveal, 1, &yes, &id), id);
     TRY(reveal_memory_used(t->reveal, &n));
+    ANSWER(dbscan_cluster_count(t->dbscan, &n), n);
+    ANSWER(dbscan_cluster_of(t->dbscan, 1, &yes, &id), yes);
+    ITEMS(dbscan_labels(t->dbscan, NULL, t->count, t->out), uint32_t, t->count, 4);
+    ITEMS(dbscan_roles(t->dbscan, NULL, t->count, t->out), uint32_t, t->count, 4);
+    LIST(dbscan_cores(t->dbscan, ROOM(uint64_t)), uint64_t, 8);
     ANSWER(arc_set_len(t->arcs, &n), n);
     ANSWER(arc_set_contains(t->arcs, 1, &yes), yes);
     ITEMS(arc_set_get(t->arcs, NULL, 2, t->out), diskconn_arc, 2, sizeof(diskconn_arc));
@@ -185,6 +193,7 @@ static inline void tour_close(tour *t) {
     diskconn_index_free(t->index);
     diskconn_cover_free(t->cover);
     diskconn_reveal_free(t->reveal);
+    diskconn_dbscan_free(t->dbscan);
     diskconn_arc_set_free(t->arcs);
     diskconn_envelope_free(t->envelopes[0]);
     diskconn_envelope_free(t->envelopes[1]);

@@ -9,6 +9,7 @@ lib.diskconn_last_error.restype = c.c_char_p
 DISK, SQUARE = 0, 1
 INSERT, REPLACE, REMOVE = 0, 1, 2
 PLANE, VOLUME, GLOBE = range(3)
+NOISE = 2**32 - 1
 CREATED, ENDED, SPLIT, MERGED = range(4)
 (
     OK,
@@ -120,9 +121,9 @@ class Handle:
 
     prefix = ""
 
-    def __init__(self, **fields: float):
+    def __init__(self, *args: object, **fields: float):
         self.ptr = c.c_void_p()
-        call(self.prefix + "new", options(**fields), c.byref(self.ptr))
+        call(self.prefix + "new", options(**fields), *args, c.byref(self.ptr))
 
     def __del__(self) -> None:
         getattr(lib, f"diskconn_{self.prefix}free")(self.ptr)
@@ -171,12 +172,12 @@ class Index(Handle):
 
     def labels(self, ids: list) -> list:
         out = (u32 * len(ids))()
-        call("index_labels", self.ptr, array(u64, list(ids)), size(len(ids)), out)
+        call(self.prefix + "labels", self.ptr, array(u64, list(ids)), size(len(ids)), out)
         return list(out)
 
     def put_frame(self, rows: list, *args: object, **fields: object) -> list:
         labels = (u32 * len(rows))()
-        call("index_put_frame", self.ptr, frame(rows, *args, **fields), labels)
+        call(self.prefix + "put_frame", self.ptr, frame(rows, *args, **fields), labels)
         return list(labels)
 
     def apply3(self, updates: list) -> None:
@@ -184,6 +185,13 @@ class Index(Handle):
 
     def wraps(self, shape: int) -> list:
         return self.values("wraps", [c.c_bool, c.c_bool], u64(shape))
+
+
+class Dbscan(Index):
+    prefix = "dbscan_"
+
+    def count(self) -> int:
+        return self.value("cluster_count", size)
 
 
 class Cover(Handle):

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use diskconn::{ErrorKind, EventKind, Options, Shape3, Side3, Space};
+use diskconn::{ErrorKind, Event, EventKind, Options, Shape3, Side3, Space};
 
 use crate::extents;
 use crate::oracle::{Scene, Truth, touch, touches_wall};
@@ -117,11 +117,15 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn after_batch(&mut self, index: &AnyIndex) {
+        let after = index.shapes().unwrap().map(|(id, _)| (id, index.component_of(id).unwrap()));
+        self.compare(after.collect(), index.component_count().unwrap(), index.poll_events().unwrap());
+    }
+
+    /// From each shape's lasting id after a batch, the number of components, and the batch's events.
+    pub fn compare(&mut self, after: HashMap<u64, u64>, count: usize, events: Vec<Event>) {
         self.batch += 1;
-        let ids = index.shapes().unwrap().map(|(id, _)| id);
-        let after: HashMap<u64, u64> = ids.map(|id| (id, index.component_of(id).unwrap())).collect();
         let [old, new] = [&self.before, &after].map(|ids| ids.values().copied().collect::<BTreeSet<u64>>());
-        assert_eq!(new.len(), index.component_count().unwrap());
+        assert_eq!(new.len(), count);
         let mut flows = BTreeMap::new();
         for (from, to) in after.iter().filter_map(|(id, &to)| Some((*self.before.get(id)?, to))) {
             *flows.entry((from, to)).or_insert(0) += 1;
@@ -156,7 +160,6 @@ impl Watcher {
                 "a merge did not keep the largest part's id"
             );
         }
-        let events = index.poll_events().unwrap();
         assert!(events.iter().all(|event| event.batch == self.batch));
         let mut got: Vec<_> =
             events.iter().map(|event| (event.kind as u8, event.source, event.target)).collect();

@@ -7,9 +7,8 @@ use diskconn::{
 
 use crate::checks::{self, Watcher};
 use crate::films::{Film, Rows};
-use crate::histories::seeds;
 use crate::oracle::{Scene, Truth};
-use crate::scenes::{Dice, Style, styles};
+use crate::scenes::{Dice, Style, seeds, styles};
 use crate::spaces::{AnyIndex, Batch, Edit};
 
 fn follow(style: Style, seed: u64) {

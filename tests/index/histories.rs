@@ -5,14 +5,8 @@ use diskconn::{Space, testing};
 
 use crate::checks::{self, Watcher};
 use crate::oracle::Truth;
-use crate::scenes::{History, Style, styles};
+use crate::scenes::{History, Style, seeds, styles};
 use crate::spaces::AnyIndex;
-
-pub fn seeds() -> std::ops::Range<u64> {
-    let seeds = std::env::var("DISKCONN_SEEDS").unwrap_or("0..1".into());
-    let (first, last) = seeds.split_once("..").expect("DISKCONN_SEEDS is first..last");
-    first.parse().unwrap()..last.parse().unwrap()
-}
 
 fn each_case(mut run: impl FnMut(Style, u64)) {
     for seed in seeds() {

@@ -4,9 +4,8 @@ use diskconn::testing::{Tuning, tune};
 use diskconn::{Kind, Options, PeriodicBox, Shape3, Space};
 
 use crate::checks::{self, Watcher};
-use crate::histories::seeds;
 use crate::oracle::{Scene, Truth};
-use crate::scenes::Dice;
+use crate::scenes::{Dice, seeds};
 use crate::spaces::{AnyIndex, Batch, Edit, moved, options_in};
 
 const SIDE: f64 = 60.0;

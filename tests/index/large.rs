@@ -5,9 +5,8 @@ use std::collections::HashMap;
 use diskconn::{Options, Shape3, Space};
 
 use crate::checks::Watcher;
-use crate::histories::seeds;
 use crate::oracle::touch;
-use crate::scenes::Dice;
+use crate::scenes::{Dice, seeds};
 use crate::spaces::{AnyIndex, Batch, Edit, options_in};
 
 const SIDE: f64 = 300.0;

@@ -8,6 +8,13 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use crate::oracle::Scene;
 use crate::spaces::{Batch, Edit, axes, moved, options_in};
 
+#[allow(dead_code, reason = "the fuzzer has its own setting")]
+pub fn seeds() -> std::ops::Range<u64> {
+    let seeds = std::env::var("DISKCONN_SEEDS").unwrap_or("0..1".into());
+    let (first, last) = seeds.split_once("..").expect("DISKCONN_SEEDS is first..last");
+    first.parse().unwrap()..last.parse().unwrap()
+}
+
 pub struct Dice(Xoshiro256PlusPlus);
 
 impl Dice {

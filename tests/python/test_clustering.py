@@ -136,7 +136,7 @@ def test_a_bad_option_is_named(name, value):
 
 def test_the_examples_in_the_docstrings_and_the_manual():
     results = [doctest.testmod(diskconn)]
-    for name in ("python.md", "globe.md"):
+    for name in ("python.md", "globe.md", "dbscan.md"):
         examples = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / "docs" / name).read_text(), re.DOTALL))
         results.append(
             doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(examples, {}, name, None, 0))

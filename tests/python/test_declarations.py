@@ -25,7 +25,11 @@ def test_every_function_is_called():
     modules = {path.stem: path.read_text() for path in folder.glob("*.py")}
     for function in _abi.SIGNATURES:
         prefix, name = re.fullmatch(r"(?:(arc_set|[a-z]+)_)?(\w+)", function).groups()
-        source = modules["_arcs" if prefix == "arc_set" else f"_{prefix or name}"] + modules["_handle"]
+        source = (
+            modules["_arcs" if prefix == "arc_set" else f"_{prefix or name}"]
+            + modules["_handle"]
+            + modules["_spatial"]
+        )
         assert re.search(rf'"(\S+_)?{name}"', source), function
 
 

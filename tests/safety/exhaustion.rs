@@ -14,7 +14,8 @@ use diskconn::{
 };
 
 use crate::allocator::{Fault, held, requests, with_fault};
-use crate::films::Film;
+use crate::dbscan_model::AnyDbscan;
+use crate::films::{Film, Rows};
 use crate::scenes::{Dice, GLOBAL, PLANAR, SOLID, Style};
 use crate::spaces::{AnyIndex, AnyReveal, Batch, Edit, SPACES, options_in};
 use crate::subjects::{Subject, digest, lifted};
@@ -261,6 +262,36 @@ fn index_giving_memory_back() {
     let mut script = index_script(Space::Plane, true, 0.0);
     script.batch(strewn::<AnyIndex>(0..700, 22.0)).batch(removals::<AnyIndex>(0..680));
     script.inject("index giving memory back");
+}
+
+#[test]
+fn dbscan() {
+    for (space, tracked) in [(Space::Plane, false), (Space::Volume, true), (Space::Globe, false)] {
+        let mut options = options_in(space);
+        options.track_components = tracked;
+        let mut script = Script::<AnyDbscan>::new(options);
+        // A crowd among strays, by a load and by edits.
+        script.batch(strewn::<AnyDbscan>(0..70, 0.05).chain(strewn::<AnyDbscan>(70..190, 9.0)));
+        script.batches(3, strewn::<AnyDbscan>(190..196, 3.0)).batches(4, removals::<AnyDbscan>(66..74));
+        script
+            .call(|dbscan| dbscan.labels((0..60).map(|id: u32| id.into())))
+            .call(|dbscan| dbscan.roles([80, 81]));
+        script.call(|dbscan| dbscan.cores()).call(|dbscan| Ok(dbscan.cluster_of(80)?.is_some()));
+        let shapes = (0..40).map(|row| (7 * row, lifted(Shape::disk(0.6 * row as f64 % 7.0, 0.0, 0.2))));
+        let (rows, labels) = (Rows::of(space, shapes), RefCell::new([0; 40]));
+        script.call(move |dbscan| {
+            let labels = &mut *labels.borrow_mut();
+            dbscan.put_frame(&rows.frame(), Some(labels)).map(|()| digest(labels))
+        });
+        script.batch([Edit::Remove(7), Edit::Insert(1 << 40, BALL)]).inject("dbscan");
+    }
+}
+
+#[test]
+fn dbscan_giving_memory_back() {
+    let mut script = Script::<AnyDbscan>::new(Options::default());
+    script.batch(strewn::<AnyDbscan>(0..700, 22.0)).batch(removals::<AnyDbscan>(0..680));
+    script.inject("dbscan giving memory back");
 }
 
 #[test]

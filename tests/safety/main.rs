@@ -5,6 +5,8 @@ mod allocator;
 mod checks;
 #[path = "../cover_support/mod.rs"]
 mod cover_support;
+#[path = "../dbscan/model.rs"]
+mod dbscan_model;
 mod exhaustion;
 #[path = "../index/extents.rs"]
 mod extents;

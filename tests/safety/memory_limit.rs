@@ -6,6 +6,7 @@ use diskconn::{
 };
 
 use crate::allocator::held;
+use crate::dbscan_model::AnyDbscan;
 use crate::scenes::Dice;
 use crate::spaces::{AnyIndex, AnyReveal, Batch, SPACES, options_in};
 use crate::subjects::Subject;
@@ -103,6 +104,13 @@ fn frames_keep_to_the_limit() {
         ErrorKind::OutOfMemory
     );
     assert_eq!(cluster(&limited(4_000_000), &frame(20_000), &mut labels), Ok(20_000));
+}
+
+#[test]
+fn dbscan() {
+    for case in [(Space::Plane, false), (Space::Plane, true), (Space::Volume, false), (Space::Globe, true)] {
+        each_limit::<AnyDbscan>(case, SIZES, |_| ());
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ use diskconn::testing::{Tuning, tune};
 use diskconn::{ArcSet, ArcUpdate, CircularArc, Cover, Options, Result, Shape, Shape3, Update};
 
 use crate::allocator::spared;
+use crate::dbscan_model::AnyDbscan;
 use crate::oracle::Scene;
 use crate::spaces::{AnyIndex, AnyReveal, Batch, Edit, solid};
 
@@ -102,6 +103,33 @@ impl Subject for AnyIndex {
             Err(_) => choices.extend(ids),
         }
         View { facts, choices }
+    }
+}
+
+impl AnyDbscan {
+    /// In the scenes here, this makes cores, borders and noise.
+    fn new(options: &Options) -> Result<Self> {
+        Self::with(options, 4)
+    }
+}
+
+impl Subject for AnyDbscan {
+    takes_shapes!(apply);
+
+    fn view(&self) -> View {
+        self.validate().unwrap();
+        let scene = self.scene();
+        let ids = || scene.keys().copied();
+        let mut facts: Vec<u64> = numbers(&scene).collect();
+        facts.push(digest((
+            self.cluster_count().unwrap(),
+            self.labels(ids()).unwrap(),
+            self.roles(ids()).unwrap(),
+        )));
+        if let Ok(events) = self.poll_events() {
+            facts.push(digest((events, Vec::from_iter(ids().map(|id| self.cluster_of(id).unwrap())))));
+        }
+        View { facts, choices: vec![] }
     }
 }
 

@@ -15,6 +15,7 @@ from ._bottleneck import Forest, Tree, bottleneck_forest, bottleneck_tree
 from ._box import Box, Box3
 from ._cluster import cluster
 from ._cover import Cover
+from ._dbscan import Role
 from ._distributed import DistributedIndex, DistributedLabels
 from ._envelope import Envelope
 from ._errors import (
@@ -27,10 +28,12 @@ from ._errors import (
     InvalidArgumentError,
     InvalidShapeError,
     LimitExceededError,
+    NotFittedError,
     OutOfMemoryError,
     UnknownIdError,
     UnsupportedError,
 )
+from ._estimator import DBSCAN
 from ._index import Index
 from ._reveal import Reveal
 from ._shapes import Ball, Cube, Disk, Kind, Square, Wall
@@ -38,6 +41,7 @@ from ._shapes import Ball, Cube, Disk, Kind, Square, Wall
 __version__: str = _abi.version()
 
 __all__ = [
+    "DBSCAN",
     "ArcBatch",
     "ArcSet",
     "Ball",
@@ -66,8 +70,10 @@ __all__ = [
     "InvalidShapeError",
     "Kind",
     "LimitExceededError",
+    "NotFittedError",
     "OutOfMemoryError",
     "Reveal",
+    "Role",
     "ShapeSet",
     "Square",
     "Tree",

@@ -14,6 +14,7 @@ INSERT, REPLACE, REMOVE = range(3)
 WKT_CURVES, WKT, GEOJSON, SVG = range(4)
 WALL_X, WALL_Y, WALL_Z = 256, 257, 258
 PLANE, VOLUME, GLOBE = range(3)
+ROLE_NOISE, ROLE_BORDER, ROLE_CORE = range(3)
 F64, F32, U64, I64, U32, I32 = range(6)
 COLUMN_TYPES: dict[np.dtype[Any], int] = {
     np.dtype(name): code
@@ -153,6 +154,20 @@ SIGNATURES = {
     "cover_get": "ppzp",
     "cover_shapes": "ppzp",
     "cover_memory_used": "pp",
+    "dbscan_new": "pup",
+    "dbscan_free": "p",
+    "dbscan_apply": "ppz",
+    "dbscan_put_frame": "ppp",
+    "dbscan_labels": "ppzp",
+    "dbscan_roles": "ppzp",
+    "dbscan_cores": "ppzp",
+    "dbscan_cluster_of": "pqpp",
+    "dbscan_cluster_count": "pp",
+    "dbscan_poll_events": "ppzp",
+    "dbscan_len": "pp",
+    "dbscan_contains": "pqp",
+    "dbscan_shapes": "ppzp",
+    "dbscan_memory_used": "pp",
     "distributed_new": "ppp",
     "distributed_free": "p",
     "distributed_put_frame": "ppppp",
@@ -209,6 +224,7 @@ SIGNATURES = {
 }
 # In a volume these have a twin whose name ends in 3, with the same parameters.
 _TWINS = (
+    *("dbscan_apply", "dbscan_shapes"),
     *("index_apply", "index_get", "index_shapes", "index_extent", "index_spanning"),
     *("index_touching", "index_any_touching", "index_sample_touching"),
     *("reveal_apply_guards", "reveal_apply_targets"),

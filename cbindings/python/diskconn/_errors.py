@@ -59,5 +59,9 @@ class ClosedError(Error, ValueError):
     """The structure has been closed, or was lost in a fork."""
 
 
+class NotFittedError(Error, ValueError, AttributeError):
+    """A DBSCAN has had no points yet."""
+
+
 class InternalError(Error, RuntimeError):
     """A fault in the library. The structure refuses every later call."""

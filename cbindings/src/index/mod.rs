@@ -3,7 +3,7 @@
 mod batches;
 mod columns;
 mod components;
-mod events;
+pub(crate) mod events;
 pub(crate) mod frames;
 mod probes;
 mod shapes;

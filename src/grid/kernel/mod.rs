@@ -11,6 +11,7 @@ mod filters;
 mod flood;
 mod portable;
 mod quantised;
+mod tally;
 mod vector;
 
 pub(super) use filters::{Columns, LocalProbe, Span};
@@ -97,6 +98,8 @@ impl Kernel {
         ) -> (u64, u64);
         /// Numbers the components of the lanes `used` from 0, and returns how many there are.
         fn flood::number(rows: &Rows, used: u64, numbers: &mut [u8; LANES]) -> usize;
+        /// Adds to each lane's count the number of rows, of those `among`, that have it.
+        fn tally::tally(rows: &Rows, among: u64, counts: &mut [u32; LANES]);
     }
 
     /// Runs plain code, which must be inlined, so that the compiler may widen its loops.

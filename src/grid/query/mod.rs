@@ -1,11 +1,15 @@
 //! Which shapes touch a folded probe: all of them, any one, or one at random.
 
+mod count;
 mod crowd;
+mod neighbours;
 mod sample;
 
 use std::ops::ControlFlow::{Break, Continue};
 
+pub(crate) use count::count_in_crowd;
 pub(crate) use crowd::CrowdQuery;
+pub(crate) use neighbours::Neighbours;
 pub(crate) use sample::Sampler;
 
 use super::{Child, Grid, Image};

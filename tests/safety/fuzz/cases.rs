@@ -14,6 +14,7 @@ use diskconn::{
 use super::inputs::{apply, bad_shape, despite_faults, magnitude, style, style_in_any_space};
 use crate::checks::{self, Watcher};
 use crate::cover_support as covers;
+use crate::dbscan_model::{AnyDbscan, Model as Definition, some_min_samples};
 use crate::films::Film;
 use crate::oracle::{Scene, Truth, touch};
 use crate::reveal_support::Model;
@@ -85,6 +86,35 @@ pub fn frames(dice: &mut Dice) {
             checks::partition(&index, &Truth::of(&film.scene, &film.options));
             apply(dice, (index.space, &film.edits()), |batch| index.apply(batch));
         }
+    }
+}
+
+pub fn dbscan(dice: &mut Dice) {
+    let style = style_in_any_space(dice).0;
+    let (mut history, mut options) = (History::new(style, dice.bits()), style.options(dice));
+    options.track_components = dice.below(3) == 0;
+    testing::force_portable(dice.below(4) == 0);
+    let first = history.batch(2 * style.size);
+    let min_samples = some_min_samples(dice, &history.scene, &options);
+    let (dbscan, mut watcher) = (AnyDbscan::with(&options, min_samples).unwrap(), Watcher::default());
+    let mut round = vec![first];
+    for _ in 0..6 {
+        for batch in &round {
+            apply(dice, (options.space, batch), |batch| dbscan.apply(batch));
+            options.track_components.then(|| dbscan.watch(&mut watcher));
+        }
+        let (model, ids) = (
+            Definition::of(&history.scene, &options, min_samples),
+            Vec::from_iter(history.scene.keys().copied()),
+        );
+        assert_eq!(despite_faults(dice, || dbscan.labels(ids.iter().copied())), model.labels(&ids));
+        model.check(&dbscan, dice);
+        // Watching events costs a pass over the scene for each batch.
+        round = if options.track_components {
+            vec![history.batch(dice.pick(&[1, 5, style.size]))]
+        } else {
+            history.round()
+        };
     }
 }
 

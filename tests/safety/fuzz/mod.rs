@@ -15,11 +15,11 @@ use std::time::Instant;
 
 use crate::scenes::Dice;
 
-const DEFAULT_CASES: u64 = 96;
+const DEFAULT_CASES: u64 = 112;
 
 type Case = fn(&mut Dice);
 
-const CASES: [(&str, Case); 12] = [
+const CASES: [(&str, Case); 14] = [
     ("index", cases::index),
     ("reveal", cases::reveal),
     ("index", cases::index),
@@ -32,6 +32,8 @@ const CASES: [(&str, Case); 12] = [
     ("bottleneck", cases::bottleneck),
     ("frames", cases::frames),
     ("frames", cases::frames),
+    ("dbscan", cases::dbscan),
+    ("dbscan", cases::dbscan),
 ];
 
 fn setting(name: &str) -> Option<u64> {
