@@ -246,7 +246,7 @@ fn crowds_in(space: Space) {
 
 #[test]
 fn index_with_huge_shapes() {
-    for (space, tracked) in CASES {
+    for (space, tracked) in [(Space::Plane, false), (Space::Plane, true), (Space::Volume, true)] {
         let mut script = index_script(space, tracked, 0.0);
         let huge = |x| lifted(Shape::disk(x, 20.0, 24.0));
         script.batch(strewn::<AnyIndex>(0..700, 40.0)).batch([Edit::Insert(700, huge(20.0))]);
