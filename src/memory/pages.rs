@@ -25,4 +25,12 @@ pub(crate) fn prefetch_address<T>(_value: *const T) {
         // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(_value.cast::<i8>().wrapping_add(offset)) };
     }
+    #[cfg(target_arch = "aarch64")]
+    for offset in (0..size_of::<T>()).step_by(64) {
+        let line = _value.cast::<u8>().wrapping_add(offset);
+        // SAFETY: a prefetch neither writes nor faults. Rust has no stable intrinsic for it.
+        unsafe {
+            std::arch::asm!("prfm pldl2keep, [{}]", in(reg) line, options(nostack, readonly, preserves_flags));
+        }
+    }
 }

@@ -9,6 +9,8 @@
 mod avx2;
 mod filters;
 mod flood;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
 mod portable;
 mod quantised;
 mod tally;
@@ -25,8 +27,9 @@ pub(crate) type Rows = [u64; LANES];
 /// The instruction set in use.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Kernel {
+    /// AVX2 or NEON, in place of the portable code.
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    avx2: bool,
+    is_native: bool,
 }
 
 /// Makes a method that calls a function of the same name with the best `Vector`.
@@ -39,13 +42,17 @@ macro_rules! dispatch {
         #[inline]
         pub fn $name$(<const $d: usize>)?(self, $($argument: $type),*) $(-> $result)? {
             #[cfg(target_arch = "x86_64")]
-            if self.avx2 {
+            if self.is_native {
                 #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
                 fn wide$(<const $d: usize>)?($($argument: $type),*) $(-> $result)? {
                     $module::$name::<avx2::Avx2 $(, $d)?>($($argument),*)
                 }
                 // SAFETY: `detect` sets the flag only where the processor has these features.
                 return unsafe { wide($($argument),*) };
+            }
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            if self.is_native {
+                return $module::$name::<neon::Neon $(, $d)?>($($argument),*);
             }
             #[inline(never)]
             fn plain$(<const $d: usize>)?($($argument: $type),*) $(-> $result)? {
@@ -59,17 +66,17 @@ macro_rules! dispatch {
 impl Kernel {
     pub fn detect() -> Self {
         #[cfg(target_arch = "x86_64")]
-        let avx2 = is_x86_feature_detected!("avx2")
+        let is_native = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("fma")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
         #[cfg(not(target_arch = "x86_64"))]
-        let avx2 = false;
+        let is_native = cfg!(target_arch = "aarch64");
         #[cfg(feature = "__testing")]
-        let avx2 = avx2 && !crate::testing::PORTABLE.get();
-        Self { avx2 }
+        let is_native = is_native && !crate::testing::PORTABLE.get();
+        Self { is_native }
     }
 
     dispatch! {
@@ -106,7 +113,7 @@ impl Kernel {
     #[inline(always)]
     pub fn widened<R>(self, run: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
+        if self.is_native {
             #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
             fn wide<R>(run: impl FnOnce() -> R) -> R {
                 run()
@@ -119,6 +126,13 @@ impl Kernel {
 }
 
 /// The lanes whose byte is `value`. It is too short to pay for a dispatch.
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+#[inline]
+pub(crate) fn lanes_with(bytes: &[u8; LANES], value: u8) -> u64 {
+    neon::lanes_with(bytes, value)
+}
+
+#[cfg(not(all(target_arch = "aarch64", target_endian = "little")))]
 #[inline]
 pub(crate) fn lanes_with(bytes: &[u8; LANES], value: u8) -> u64 {
     let mut mask = 0;
