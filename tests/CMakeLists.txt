@@ -1,18 +1,19 @@
 # Every c/*.c and c/*.cpp is a test program, built against the installed package. Each runs three ways:
 # plainly, with AddressSanitizer (leaks included) and UBSan, and under Valgrind where that is installed.
+# A build for another machine runs plainly alone, under its emulator.
 #
 # An optional c/NAME.cmake adjusts the test NAME by setting any of
 #   flags      compiler and linker flags, such as -ffast-math
 #   libraries  what it links, in place of diskconn::diskconn
 #   sanitize   OFF, for a test that cannot run under AddressSanitizer
 #   valgrind   OFF, likewise
+#   applies    OFF, where the test cannot run at all
 cmake_minimum_required(VERSION 3.21...4.1)
 project(diskconn_tests LANGUAGES C CXX)
 enable_testing()
 
 find_package(diskconn REQUIRED)
 find_package(Threads REQUIRED)
-find_program(VALGRIND valgrind)
 
 set(CMAKE_C_STANDARD 99)
 set(CMAKE_CXX_STANDARD 17)
@@ -21,11 +22,14 @@ set(CMAKE_NO_SYSTEM_FROM_IMPORTED ON)
 add_compile_options(-O1 -g -Wall -Wextra -pedantic)
 
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-include(CheckCSourceRuns)
-set(CMAKE_REQUIRED_LINK_OPTIONS ${sanitizers})
-check_c_source_runs("int main(void) { return 0; }" SANITIZERS_WORK)
-if(NOT SANITIZERS_WORK AND NOT VALGRIND)
-  message(FATAL_ERROR "The C tests need AddressSanitizer or Valgrind, and neither works here.")
+if(NOT CMAKE_CROSSCOMPILING)
+  find_program(VALGRIND valgrind)
+  include(CheckCSourceRuns)
+  set(CMAKE_REQUIRED_LINK_OPTIONS ${sanitizers})
+  check_c_source_runs("int main(void) { return 0; }" SANITIZERS_WORK)
+  if(NOT SANITIZERS_WORK AND NOT VALGRIND)
+    message(FATAL_ERROR "The C tests need AddressSanitizer or Valgrind, and neither works here.")
+  endif()
 endif()
 
 function(add_program name source libraries)
@@ -42,7 +46,11 @@ function(add_tests source)
   set(libraries diskconn::diskconn)
   set(sanitize ON)
   set(valgrind ON)
+  set(applies ON)
   include("${PROJECT_SOURCE_DIR}/c/${name}.cmake" OPTIONAL)
+  if(NOT applies)
+    return()
+  endif()
 
   add_program(${name} "${source}" "${libraries}" ${flags})
   if(sanitize AND SANITIZERS_WORK)
