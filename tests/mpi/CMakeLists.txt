@@ -9,3 +9,6 @@ set(CMAKE_C_STANDARD 99)
 add_executable(ranks ranks.c)
 target_compile_options(ranks PRIVATE -O1 -Wall -Wextra -pedantic -Werror)
 target_link_libraries(ranks PRIVATE diskconn::diskconn MPI::MPI_C m)
+
+add_executable(snippet snippet.c)
+target_link_libraries(snippet PRIVATE diskconn::diskconn MPI::MPI_C)

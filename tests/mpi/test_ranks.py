@@ -32,6 +32,11 @@ def test_python(ranks):
     assert output == f"{ranks} ranks agree with a single index\n"
 
 
+def test_the_snippets_of_the_manual(program):
+    run(MPIEXEC, 2, program.with_name("snippet"))
+    run(MPIEXEC, 2, sys.executable, "-m", "mpi4py", HERE / "snippet.py", PYTHONPATH=PACKAGE)
+
+
 def test_the_library_links_no_mpi():
     library = PREFIX / "lib/libdiskconn.so"
     assert "MPI_" not in run("nm", "-D", library) and "libmpi" not in run("readelf", "--dynamic", library)
