@@ -57,15 +57,24 @@ record! {
 impl<const D: usize> Region<D> {
     pub const EMPTY: Self = Self { common_r: f64::NAN, len: 0, patches: [Patch::EMPTY; PATCHES] };
 
-    /// It reads a bound for each tile, and few shapes.
+    /// It reads the top of the trie, and few shapes.
     pub fn of(grid: &Grid<D>) -> Alloc<Self> {
-        let mut tiles = Buf::collect(grid.tiles.live().map(|tile| (*grid.tiles[tile].bounds(), tile)))?;
+        let (mut parts, mut tiles, narrow) = (Buf::new(), Buf::new(), narrow_side(grid));
+        let mut outcome = Ok(());
+        let enter = |bounds: &Rect<D>, _| {
+            let side = bounds.longest_side();
+            if (0.0..=narrow).contains(&side) && outcome.is_ok() {
+                outcome = parts.push(Patch { lo: bounds.lo, hi: bounds.hi, r: 0.0 });
+            }
+            side > narrow
+        };
+        grid.trie.try_walk(enter, |tile| tiles.push((*grid.tiles[tile].bounds(), tile)))?;
+        outcome?;
         // The widest tiles' bounds say little: they have a huge shape, or strays from both sides of a region.
         let opened = (tiles.len() / 128 + 16).min(tiles.len());
         if opened < tiles.len() {
             tiles.select_nth_unstable_by(opened, |a, b| b.0.longest_side().total_cmp(&a.0.longest_side()));
         }
-        let mut parts = Buf::new();
         for (index, &(Rect { lo, hi }, tile)) in tiles.iter().enumerate() {
             if index < opened {
                 let shapes = grid.tiles.slots(tile, u64::MAX).map(|slot| grid.store.shape(slot));
@@ -85,6 +94,21 @@ impl<const D: usize> Region<D> {
     pub fn patches(&self) -> &[Patch<D>] {
         &self.patches[..self.len as usize]
     }
+}
+
+/// A branch of the trie that is no wider than this need not be entered. It is a quarter of the side that a
+/// patch would have among the densest tiles.
+fn narrow_side<const D: usize>(grid: &Grid<D>) -> f64 {
+    const SAMPLED: usize = 64;
+    let count = grid.tiles.bound();
+    if count < 4 * SAMPLED {
+        return 0.0;
+    }
+    let side = |index| grid.tiles[(index * (count / SAMPLED)) as u32].bounds().longest_side().max(0.0);
+    let mut sides: [f64; SAMPLED] = std::array::from_fn(side);
+    sides.sort_unstable_by(f64::total_cmp);
+    let tiles_across = (count as f64 / PATCHES as f64).powf(1.0 / D as f64);
+    sides[SAMPLED / 8] * tiles_across / 4.0
 }
 
 /// Appends at most `most` patches that hold all the parts. The widest are halved first, so an outlier soon
