@@ -281,7 +281,7 @@ class Index(Collection, Spatial, ShapeSet):
         return self._list(_abi.EVENT, "poll_events")
 
     def touching(self, probe: Probe) -> Ids:
-        """Every shape that touches the probe, in no promised order. It costs the output and the probe's rim."""
+        """Every shape that touches the probe, in no set order. It costs the output and the probe's rim."""
         return self._list(np.uint64, self._either("touching", "touching3"), self._probe(probe))
 
     def any_touching(self, probe: Probe) -> int | None:
