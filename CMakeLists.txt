@@ -12,7 +12,7 @@ list(JOIN version . version)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/diskconn.h)
 
 project(diskconn VERSION ${version} LANGUAGES C
-  DESCRIPTION "Exact, fully dynamic connectivity of disks and squares in the plane")
+  DESCRIPTION "Exact, fully dynamic connectivity of disks and squares, in the plane, in a volume or on the globe")
 
 # Separate from the release's version: the C API only grows, so this number stays.
 set(DISKCONN_ABI_VERSION 1)
