@@ -2,9 +2,8 @@
 
 import sys
 
-import numpy as np
-
 import diskconn
+import numpy as np
 
 assert diskconn.__file__.startswith(sys.prefix)
 assert diskconn.cluster([(0, 0), (2, 0), (5, 0)], r=1).tolist() == [0, 0, 1]
