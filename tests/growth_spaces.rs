@@ -78,10 +78,19 @@ fn balls_spread_evenly() {
     Case { name: "even", ..IN_VOLUME }.assert_moves_grow_at_most(2.5);
 }
 
+/// Its density falls with the square of the distance, and its mean is 200 times a cosmology's.
 #[test]
 fn a_halo() {
-    let draw: Draw = |_, _, [out, height, turn, _]| polar(4.0 * out, 2.0 * height - 1.0, turn);
+    let draw: Draw =
+        |_, count, [out, height, turn, _]| polar(0.53 * count.cbrt() * out, 2.0 * height - 1.0, turn);
     Case { name: "halo", draw, ..IN_VOLUME }.assert_moves_grow_at_most(2.5);
+}
+
+/// Once the cells within reach are crowds, more shapes add no tiles.
+#[test]
+fn a_block_of_crowds() {
+    let draw: Draw = |_, _, [x, y, z, _]| Shape3::ball(1.5 * x, 1.5 * y, 1.5 * z, 0.0);
+    Case { name: "block of crowds", count: 6000, draw, ..IN_VOLUME }.assert_moves_grow_at_most(2.5);
 }
 
 /// Two caps of spheres about one centre.

@@ -23,10 +23,9 @@ template <class Item, class X, class Y, class R, class Z = double>
 class Frame {
 public:
     Frame(const Item *items, std::size_t count, X x, Y y, R r)
-        : count_(count), x_(items, count, x), y_(items, count, y), r_(items, count, r) {}
-    Frame(const Item *items, std::size_t count, X x, Y y, Z z, R r) : Frame(items, count, x, y, r) {
-        z_.emplace(items, count, z);
-    }
+        : count_(count), has_z_(false), x_(items, count, x), y_(items, count, y), z_(items, 0, 0.0), r_(items, count, r) {}
+    Frame(const Item *items, std::size_t count, X x, Y y, Z z, R r)
+        : count_(count), has_z_(true), x_(items, count, x), y_(items, count, y), z_(items, count, z), r_(items, count, r) {}
 
     /// The result points into this object and into `options`.
     diskconn_frame encode(const FrameOptions &options, const diskconn_column &id = {}) const {
@@ -37,7 +36,7 @@ public:
         raw.id = id;
         raw.x = detail::encode(x_);
         raw.y = detail::encode(y_);
-        if (z_) raw.z = detail::encode(*z_);
+        if (has_z_) raw.z = detail::encode(z_);
         raw.r = detail::encode(r_);
         raw.box = options.box ? &*options.box : nullptr;
         raw.keep_others = options.keep_others;
@@ -46,10 +45,11 @@ public:
 
 private:
     std::size_t count_;
+    bool has_z_;  // With std::optional instead, GCC warns callers of a read that never happens.
     LengthColumn<Item, X> x_;
     LengthColumn<Item, Y> y_;
+    LengthColumn<Item, Z> z_;
     LengthColumn<Item, R> r_;
-    std::optional<LengthColumn<Item, Z>> z_;
 };
 
 /// The ways to put a frame in an owner, whose C function for that is `put_raw`.
