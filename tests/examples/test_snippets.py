@@ -23,7 +23,7 @@ def snippets():
             yield pytest.param(language, code, id=f"{page.stem}-{number}")
 
 
-@pytest.mark.parametrize(("language", "code"), snippets())
+@pytest.mark.parametrize(("language", "code"), list(snippets()))
 def test_a_snippet_stands_in_a_file_that_is_run(language, code):
     files = [
         path for folder in ["tests", "examples_c"] for path in (ROOT / folder).rglob(f"*{SUFFIXES[language]}")

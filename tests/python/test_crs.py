@@ -118,12 +118,13 @@ def test_srid_4326_needs_no_pyproj(monkeypatch):
         cluster(shapely.set_srid(shapely.points(NORWAY), 4326), 1)
 
 
-def test_the_route_that_keeps_a_covers_crs(tmp_path):
+def test_the_route_that_keeps_a_covers_crs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     masts, cover = places(NORWAY, 32632), diskconn.Cover()
     cover.insert(masts, 50)
     area = geopandas.GeoSeries([cover.to_shapely()], crs=masts.crs)
-    area.to_file(tmp_path / "cover.gpkg")
-    area.to_crs(4326).to_file(tmp_path / "cover.geojson")
+    area.to_file("cover.gpkg")  # keeps the CRS
+    area.to_crs(4326).to_file("cover.geojson")  # true GeoJSON
     for name in ["cover.gpkg", "cover.geojson"]:
         read = geopandas.read_file(tmp_path / name).to_crs(masts.crs)
         assert read.area[0] == pytest.approx(cover.area, rel=0.01)
