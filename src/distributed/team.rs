@@ -33,9 +33,10 @@ impl<'a> Team<'a> {
         if is_lost.load(Ordering::Relaxed) {
             return Err(failure);
         } else if rank >= size || size > i32::MAX as usize {
-            let message =
-                format_args!("the communicator is not valid: it has {size} ranks, and this is rank {rank}");
-            return Err(DistributedError::new(ErrorKind::InvalidArgument, message));
+            return Err(DistributedError::new(
+                ErrorKind::InvalidArgument,
+                format_args!("the communicator is not valid: it has {size} ranks, and this is rank {rank}"),
+            ));
         }
         Ok(Self { rank, size, collectives, is_lost, is_awaited: true, failure })
     }
@@ -82,8 +83,10 @@ impl<'a> Team<'a> {
         self.is_awaited = false;
         self.is_lost.store(true, Ordering::Relaxed);
         if let Err(code) = operation(self.collectives) {
-            let message = format_args!("a collective operation failed with code {code}");
-            self.failure = DistributedError::new(ErrorKind::Internal, message);
+            self.failure = DistributedError::new(
+                ErrorKind::Internal,
+                format_args!("a collective operation failed with code {code}"),
+            );
             return Err(Stop::Told);
         }
         self.is_awaited = true;
