@@ -3,8 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::frame::{Frame, Rows};
+use crate::geometry::Space;
 use crate::lock::Lock;
 use crate::memory::{Alloc, Meter, is_limited, unlimited};
+use crate::options::Options;
 use crate::store::Batch;
 
 pub(crate) struct Handle<T> {
@@ -72,6 +75,19 @@ impl<T> Handle<T> {
         self.write(|state| {
             if is_limited() && batch.only_removes() { unlimited(|| change(state)) } else { change(state) }
         })
+    }
+
+    /// [`Self::apply`] for a frame. `put` gets its rows, the space if it has a box, and the room for labels.
+    pub fn apply_frame<const D: usize>(
+        &self,
+        (options, frame): (&Options, &Frame),
+        labels: Option<&mut [u32]>,
+        put: impl FnOnce(&mut T, &Rows<D>, (Option<Space<D>>, bool), Option<&mut [u32]>) -> Result<()>,
+    ) -> Result<()> {
+        let (rows, space) = (frame.rows::<D>(options.space, labels.as_deref())?, frame.space(options)?);
+        let put = |state: &mut T| put(state, &rows, (space, frame.keep_others), labels);
+        // With no rows it only removes, as `apply` allows a full structure to, unless shapes stay for a new box.
+        if frame.keep_others { self.write(put) } else { self.apply(&rows, put) }
     }
 
     /// The bytes that the state holds.

@@ -80,12 +80,6 @@ impl<const D: usize> Handle<State<D>> {
     fn take_batch(&self, batch: &(impl Batch<D> + ?Sized)) -> Result<()> {
         self.apply(batch, |state| state.apply(batch))
     }
-
-    fn take_frame(&self, options: &Options, frame: &Frame, labels: Option<&mut [u32]>) -> Result<()> {
-        let (rows, space) = (frame.rows::<D>(options.space, labels.as_deref())?, frame.space(options)?);
-        let put = |state: &mut State<D>| state.put_frame(&rows, (space, frame.keep_others), labels);
-        if frame.keep_others { self.write(put) } else { self.apply(&rows, put) }
-    }
 }
 
 impl Dbscan {
@@ -120,7 +114,11 @@ impl Dbscan {
     /// One batch, after which the structure holds the frame's rows. It fills `labels` as [`Self::labels`] would for
     /// the frame's ids. O(n) for shapes spread evenly.
     pub fn put_frame(&self, frame: &Frame, labels: Option<&mut [u32]>) -> Result<()> {
-        any_dimension!(&self.state, |handle| handle.take_frame(&self.options, frame, labels))
+        any_dimension!(&self.state, |handle| {
+            handle.apply_frame((&self.options, frame), labels, |state, rows, change, labels| {
+                state.put_frame(rows, change, labels)
+            })
+        })
     }
 
     /// Numbers the clusters of `ids` from 0, in order of first appearance, and gives noise [`Self::NOISE`].

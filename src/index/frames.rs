@@ -6,7 +6,6 @@ use super::state::State;
 use crate::dimension::any_dimension;
 use crate::error::{Error, ErrorKind, Result};
 use crate::frame::Frame;
-use crate::handle::Handle;
 use crate::memory::Meter;
 use crate::options::{Options, PeriodicBox, Space};
 use crate::store::{Batch, check_ids};
@@ -46,15 +45,6 @@ fn cluster_in<const D: usize>(options: &Options, frame: &Frame, labels: &mut [u3
     })
 }
 
-impl<const D: usize> Handle<State<D>> {
-    fn put_frame(&self, options: &Options, frame: &Frame, labels: Option<&mut [u32]>) -> Result<()> {
-        let (rows, space) = (frame.rows::<D>(options.space, labels.as_deref())?, frame.space(options)?);
-        let put = |state: &mut State<D>| state.put_frame(&rows, (space, frame.keep_others), labels);
-        // With no rows it only removes, as `apply` allows a full index to, unless shapes stay for a new box.
-        if frame.keep_others { self.write(put) } else { self.apply(&rows, put) }
-    }
-}
-
 impl Index {
     /// One batch, after which the index holds the frame's rows. It fills `labels` as [`Self::labels`] would for
     /// the frame's ids.
@@ -76,7 +66,11 @@ impl Index {
     /// # Ok::<(), diskconn::Error>(())
     /// ```
     pub fn put_frame(&self, frame: &Frame, labels: Option<&mut [u32]>) -> Result<()> {
-        any_dimension!(&self.state, |handle| handle.put_frame(&self.options, frame, labels))
+        any_dimension!(&self.state, |handle| {
+            handle.apply_frame((&self.options, frame), labels, |state, rows, change, labels| {
+                state.put_frame(rows, change, labels)
+            })
+        })
     }
 
     /// For the C layer: [`Self::put`] of a frame's rows, in place. Its box and `keep_others` are not read.
