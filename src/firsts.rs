@@ -1,6 +1,5 @@
 //! Where each number first appears in a long list, and labels in that order.
 
-use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::memory::{Alloc, Buf, NONE};
@@ -44,6 +43,20 @@ pub(crate) fn renumber(numbers: &mut [u32], entries: &[u32], threads: usize) {
     );
 }
 
+/// Replaces each number in turn. Several are read first, as a processor may hold every load until it knows where the
+/// stores before it go.
+#[inline(always)]
+fn in_runs(numbers: &mut [u32], mut new: impl FnMut(usize) -> u32) {
+    let (runs, rest) = numbers.as_chunks_mut::<8>();
+    for run in runs {
+        let old = *run;
+        for (number, old) in run.iter_mut().zip(old) {
+            *number = new(old as usize);
+        }
+    }
+    rest.iter_mut().for_each(|number| *number = new(*number as usize));
+}
+
 /// All the memory that it takes to label a list of numbers from 0, in order of first appearance.
 pub(crate) struct Order {
     /// By number, its label once it has appeared.
@@ -67,15 +80,19 @@ impl Order {
         }
         let (labels, mut count) = (&mut *self.labels, 0);
         // A branch is the quicker only while new labels are rare.
-        let are_rare = labels.len() * 16 < numbers.len();
-        for number in numbers {
-            let label = &mut labels[*number as usize];
-            if !are_rare || *label == NONE {
-                let is_new = *label == NONE;
-                *label = select_unpredictable(is_new, count, *label);
-                count += u32::from(is_new);
-            }
-            *number = *label;
+        if labels.len() * 8 < numbers.len() {
+            in_runs(numbers, |number| {
+                if labels[number] == NONE {
+                    (labels[number], count) = (count, count + 1);
+                }
+                labels[number]
+            });
+        } else {
+            in_runs(numbers, |number| {
+                let label = labels[number].min(count);
+                (labels[number], count) = (label, count + u32::from(label == count));
+                label
+            });
         }
         count as usize
     }

@@ -18,6 +18,7 @@
 
 mod arcs;
 mod bottleneck;
+mod components;
 mod cover;
 mod crowd;
 mod dbscan;

@@ -76,6 +76,11 @@ impl UnionFind {
         self.parents[child as usize] = root;
     }
 
+    /// For giving many items their parents.
+    pub fn parents_mut(&mut self) -> &mut [u32] {
+        &mut self.parents
+    }
+
     /// Joins the sets of two items under the lesser root. Returns whether they were apart.
     #[inline(always)]
     pub fn union(&mut self, a: u32, b: u32) -> bool {
@@ -84,16 +89,8 @@ impl UnionFind {
         a != b
     }
 
-    // In these two, a parent must come before its child, as after `union`.
-
-    /// Puts every item straight under its root.
-    pub fn flatten(&mut self) {
-        for item in 0..self.parents.len() {
-            self.parents[item] = self.parents[self.parents[item] as usize];
-        }
-    }
-
-    /// By item, its set's number, counting from 0; and how many sets there are.
+    /// By item, its set's number, counting from 0; and how many sets there are. A parent must come before its child, as
+    /// after `union`.
     pub fn into_numbers(mut self) -> (Arena<u32>, usize) {
         let (parents, mut count) = (&mut *self.parents, 0);
         for item in 0..parents.len() {

@@ -128,7 +128,7 @@ impl Dbscan {
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<u32>> {
         any_dimension!(&self.state, |handle| {
-            handle.ask_cores(Need::Roots, |state| Ok(state.labeller().labels(ids.into_iter())?.into_vec()))
+            handle.ask_cores(Need::Grid, |state| Ok(state.labeller().labels(ids.into_iter())?.into_vec()))
         })
     }
 
@@ -138,7 +138,7 @@ impl Dbscan {
         ids: impl IntoIterator<Item = u64, IntoIter: ExactSizeIterator>,
     ) -> Result<Vec<Role>> {
         any_dimension!(&self.state, |handle| {
-            handle.ask_cores(Need::Roots, |state| Ok(state.labeller().roles(ids.into_iter())?.into_vec()))
+            handle.ask_cores(Need::Grid, |state| Ok(state.labeller().roles(ids.into_iter())?.into_vec()))
         })
     }
 
@@ -161,7 +161,7 @@ impl Dbscan {
     /// The number of clusters. O(1).
     pub fn cluster_count(&self) -> Result<usize> {
         any_dimension!(&self.state, |handle| handle
-            .ask_cores(Need::Count, |state| Ok(state.cores.component_count())))
+            .ask_cores(Need::Count, |state| Ok(state.cores.engine.count())))
     }
 
     /// Takes all waiting events, oldest batch first. They are those of an index of the cores alone. It needs
@@ -211,7 +211,7 @@ impl Dbscan {
     #[cfg(feature = "__testing")]
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
-        any_dimension!(&self.state, |handle| handle.ask_cores(Need::Roots, |state| {
+        any_dimension!(&self.state, |handle| handle.ask_cores(Need::Grid, |state| {
             state.validate();
             Ok(())
         }))

@@ -23,7 +23,7 @@ impl<const D: usize> Local<D> {
         self.labels.recycle(rows.len(), rows.len() + rows.len() / 16)?;
         self.labels.trim();
         self.state.put_frame(rows, (Some(*space), false), Some(&mut self.labels))?;
-        Ok(self.state.engine.prepare(Need::Roots)?)
+        Ok(self.state.engine.prepare(Need::Grid)?)
     }
 
     pub fn grid(&self) -> &Grid<D> {

@@ -67,15 +67,6 @@ impl<const D: usize> Rect<D> {
         self.swept([0.0; D], margin)
     }
 
-    /// Lies within `margin` of the rectangle, whatever the rounding, and holds it.
-    #[inline]
-    pub fn within(&self, margin: f64) -> Self {
-        Self {
-            lo: self.lo.map(|side| lesser((side - margin).next_up(), side)),
-            hi: self.hi.map(|side| greater((side + margin).next_down(), side)),
-        }
-    }
-
     /// Holds the rectangle moved by `offset` and grown by `margin`, whatever the rounding.
     #[inline]
     pub fn swept(&self, offset: [f64; D], margin: f64) -> Self {
@@ -105,6 +96,12 @@ impl<const D: usize> Rect<D> {
     #[inline(always)]
     pub fn holds(&self, other: &Self) -> bool {
         all_at_most([&self.lo, &other.hi], [&other.lo, &self.hi])
+    }
+
+    /// True only if the centre of each shape of this size within some bounds lies strictly inside.
+    #[inline(always)]
+    pub fn holds_centres(&self, bounds: &Self, r: f64) -> bool {
+        (0..D).fold(true, |all, i| all & (self.lo[i] < bounds.lo[i] + r) & (bounds.hi[i] - r < self.hi[i]))
     }
 
     #[inline]

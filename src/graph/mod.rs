@@ -155,11 +155,38 @@ impl Graph {
         prefetch(&self.nodes[v]);
     }
 
-    /// Asks for the edges at both ends of a vertex's first list. The vertex should have been asked for earlier.
+    /// Asks for the first few edges of up to `N` vertices, and tells `seen` of each and its other end. The walks take
+    /// each step together, so that their cache misses overlap.
     #[inline]
-    pub fn prefetch_edges(&self, v: u32) {
-        for half in [self.nodes[v].first, self.nodes[v].last] {
-            prefetch_address(self.edges.items.as_ptr().wrapping_add((half & !END) as usize / 2));
+    pub fn prefetch_edges<const N: usize>(
+        &self,
+        vertices: impl Iterator<Item = u32>,
+        seen: impl Fn(u32, u32),
+    ) {
+        const STEPS: usize = 12;
+        // Each is the next list, and the next half-edge.
+        let (mut walks, mut len) = ([(NONE, END); N], 0);
+        for (walk, v) in walks.iter_mut().zip(vertices) {
+            self.prefetch(v);
+            (walk.0, len) = (v, len + 1);
+        }
+        for _ in 0..STEPS {
+            for index in 0..std::mem::take(&mut len) {
+                let (mut more, mut half) = walks[index];
+                if half & END != 0 {
+                    Node { more, first: half, .. } = self.nodes[more];
+                    if more != NONE {
+                        self.prefetch(more);
+                    }
+                } else {
+                    let (edge, end) = (&self.edges[half / 2], half as usize % 2);
+                    seen(half / 2, edge.ends[1 - end]);
+                    half = edge.next[end];
+                }
+                prefetch_address(self.edges.items.as_ptr().wrapping_add((half & !END) as usize / 2));
+                walks[len] = (more, half);
+                len += usize::from(half & END == 0 || more != NONE);
+            }
         }
     }
 

@@ -5,8 +5,8 @@
 
 use super::Graph;
 use super::arena::{Role, UNLISTED};
-use crate::memory::{Alloc, Arena, Buf};
-use crate::union_find::UnionFind;
+use crate::components::Components;
+use crate::memory::{Alloc, Buf};
 use crate::work;
 
 /// What a graph keeps instead of its forest.
@@ -14,8 +14,7 @@ pub(super) struct Suspension {
     /// By edge. A count reads these alone, which are a quarter of the bytes. An edge that has been cut joins a vertex to
     /// itself, which spares a branch.
     ends: Buf<[u32; 2]>,
-    /// By vertex, its tree after the first round of the last count. The sets are of those.
-    trees: Arena<u32>,
+    components: Components,
     /// How many edges joined two sets at the last count.
     pub joins: usize,
 }
@@ -42,7 +41,7 @@ impl Graph {
             let ends =
                 self.edges.items.iter().map(|edge| if edge.rank == UNLISTED { [0; 2] } else { edge.ends });
             self.suspension =
-                Some(Suspension { ends: Buf::collect(ends)?, trees: Arena::default(), joins: 0 });
+                Some(Suspension { ends: Buf::collect(ends)?, components: Components::default(), joins: 0 });
             self.components = self.nodes.vertices().iter().filter(|node| node.role == Role::Vertex).count();
         }
         Ok(())
@@ -54,37 +53,18 @@ impl Graph {
     }
 
     /// It does nothing to a graph that has its forest.
-    ///
-    /// Each union waits for the one before it. So one round of Borůvka's method comes first, whose steps do not.
     pub fn recount(&mut self) -> Alloc {
-        const RUN: usize = 256;
-        let Some(Suspension { ends, trees, joins }) = &mut self.suspension else { return Ok(()) };
-        let (vertices, sets) = (self.nodes.vertices().len(), &mut self.draft_sets);
+        let Some(Suspension { ends, components, joins }) = &mut self.suspension else { return Ok(()) };
+        let vertices = self.nodes.vertices().len();
         work::count(vertices + ends.len());
-        let mut hooks = UnionFind::in_place_of(std::mem::take(trees), vertices)?;
-        ends.iter().for_each(|&[u, v]| hooks.link(u.max(v), u.min(v)));
-        let count;
-        (*trees, count) = hooks.into_numbers();
-
-        sets.restart(count)?;
-        sets.grow(count)?;
-        *joins = vertices - count;
-        let mut between = [[0; 2]; RUN];
-        for run in ends.chunks(RUN) {
-            let mut len = 0;
-            for [a, b] in run.iter().map(|ends| ends.map(|end| trees[end as usize])) {
-                between[len % RUN] = [a, b];
-                len += usize::from(a != b);
-            }
-            *joins += between[..len].iter().filter(|&&[a, b]| sets.union(a, b)).count();
-        }
-        sets.flatten();
+        components.find(vertices, ends)?;
+        *joins = vertices - components.count();
         Ok(())
     }
 
     /// For a suspended graph: a number below that of the vertices, which is equal for connected ones.
     #[inline]
     pub(super) fn counted_component(&self, v: u32) -> Option<u32> {
-        self.suspension.as_ref().map(|suspension| self.draft_sets.root(suspension.trees[v as usize]))
+        self.suspension.as_ref().map(|suspension| suspension.components.numbers()[v as usize])
     }
 }

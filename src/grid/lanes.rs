@@ -5,13 +5,30 @@ pub(crate) const LANES: usize = 64;
 
 /// The set lanes of a mask, lowest first.
 #[inline]
-pub(crate) fn lanes(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let lane = first_lane(mask);
-        mask &= mask.wrapping_sub(1);
-        lane
-    })
+pub(crate) fn lanes(mask: u64) -> impl ExactSizeIterator<Item = usize> + Clone {
+    Lanes(mask)
 }
+
+#[derive(Clone)]
+struct Lanes(u64);
+
+impl Iterator for Lanes {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        let lane = first_lane(self.0);
+        self.0 &= self.0.wrapping_sub(1);
+        lane
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.0.count_ones() as usize, Some(self.0.count_ones() as usize))
+    }
+}
+
+impl ExactSizeIterator for Lanes {}
 
 #[inline]
 pub(crate) fn first_lane(mask: u64) -> Option<usize> {

@@ -66,13 +66,18 @@ impl<const D: usize> Tiles<D> {
         }
     }
 
-    pub(super) fn kernel(&self) -> Kernel {
+    pub fn kernel(&self) -> Kernel {
         self.kernel
     }
 
     /// One more than the highest tile number.
     pub fn bound(&self) -> usize {
         self.tiles.len()
+    }
+
+    #[inline]
+    pub fn all(&self) -> &[Tile<D>] {
+        &self.tiles
     }
 
     /// The tiles that are not empty.
@@ -214,7 +219,7 @@ impl<const D: usize> Tiles<D> {
     }
 
     /// Puts a shape in a tile that has room. The caller extends the bounds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn insert(
         &mut self,
         store: &Store<D>,

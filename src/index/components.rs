@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use super::engine::Need;
-use super::sets::Sets;
 use super::state::State;
 use super::{Index, ask};
 use crate::error::Result;
@@ -32,11 +31,6 @@ impl<const D: usize> State<D> {
     /// It needs [`Extra::Representatives`].
     pub(crate) fn component_of(&self, id: u64) -> Result<u64> {
         Ok(self.component_id(self.view().representative(self.store().slot(id)?)))
-    }
-
-    /// It needs [`Need::Count`].
-    pub(crate) fn component_count(&self) -> usize {
-        self.engine.sets().map_or_else(|| self.view().count(), Sets::count)
     }
 
     fn component(&self, size: u32, representative: u32) -> Component {

@@ -11,7 +11,21 @@ impl<const D: usize> Engine<D> {
     /// Equal exactly for connected shapes.
     #[inline]
     pub(super) fn root(&self, slot: u32) -> usize {
-        self.sets().map_or_else(|| self.view().root(slot), |sets| sets.root(slot) as usize)
+        match (self.sets(), self.list()) {
+            (Some(sets), _) => sets.root(slot) as usize,
+            (_, Some(list)) => list.label(slot) as usize,
+            _ => self.view().root(slot),
+        }
+    }
+
+    /// The number of components. It needs [`Need::Count`].
+    #[inline]
+    pub(crate) fn count(&self) -> usize {
+        match (self.sets(), self.list()) {
+            (Some(sets), _) => sets.count(),
+            (_, Some(list)) => list.count(),
+            _ => self.view().count(),
+        }
     }
 
     #[inline]
@@ -21,14 +35,15 @@ impl<const D: usize> Engine<D> {
             self.sets().map_or_else(|| self.grid.tiles.prefetch_place(slot), |sets| sets.prefetch(slot));
         }
         let (a, b) = (self.grid.store.slot(a)?, self.grid.store.slot(b)?);
-        Ok(self.sets().map_or_else(|| self.view().connected([a, b]), |sets| sets.root(a) == sets.root(b)))
+        let has_view = self.sets().is_none() && self.list().is_none();
+        Ok(if has_view { self.view().connected([a, b]) } else { self.root(a) == self.root(b) })
     }
 }
 
 impl Index {
     /// The number of components. O(1).
     pub fn component_count(&self) -> Result<usize> {
-        ask!(self, Need::Count, |state| Ok(state.component_count()))
+        ask!(self, Need::Count, |state| Ok(state.engine.count()))
     }
 
     /// Whether a chain of touching shapes joins the two. O(log n), and O(1) after a bulk load.

@@ -2,27 +2,32 @@
 
 use super::policy::Policy;
 use super::sets::Sets;
+use crate::firsts::{find_firsts, renumber};
 use crate::grid::Grid;
-use crate::memory::{Alloc, Buf, unlimited};
-use crate::proxy::{Extra, Flow, Proxy, View};
+use crate::memory::{Alloc, Arena, Buf, NONE, unlimited};
+use crate::proxy::{Extra, Flow, NeighbourList, Proxy, View};
 use crate::store::{Edits, Store};
 use crate::tuning::Tuning;
 
 /// What a query needs beyond the store.
 #[derive(Clone, Copy)]
 pub(crate) enum Need {
-    /// The grid, and a way to tell components apart.
+    /// A way to tell components apart.
     Roots,
+    /// That, and the grid.
+    Grid,
     Count,
     Graph,
     GraphWith(Extra),
 }
 
 /// What knows the components.
-enum Method {
+enum Method<const D: usize> {
     Proxy,
     /// The proxy is empty.
     Sets(Sets),
+    /// The proxy and the grid are empty.
+    List(NeighbourList<D>),
     /// Nothing does, and the grid cannot be trusted: it is yet to be loaded, or edits have given up half way, or
     /// memory ran out even for restoring it. Then the next call tries again.
     Stale,
@@ -31,7 +36,7 @@ enum Method {
 pub(crate) struct Engine<const D: usize> {
     pub grid: Grid<D>,
     proxy: Proxy<D>,
-    method: Method,
+    method: Method<D>,
     policy: Policy,
     edits: Edits,
     is_tracked: bool,
@@ -64,14 +69,49 @@ impl<const D: usize> Engine<D> {
         if let Method::Sets(sets) = &self.method { Some(sets) } else { None }
     }
 
+    /// The same holds for this.
+    #[inline]
+    pub fn list(&self) -> Option<&NeighbourList<D>> {
+        if let Method::List(list) = &self.method { Some(list) } else { None }
+    }
+
     #[inline]
     pub fn view(&self) -> View<'_, D> {
         self.proxy.view(&self.grid)
     }
 
+    /// The number of each slot's component, or `NONE`; and how many there are. There must be no sets.
+    pub fn by_slot(&self, slot_count: usize) -> Alloc<(Arena<u32>, usize)> {
+        let threads = self.threads_for(slot_count);
+        let Some(list) = self.list() else { return self.view().by_slot(slot_count, threads) };
+        let mut labels = Arena::default();
+        labels.recycle(slot_count, slot_count)?;
+        list.write_labels(&mut labels, threads);
+        Ok((labels, list.count()))
+    }
+
+    /// The least slot of each slot's component; `NONE` for an empty one. The engine may be that of the scene before the
+    /// staged batch.
+    pub fn representatives(&self, slot_count: usize) -> Alloc<Arena<u32>> {
+        let ((mut slots, count), threads) = (self.by_slot(slot_count)?, self.threads_for(slot_count));
+        let mut least = Buf::filled(count, NONE)?;
+        find_firsts(&slots, &mut least, threads);
+        renumber(&mut slots, &least, threads);
+        Ok(slots)
+    }
+
+    /// Keeps the next batch from dropping the grid.
+    #[inline]
+    pub fn note_grid_used(&self) {
+        self.policy.note_grid_used();
+    }
+
     /// Notes the demand too.
     #[inline]
     pub fn is_ready(&self, need: Need) -> bool {
+        if let Need::Grid = need {
+            self.policy.note_grid_used();
+        }
         if let Need::Graph | Need::GraphWith(_) = need {
             self.policy.note_graph_used();
         }
@@ -79,7 +119,8 @@ impl<const D: usize> Engine<D> {
             self.policy.extras.note();
         }
         match (&self.method, need) {
-            (Method::Proxy, Need::Roots) | (Method::Sets(_), Need::Roots | Need::Count) => true,
+            (Method::Proxy | Method::Sets(_), Need::Roots | Need::Grid) => true,
+            (Method::List(_), Need::Roots) | (Method::Sets(_) | Method::List(_), Need::Count) => true,
             (Method::Proxy, Need::Count) => self.proxy.has(Extra::Count),
             (Method::Proxy, Need::Graph) => self.proxy.has_graph(),
             (Method::Proxy, Need::GraphWith(extra)) => self.proxy.has_forest() && self.proxy.has(extra),
@@ -162,15 +203,40 @@ impl<const D: usize> Engine<D> {
         Ok(Some(flows))
     }
 
-    /// Follows a staged batch by making everything again, in the tiles that are here if they still suit.
+    /// Follows a staged batch by the neighbour list, or else by making everything again, in the tiles that are here if
+    /// they still suit.
     pub fn follow_in_bulk(&mut self, is_frame: bool) -> Alloc {
         let (threads, with_graph) =
             (self.threads_for(self.grid.store.len()), self.policy.note_bulk(is_frame));
+        if let Method::List(list) = &mut self.method
+            && !with_graph
+            && list.follow(&self.grid.store, threads)?
+        {
+            self.policy.note_listed();
+            return Ok(());
+        }
         let may_keep_tiles = !self.is_stale() && self.policy.keeps_tiles(&self.grid);
+        let old = match std::mem::replace(&mut self.method, Method::Stale) {
+            Method::List(list) => Some(list),
+            _ => None,
+        };
         if !(may_keep_tiles && self.grid.refresh(threads)?) {
             self.load()?;
         }
+        if self.policy.favours_list() && !with_graph && self.make_list(old, threads)? {
+            return Ok(());
+        }
         self.rebuild_proxy(with_graph)
+    }
+
+    /// Trades a grid that is up to date for a neighbour list, if the staged batch suits one. It takes an old one's memory.
+    fn make_list(&mut self, old: Option<NeighbourList<D>>, threads: usize) -> Alloc<bool> {
+        let Some(skin) = NeighbourList::skin_for(&self.grid) else { return Ok(false) };
+        self.policy.note_listed();
+        let Some(list) = NeighbourList::new(&mut self.grid, skin, old, threads)? else { return Ok(false) };
+        self.discard();
+        self.method = Method::List(list);
+        Ok(true)
     }
 
     /// For a store that will never change.
@@ -267,6 +333,14 @@ impl<const D: usize> Engine<D> {
 
     #[cfg(feature = "__testing")]
     pub fn validate(&self) {
+        if let Some(list) = self.list() {
+            let mut fresh = self.over(self.grid.store.committed_shapes().expect("there is memory"));
+            fresh.label_once().expect("there is memory");
+            let [own, right] = [self, &fresh]
+                .map(|engine| engine.representatives(self.grid.store.len()).expect("there is memory"));
+            assert!(*own == *right && list.count() == fresh.count() && self.grid.tiles.bound() == 0);
+            return;
+        }
         assert_eq!(crate::grid::validate(&self.grid), self.grid.store.len());
         if self.sets().is_none() {
             crate::proxy::validate(&self.grid, &self.proxy);

@@ -6,23 +6,29 @@ use crate::firsts::Order;
 use crate::memory::{Alloc, Buf, Map};
 use crate::proxy::Numbers;
 
-/// All the memory that it takes to label every slot, for an engine with a proxy and no empty slot.
-pub(super) struct Labeller {
-    numbers: Numbers,
-    order: Order,
-}
+/// All the memory that it takes to label every slot, for an engine with no sets and no empty slot. A neighbour list
+/// takes none.
+pub(super) struct Labeller(Option<(Numbers, Order)>);
 
 impl Labeller {
     pub fn new<const D: usize>(engine: &Engine<D>) -> Alloc<Self> {
+        if engine.list().is_some() {
+            return Ok(Self(None));
+        }
         let (numbers, len) = (engine.view().numbers()?, engine.grid.store.len());
         let order = Order::new(len, numbers.count(engine.view()), engine.threads_for(len))?;
-        Ok(Self { numbers, order })
+        Ok(Self(Some((numbers, order))))
     }
 
     /// Returns the number of components.
     pub fn write<const D: usize>(self, engine: &Engine<D>, labels: &mut [u32]) -> usize {
-        self.numbers.write(engine.view(), labels, engine.threads_for(labels.len()));
-        self.order.relabel(labels)
+        let threads = engine.threads_for(labels.len());
+        let Some((numbers, order)) = self.0 else {
+            engine.list().inspect(|list| list.write_labels(labels, threads));
+            return engine.count();
+        };
+        numbers.write(engine.view(), labels, threads);
+        order.relabel(labels)
     }
 }
 
@@ -55,7 +61,7 @@ pub(crate) fn labels_of<const D: usize>(
     {
         Labeller::new(engine)?.write(engine, &mut found);
     } else {
-        let (numbers, count) = engine.view().by_slot(store.slot_count(), engine.threads_for(store.len()))?;
+        let (numbers, count) = engine.by_slot(store.slot_count())?;
         found.iter_mut().for_each(|slot| *slot = numbers[*slot as usize]);
         Order::new(found.len(), count, engine.threads_for(found.len()))?.relabel(&mut found);
     }

@@ -257,4 +257,11 @@ impl Index {
             Ok(())
         })
     }
+
+    /// Whether a neighbour list knows the components.
+    #[cfg(feature = "__testing")]
+    #[doc(hidden)]
+    pub fn has_neighbour_list(&self) -> Result<bool> {
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.engine.list().is_some())))
+    }
 }

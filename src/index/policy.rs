@@ -24,12 +24,21 @@ const GRAPHS_PER_REBUILD: u8 = 2;
 const FEW_FLOWS: usize = 32;
 const FLOW_COST: usize = 4;
 
+/// A neighbour list pays for itself in so many frames.
+const FRAMES_PER_LIST: usize = 5;
+
 #[derive(Default)]
 pub(crate) struct Policy {
     /// For sizes and representatives.
     pub extras: Demand,
     /// Whether the graph has been used since the last batch in bulk.
     graph_used: AtomicBool,
+    /// The same for the grid.
+    grid_used: AtomicBool,
+    /// The frames that the last neighbour list has served, until its end has been noted.
+    listed_frames: Option<usize>,
+    /// The batches in bulk to let pass before another list is made, and how many that was at first.
+    list_wait: [usize; 2],
     /// The batches in bulk since one after which it was; `None` before the first.
     unused_graphs: Option<u8>,
     /// The shapes and tiles at the last load, and the shapes removed or moved since.
@@ -50,9 +59,7 @@ impl Policy {
     pub fn is_bulk<const D: usize>(store: &Store<D>) -> bool {
         // A caller may send every shape when few have moved, so real changes are counted, up to the limit.
         let most = (store.len() + REBUILD_OVERHEAD) / EDIT_COST;
-        store.has_moved_slots()
-            || store.has_new_space()
-            || (store.change_count() > most && store.changes().nth(most).is_some())
+        store.has_moved_slots() || store.has_new_space() || store.has_more_changes_than(most)
     }
 
     #[inline]
@@ -61,6 +68,30 @@ impl Policy {
         if !self.graph_used.load(Ordering::Relaxed) {
             self.graph_used.store(true, Ordering::Relaxed);
         }
+    }
+
+    #[inline]
+    pub fn note_grid_used(&self) {
+        if !self.grid_used.load(Ordering::Relaxed) {
+            self.grid_used.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Notes a batch in bulk that no neighbour list has served, and returns whether to make one. After each that has not
+    /// paid for itself, it waits twice as long.
+    pub fn favours_list(&mut self) -> bool {
+        let [left, whole] = self.list_wait;
+        self.list_wait = match self.listed_frames.take() {
+            Some(FRAMES_PER_LIST..) => [0; 2],
+            Some(_) => [(2 * whole).max(2 * FRAMES_PER_LIST); 2],
+            None => [left.saturating_sub(1), whole],
+        };
+        !std::mem::take(self.grid_used.get_mut()) && self.list_wait[0] == 0
+    }
+
+    /// Notes an attempt to make a neighbour list, or a frame that it has served.
+    pub fn note_listed(&mut self) {
+        *self.listed_frames.get_or_insert(0) += 1;
     }
 
     /// Notes a batch in bulk, and returns whether to make the graph with it. That stops once those that went unused

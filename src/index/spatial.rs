@@ -136,36 +136,36 @@ impl Index {
     /// probe's rim.
     pub fn touching(&self, probe: &Shape) -> Result<Vec<u64>> {
         self.options.space.check_z(false)?;
-        ask!(self, Need::Roots, |state| state.touching(geometry::Shape::without_z(*probe)))
+        ask!(self, Need::Grid, |state| state.touching(geometry::Shape::without_z(*probe)))
     }
 
     /// [`Self::touching`] in a volume.
     pub fn touching3(&self, probe: &Shape3) -> Result<Vec<u64>> {
-        self.volume()?.ask(Need::Roots, |state| state.touching((*probe).into()))
+        self.volume()?.ask(Need::Grid, |state| state.touching((*probe).into()))
     }
 
     /// The id of some shape that touches a probe. It costs a search, and at most the probe's rim.
     pub fn any_touching(&self, probe: &Shape) -> Result<Option<u64>> {
         self.options.space.check_z(false)?;
-        ask!(self, Need::Roots, |state| state.any_touching(geometry::Shape::without_z(*probe)))
+        ask!(self, Need::Grid, |state| state.any_touching(geometry::Shape::without_z(*probe)))
     }
 
     /// [`Self::any_touching`] in a volume.
     pub fn any_touching3(&self, probe: &Shape3) -> Result<Option<u64>> {
-        self.volume()?.ask(Need::Roots, |state| state.any_touching((*probe).into()))
+        self.volume()?.ask(Need::Grid, |state| state.any_touching((*probe).into()))
     }
 
     /// The id of a shape drawn uniformly from those that touch a probe. It never lists a crowd.
     pub fn sample_touching(&self, probe: &Shape, seed: u64) -> Result<Option<u64>> {
         self.options.space.check_z(false)?;
-        ask!(self, Need::Roots, |state| state
+        ask!(self, Need::Grid, |state| state
             .sample_touching(geometry::Shape::without_z(*probe), [seed, self.options.seed]))
     }
 
     /// [`Self::sample_touching`] in a volume.
     pub fn sample_touching3(&self, probe: &Shape3, seed: u64) -> Result<Option<u64>> {
         self.volume()?
-            .ask(Need::Roots, |state| state.sample_touching((*probe).into(), [seed, self.options.seed]))
+            .ask(Need::Grid, |state| state.sample_touching((*probe).into(), [seed, self.options.seed]))
     }
 
     /// If one component touches both sides, the id of a shape of it that touches the first. The cost
@@ -181,11 +181,11 @@ impl Index {
     /// ```
     pub fn spanning(&self, first: Side, second: Side) -> Result<Option<u64>> {
         self.options.space.check_z(false)?;
-        ask!(self, Need::Roots, |state| state.spanning(first.parts(), second.parts()))
+        ask!(self, Need::Grid, |state| state.spanning(first.parts(), second.parts()))
     }
 
     /// [`Self::spanning`] in a volume.
     pub fn spanning3(&self, first: Side3, second: Side3) -> Result<Option<u64>> {
-        self.volume()?.ask(Need::Roots, |state| state.spanning(first.parts(), second.parts()))
+        self.volume()?.ask(Need::Grid, |state| state.spanning(first.parts(), second.parts()))
     }
 }

@@ -78,6 +78,7 @@ impl<const D: usize> State<D> {
         look: impl FnOnce(&Engine<D>) -> Result<R>,
     ) -> Result<R> {
         self.begin()?;
+        self.engine.note_grid_used();
         stage(&mut self.engine.grid.store)?;
         let follow = |state: &mut Self| -> Result<R> {
             let (flows, seen) = (state.follow(is_frame)?, look(&state.engine)?);
@@ -141,7 +142,7 @@ impl<const D: usize> State<D> {
         let before = self.representatives.take().map_or_else(|| self.representatives_before(), Ok)?;
         self.engine.follow_in_bulk(is_frame)?;
         let (slots, threads) = (self.store().slot_count(), self.engine.threads_for(self.store().len()));
-        let after = self.view().representatives(slots, threads)?;
+        let after = self.engine.representatives(slots)?;
         let flows = flows_between(&before, &after, self.store(), threads)?;
         self.representatives = Some(after);
         Ok(flows)
@@ -151,11 +152,11 @@ impl<const D: usize> State<D> {
     fn representatives_before(&self) -> Alloc<Arena<u32>> {
         let slots = self.store().committed_slot_count();
         if !self.engine.is_stale() {
-            return self.view().representatives(slots, self.engine.threads_for(slots));
+            return self.engine.representatives(slots);
         }
         let mut old = self.engine.over(self.store().committed_shapes()?);
         old.label_once()?;
-        old.view().representatives(slots, 1)
+        old.representatives(slots)
     }
 
     #[inline]

@@ -132,6 +132,21 @@ impl<T, A: Source> Buf<T, A> {
         items.try_for_each(|item| self.push(item))
     }
 
+    /// [`Self::extend`] with one check of the room for all.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn extend_exact(&mut self, items: impl ExactSizeIterator<Item = T>) -> Alloc {
+        self.reserve(items.len())?;
+        let mut len = self.0.len();
+        for (room, item) in self.0.spare_capacity_mut().iter_mut().zip(items) {
+            room.write(item);
+            len += 1;
+        }
+        // SAFETY: the items up to there have just been written.
+        unsafe { self.0.set_len(len) };
+        Ok(())
+    }
+
     #[inline]
     pub fn pop(&mut self) -> Option<T> {
         self.0.pop()
@@ -201,9 +216,7 @@ impl<T: Clone, A: Source> Buf<T, A> {
 
     #[inline]
     pub fn extend_from_slice(&mut self, items: &[T]) -> Alloc {
-        self.reserve(items.len())?;
-        self.0.extend_from_slice(items);
-        Ok(())
+        self.extend_exact(items.iter().cloned())
     }
 
     pub fn try_clone(&self) -> Alloc<Self> {

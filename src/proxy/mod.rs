@@ -14,6 +14,7 @@ mod contacts;
 mod edges;
 mod giants;
 mod matching;
+mod neighbour_list;
 mod numbering;
 mod pieces;
 mod query;
@@ -27,6 +28,7 @@ use contacts::{Finder, TilePairs};
 use edges::{PieceGraph, Representative};
 use giants::{Giants, Rims, promote};
 use matching::Matchings;
+pub(crate) use neighbour_list::NeighbourList;
 use numbering::Numbering;
 pub(crate) use query::{Numbers, Offset, View};
 use sums::{Sums, Wanted};
@@ -59,8 +61,8 @@ pub(crate) struct Proxy<const D: usize> {
     tracker: Option<Tracker<D>>,
     is_tracked: bool,
     lists: Lists<D>,
-    /// While this is present, the graph has only its pieces. The pairs may serve the next frame too.
-    instead_of_graph: Option<(Numbering, TilePairs<D>)>,
+    /// While this is present, the graph has only its pieces.
+    instead_of_graph: Option<Numbering>,
     tuning: &'static Tuning,
 }
 
@@ -86,15 +88,10 @@ impl<const D: usize> Proxy<D> {
     pub fn rebuild(&mut self, grid: &mut Grid<D>, with_graph: bool, threads: usize) -> Alloc {
         let had_graph = self.has_graph();
         self.tracker.take_if(|_| !self.is_tracked);
-        let (mut numbering, mut pairs) = self.instead_of_graph.take().unwrap_or_default();
-        let (may_keep, mut are_kept) = (!had_graph && !with_graph, false);
-        self.graph.pieces.form_all(grid, threads, &mut || {
-            are_kept = may_keep && pairs.keep(grid)?;
-            if are_kept { Ok(()) } else { pairs.find(grid, may_keep) }
-        })?;
-        if !are_kept {
-            self.giants = promote::after_load(grid, &mut self.graph.pieces, pairs.list(), self.tuning)?;
-        }
+        let (mut numbering, mut pairs) =
+            (self.instead_of_graph.take().unwrap_or_default(), TilePairs::default());
+        self.graph.pieces.form_all(grid, threads, &mut || pairs.find(grid, false))?;
+        self.giants = promote::after_load(grid, &mut self.graph.pieces, pairs.list(), self.tuning)?;
         if with_graph || !self.giants.is_empty() {
             drop(numbering);
             return self.rebuild_graph(grid, &pairs, threads);
@@ -104,7 +101,7 @@ impl<const D: usize> Proxy<D> {
             self.graph.pieces = pieces;
         }
         numbering.by_contacts((grid, &self.graph.pieces), &pairs, threads)?;
-        self.instead_of_graph = Some((numbering, pairs));
+        self.instead_of_graph = Some(numbering);
         Ok(())
     }
 
@@ -150,7 +147,7 @@ impl<const D: usize> Proxy<D> {
 
     #[inline]
     pub fn view<'a>(&'a self, grid: &'a Grid<D>) -> View<'a, D> {
-        let numbering = self.instead_of_graph.as_ref().map(|(numbering, _)| numbering);
+        let numbering = self.instead_of_graph.as_ref();
         View::new((grid, &self.graph, numbering), (&self.giants, &self.sums), self.has_held_parts())
     }
 

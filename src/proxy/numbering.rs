@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::contacts::{Contact, Finder, TilePairs};
 use super::pieces::{Piece, Pieces};
-use crate::grid::{Grid, TILES_PER_JOB, lane_bound, lanes};
+use crate::grid::{Grid, LANES, Place, TILES_PER_JOB, lane_bound, lanes};
 use crate::memory::{Alloc, Arena, Buf, NONE};
 use crate::parallel;
 use crate::union_find::UnionFind;
@@ -48,8 +48,11 @@ impl Numbering {
         let len = list_pieces(pieces, grid.tiles.bound(), &mut self.starts)?;
         let (mut sets, starts) =
             (UnionFind::in_place_of(std::mem::take(&mut self.numbers), len)?, &*self.starts);
-        let ends =
-            |contact: Contact<D>| contact.places.map(|place| position(starts, pieces.at(place)) as u32);
+        let ends = |contact: Contact<D>| {
+            contact.places.map(|Place { tile, lane }| {
+                starts[tile as usize] + u32::from(pieces.by_lane(tile)[lane as usize % LANES])
+            })
+        };
         pairs.each_contact(Finder::new(grid, pieces), threads, ends, |ends| {
             ends.iter().for_each(|&[a, b]| _ = sets.union(a, b));
             Ok(())
@@ -87,6 +90,12 @@ impl Numbering {
         self.numbers[position(&self.starts, piece)]
     }
 
+    /// Those of a tile's pieces, and then others.
+    #[inline]
+    pub(super) fn in_tile(&self, tile: u32) -> &[u32] {
+        &self.numbers[self.starts[tile as usize] as usize..]
+    }
+
     /// Writes the number of each shape in the grid at its slot.
     pub(super) fn write<const D: usize>(
         &self,
@@ -110,7 +119,7 @@ impl Numbering {
     #[inline]
     fn write_tile<const D: usize>(&self, (grid, pieces): (&Grid<D>, &Pieces), tile: u32, out: &[AtomicU32]) {
         let (own, by_lane) = (&grid.tiles[tile], pieces.by_lane(tile));
-        let numbers = &self.numbers[self.starts[tile as usize] as usize..];
+        let numbers = self.in_tile(tile);
         let write = |slot: u32, number: u32| out[slot as usize].store(number, Relaxed);
         if own.is_crowd() {
             grid.tiles.slots(tile, 0).for_each(|slot| write(slot, numbers[0]));

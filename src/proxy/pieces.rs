@@ -1,6 +1,6 @@
 //! The pieces of each tile: the components of its own shapes, seams aside. A crowd is one piece.
 
-use crate::grid::{Components, Grid, LANES, Place, TILES_PER_JOB, first_lanes, lanes, lanes_with};
+use crate::grid::{Grid, LANES, Place, TILES_PER_JOB, first_lanes, lanes, lanes_with, number_components};
 use crate::memory::{Alloc, Arena, Blank, Buf, prefetch};
 use crate::parallel;
 
@@ -45,15 +45,6 @@ struct ByLane([u8; LANES]);
 // SAFETY: it is made of numbers.
 #[allow(unsafe_code)]
 unsafe impl Blank for ByLane {}
-
-impl ByLane {
-    /// Takes a tile's components as its pieces, and returns their numbers.
-    #[inline]
-    fn set(&mut self, (numbers, count): (&[u8; LANES], usize)) -> u64 {
-        self.0 = *numbers;
-        if count == 0 { 0 } else { first_lanes(count) }
-    }
-}
 
 /// Each array is by tile.
 #[derive(Default)]
@@ -175,9 +166,8 @@ impl Pieces {
 
     /// Finds the pieces of a tile that has none.
     pub fn form<const D: usize>(&mut self, grid: &Grid<D>, tile: u32) {
-        let mut components = Components::EMPTY;
-        let [found, _] = components.of(&grid.store, &grid.tiles[tile], None);
-        self.numbers[tile as usize] = self.by_lane[tile as usize].set(found);
+        let own = tile as usize..tile as usize + 1;
+        form_tiles(grid, tile, &mut self.by_lane[own.clone()], &mut self.numbers[own]);
         self.count += self.numbers(tile).count_ones() as usize;
     }
 
@@ -206,17 +196,7 @@ impl Pieces {
         parallel::pooled(threads, [Job::Other(other)].into_iter().chain(parts), &|job| match job {
             Job::Other(other) => other(),
             Job::Form(first, by_lane, numbers) => {
-                let mut components = Components::EMPTY;
-                for (tile, (by_lane, numbers)) in
-                    (first..).step_by(2).zip(by_lane.chunks_mut(2).zip(numbers.chunks_mut(2)))
-                {
-                    (tile + 2..tiles as u32).take(2).for_each(|later| grid.prefetch_lanes(later));
-                    let second = (numbers.len() > 1).then(|| &grid.tiles[tile + 1]);
-                    let found = components.of(&grid.store, &grid.tiles[tile], second);
-                    for ((by_lane, numbers), found) in by_lane.iter_mut().zip(numbers).zip(found) {
-                        *numbers = by_lane.set(found);
-                    }
-                }
+                form_tiles(grid, first, by_lane, numbers);
                 Ok(())
             }
         })?;
@@ -225,4 +205,15 @@ impl Pieces {
         self.count = self.numbers.iter().map(|numbers| numbers.count_ones() as usize).sum();
         Ok(())
     }
+}
+
+/// Finds the pieces of some tiles in a row.
+fn form_tiles<const D: usize>(grid: &Grid<D>, first: u32, by_lane: &mut [ByLane], numbers: &mut [u64]) {
+    number_components(
+        &grid.store,
+        &grid.tiles.all()[first as usize..][..numbers.len()],
+        |index, own, count| {
+            (by_lane[index].0, numbers[index]) = (*own, if count == 0 { 0 } else { first_lanes(count) });
+        },
+    );
 }

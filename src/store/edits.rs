@@ -1,6 +1,6 @@
 //! A staged batch as single edits. A shape that moves both leaves and comes.
 
-use super::{Change, Store};
+use super::{AHEAD, Change, Store};
 use crate::memory::{Alloc, Buf};
 
 #[derive(Default)]
@@ -15,7 +15,9 @@ impl Edits {
     pub fn list<const D: usize>(&mut self, store: &Store<D>) -> Alloc {
         self.leaving.clear();
         self.coming.clear();
+        let mut later = store.log.iter().skip(2 * AHEAD);
         store.changes().try_for_each(|Change { slot, before, after }| {
+            later.next().inspect(|later| store.prefetch(later.0));
             if before.is_some() {
                 self.leaving.push(slot)?;
             }

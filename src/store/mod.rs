@@ -26,7 +26,7 @@ use crate::memory::{Alloc, Arena, Buf, prefetch_address};
 use crate::shape::{MAX_BATCH, MAX_SHAPES};
 
 /// How many updates ahead memory is asked for.
-const AHEAD: usize = 12;
+const AHEAD: usize = 24;
 
 /// The net effect of the staged batch on one slot. Shapes are as the caller gave them.
 #[derive(Clone, Copy, Debug)]
@@ -265,6 +265,12 @@ impl<const D: usize> Store<D> {
         matches!(self.staged, Staged::Renumbered(_)) && self.committed_len > 0
     }
 
+    /// The centres before a staged batch that has given every shape a new one in its slot.
+    pub fn overwritten_centres(&self) -> Option<&[[f64; D]]> {
+        let was_full = self.committed_len == self.spare.len() && self.committed_len == self.len;
+        (matches!(self.staged, Staged::Overwritten) && was_full).then(|| self.spare.centres())
+    }
+
     pub fn has_new_space(&self) -> bool {
         self.old_space.is_some()
     }
@@ -294,6 +300,22 @@ impl<const D: usize> Store<D> {
     /// A bound on the length of [`Self::changes`].
     pub fn change_count(&self) -> usize {
         self.log.len() + self.unlogged().len()
+    }
+
+    /// Whether [`Self::changes`] is longer than this.
+    #[inline]
+    pub fn has_more_changes_than(&self, most: usize) -> bool {
+        // A frame usually shows that in its first centres alone.
+        let have_moved = |old: &[[f64; D]]| {
+            old.iter()
+                .zip(self.centres())
+                .take(2 * most + 2)
+                .filter(|(old, new)| old != new)
+                .nth(most)
+                .is_some()
+        };
+        self.change_count() > most
+            && (self.overwritten_centres().is_some_and(have_moved) || self.changes().nth(most).is_some())
     }
 
     /// The slots that the staged batch may have written without a log.

@@ -104,7 +104,7 @@ fn a_long_run_of_small_motion_stays_right() {
     }
 }
 
-/// Frames keep the pairs of tiles that meet. Here a few shapes at a time make that list wrong: they jump into a
+/// Frames keep their tiles. Here a few shapes at a time leave theirs far behind: they jump into a
 /// hole in the gas, pile up on one spot, or swell.
 #[test]
 fn frames_in_which_a_few_shapes_change_much_stay_right() {

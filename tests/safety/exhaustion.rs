@@ -16,6 +16,7 @@ use diskconn::{
 use crate::allocator::{Fault, held, requests, with_fault};
 use crate::dbscan_model::AnyDbscan;
 use crate::films::{Film, Rows};
+use crate::gas::Gas;
 use crate::scenes::{Dice, GLOBAL, PLANAR, SOLID, Style};
 use crate::spaces::{AnyIndex, AnyReveal, Batch, Edit, SPACES, options_in};
 use crate::subjects::{Subject, digest, lifted};
@@ -182,6 +183,27 @@ fn index_by_frames() {
             });
         }
         script.batch(film.edits().edits).inject(&format!("index by frames, tracked: {tracked}"));
+    }
+}
+
+#[test]
+fn index_with_a_neighbour_list() {
+    for (space, tracked) in [(Space::Plane, false), (Space::Plane, true), (Space::Volume, false)] {
+        let mut gas = Gas::new(space, 200, 1);
+        gas.options.track_components = tracked;
+        let mut script = Script::<AnyIndex>::new(gas.options);
+        for _ in 0..4 {
+            let (rows, labels) = (gas.next_frame(), RefCell::new([0; 200]));
+            script.call(move |index| {
+                let labels = &mut *labels.borrow_mut();
+                index.put_frame(&rows.frame(), Some(labels)).map(|()| digest(labels))
+            });
+        }
+        assert_eq!(script.replay(4).has_neighbour_list(), Ok(true));
+        let probe = gas.scene[&0];
+        script.call(|index| index.labels((1..200).map(|id: u32| id.into())));
+        script.call(move |index| index.touching(&probe).map(|hits| hits.len()));
+        script.inject(&format!("index with a neighbour list, tracked: {tracked}"));
     }
 }
 

@@ -13,6 +13,8 @@ mod extents;
 #[path = "../index/films.rs"]
 mod films;
 mod fuzz;
+#[path = "../index/gas.rs"]
+mod gas;
 mod memory_limit;
 #[path = "../index/oracle.rs"]
 mod oracle;

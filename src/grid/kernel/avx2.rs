@@ -50,6 +50,10 @@ impl Vector for Avx2 {
             let packed = _mm256_packs_epi32(_mm256_cvtps_epi32(self.0), _mm256_cvtps_epi32(later.0));
             Avx2Short(_mm256_permute4x64_epi64::<IN_ORDER>(packed))
         }
+        fn equal(column: &[u32; LANES], block: usize, value: u32) -> u64 {
+            let numbers = _mm256_loadu_si256(lanes_of::<_, 8>(column, block).as_ptr().cast());
+            Self(_mm256_castsi256_ps(_mm256_cmpeq_epi32(numbers, _mm256_set1_epi32(value as i32)))).signs()
+        }
         fn count_masks(masks: &[u64], counts: &mut [u8; LANES]) -> () {
             const EACH: i64 = 0x0101_0101_0101_0101;
             let bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
@@ -91,6 +95,10 @@ impl Short for Avx2Short {
         fn narrow(self, later: Self) -> Self {
             Self(_mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(self.0, later.0)))
         }
+        fn deal(self, later: Self) -> [Self; 2] {
+            [Self(_mm256_permute2x128_si256::<0x20>(self.0, later.0)), Self(_mm256_permute2x128_si256::<0x31>(self.0, later.0))]
+        }
+        fn narrow_dealt(self, other: Self) -> Self { Self(_mm256_packs_epi16(self.0, other.0)) }
         fn least_bytes(self, other: Self) -> Self { Self(_mm256_min_epu8(self.0, other.0)) }
         fn bytes_up_to(self, limit: u8) -> u64 {
             let least = _mm256_min_epu8(self.0, _mm256_set1_epi8(limit as i8));

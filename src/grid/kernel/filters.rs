@@ -157,11 +157,25 @@ pub(super) fn inside<V: Vector, const D: usize>(
 #[inline(always)]
 pub(super) fn span<V: Vector, const D: usize>(shapes: Shapes<D>, among: u64) -> Span<D> {
     let lowest = V::splat(f32::NEG_INFINITY);
+    if let Some(size) = shapes.common_size {
+        let (r, has_squares) = (size.abs(), size.is_sign_negative());
+        let mut span = Span { below: [0.0; D], above: [0.0; D], largest: r, has_squares, is_uniform: true };
+        for axis in 0..D {
+            let (mut below, mut above) = (lowest, lowest);
+            for block in blocks::<V>(among) {
+                let (centre, mask) = (shapes.centres::<V>(axis, block), among >> (V::LEN * block));
+                (below, above) = (
+                    V::splat(0.0).sub(centre).max(below).keep(mask, below),
+                    centre.max(above).keep(mask, above),
+                );
+            }
+            (span.below[axis], span.above[axis]) = (r + below.greatest(), r + above.greatest());
+        }
+        return span;
+    }
     let (mut below, mut above, mut largest) = ([lowest; D], [lowest; D], lowest);
     let (mut squares, mut unequal) = (0, 0);
-    let first = V::splat(
-        shapes.common_size.unwrap_or_else(|| shapes.columns.sizes[among.trailing_zeros() as usize % LANES]),
-    );
+    let first = V::splat(shapes.columns.sizes[among.trailing_zeros() as usize % LANES]);
     for block in blocks::<V>(among) {
         let (size, mask) = (shapes.sizes::<V>(block), among >> (V::LEN * block));
         // With an r of minus infinity, an unused lane reaches nowhere.
@@ -182,4 +196,18 @@ pub(super) fn span<V: Vector, const D: usize>(shapes: Shapes<D>, among: u64) -> 
         (span.below[axis], span.above[axis]) = (below[axis].greatest(), above[axis].greatest());
     }
     span
+}
+
+#[inline(always)]
+pub(super) fn lanes_with<V: Vector>(bytes: &[u8; LANES], value: u8) -> u64 {
+    V::lanes_with(bytes, value)
+}
+
+#[inline(always)]
+pub(super) fn lanes_equal<V: Vector>(numbers: &[u32; LANES], value: u32) -> u64 {
+    let mut equal = 0;
+    for block in 0..LANES / V::LEN {
+        equal |= V::equal(numbers, block, value) << (V::LEN * block);
+    }
+    equal
 }

@@ -6,6 +6,19 @@ use super::Rows;
 use super::vector::Vector;
 use crate::grid::lanes::LANES;
 
+/// For each lane, those that touch it; and then a zero, for a search that finds no lane.
+#[repr(align(64))]
+pub(crate) struct Adjacency([u64; LANES + 1]);
+
+impl Adjacency {
+    pub const EMPTY: Self = Self([0; LANES + 1]);
+
+    #[inline(always)]
+    pub fn rows_mut(&mut self) -> &mut Rows {
+        self.0.first_chunk_mut().expect("it is longer")
+    }
+}
+
 /// One flood after another through a graph, in steps that have no branch to mispredict.
 struct Flood {
     unseen: u64,
@@ -14,18 +27,20 @@ struct Flood {
 }
 
 impl Flood {
-    /// Takes two lanes at once. `starts` gets, for each component, its lanes and those of all later ones.
+    /// Takes up to four lanes at once. `starts` gets, for each component, its lanes and those of all later ones.
     #[inline(always)]
-    fn step(&mut self, rows: &Rows, starts: &mut [u64; LANES]) {
+    fn step(&mut self, rows: &Adjacency, starts: &mut [u64; LANES]) {
         let Self { unseen, frontier, count } = *self;
+        let (mut rest, mut found) =
+            (select_unpredictable(frontier == 0, unseen & unseen.wrapping_neg(), frontier), 0);
+        self.unseen &= !rest;
+        for _ in 0..4 {
+            found |= rows.0[rest.trailing_zeros() as usize];
+            rest &= rest.wrapping_sub(1);
+        }
         starts[count % LANES] = unseen;
-        let pool = select_unpredictable(frontier == 0, unseen & unseen.wrapping_neg(), frontier);
-        let (first, last) =
-            (pool.trailing_zeros() as usize % LANES, (63 ^ pool.leading_zeros() as usize) % LANES);
-        let found = (rows[first] | rows[last]) & (unseen & !pool);
         self.count += usize::from(frontier == 0);
-        self.unseen &= !(pool | found);
-        self.frontier = pool & pool.wrapping_sub(1) & !(1 << last) | found;
+        (self.frontier, self.unseen) = (rest | found & self.unseen, self.unseen & !found);
     }
 }
 
@@ -33,7 +48,7 @@ impl Flood {
 /// and come last.
 #[inline(always)]
 pub(super) fn number<V: Vector>(
-    rows: &[Rows; 2],
+    rows: &[Adjacency; 2],
     used: [u64; 2],
     numbers: &mut [[u8; LANES]; 2],
 ) -> [usize; 2] {
@@ -61,7 +76,7 @@ pub(super) fn number<V: Vector>(
 }
 
 #[inline(always)]
-fn lanes_alone(rows: &Rows, used: u64) -> u64 {
+fn lanes_alone(Adjacency(rows): &Adjacency, used: u64) -> u64 {
     let mut alone = 0;
     for lane in 0..LANES {
         alone |= if rows[lane] & used & !(1 << lane) == 0 { 1 << lane } else { 0 };

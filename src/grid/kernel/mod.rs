@@ -11,6 +11,7 @@ mod avx2;
 mod avx512;
 mod filters;
 mod flood;
+mod localise;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
@@ -19,8 +20,9 @@ mod tally;
 mod vector;
 
 pub(super) use filters::{Columns, LocalProbe, Shapes, Span};
-pub(crate) use quantised::{GATHERED_TILES, Quantised};
-pub(super) use quantised::{Gathered, Metric, Quantiser, Threshold};
+pub(super) use flood::Adjacency;
+pub(crate) use quantised::GATHERED_TILES;
+pub(super) use quantised::{Gathered, Metric, Quantised, Quantiser, Threshold};
 
 use super::lanes::LANES;
 
@@ -66,11 +68,12 @@ macro_rules! dispatch {
         fn $module:ident::$name:ident$(<$d:ident>)?($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)?;
     )*) => {$(
         $(#[$doc])*
-        #[inline]
-        pub(super) fn $name$(<const $d: usize>)?(self, $($argument: $type),*) $(-> $result)? {
+        #[inline(always)]
+        pub(crate) fn $name$(<const $d: usize>)?(self, $($argument: $type),*) $(-> $result)? {
             #[cfg(target_arch = "x86_64")]
             if self == Self::Wide {
                 for_avx512! {
+                    #[inline]
                     fn wide$(<const $d: usize>)?($($argument: $type),*) $(-> $result)? {
                         $module::$name::<avx512::Avx512 $(, $d)?>($($argument),*)
                     }
@@ -79,6 +82,7 @@ macro_rules! dispatch {
                 return unsafe { wide($($argument),*) };
             } else if self == Self::Native {
                 for_avx2! {
+                    #[inline]
                     fn native$(<const $d: usize>)?($($argument: $type),*) $(-> $result)? {
                         $module::$name::<avx2::Avx2 $(, $d)?>($($argument),*)
                     }
@@ -142,28 +146,44 @@ impl Kernel {
         fn filters::inside<D>(columns: &Columns<D>, among: u64, corners: &[[f32; D]; 2]) -> u64;
         /// Of the lanes `among`, which must be some.
         fn filters::span<D>(shapes: Shapes<D>, among: u64) -> Span<D>;
+        /// Writes at least the first `len` lanes: the points in their slots, less an origin, times a scale. If any lane's
+        /// slot has no point, it writes none and returns false.
+        fn localise::localise<D>(
+            from: (&[[f64; D]], &[u32; LANES]),
+            len: usize,
+            axes: ([f64; D], f64),
+            out: &mut Columns<D>,
+        ) -> bool;
         /// Copies a tile's lanes into 16 bits.
         fn quantised::quantise<D>(columns: &Columns<D>, by: &Quantiser<D>, metric: Metric, out: &mut Quantised<D>);
         /// For each of the lanes `used`, those that surely touch it. Returns the lanes for which that may not
         /// be all.
         fn quantised::within<D>(lanes: &Quantised<D>, used: u64, threshold: &Threshold<D>, rows: &mut Rows) -> u64;
         /// For some lanes of another tile, the target's lanes that surely touch each. Returns the probes whose
-        /// rows are not empty, and the target's lanes that others may touch. If `one` will do, it may stop there.
+        /// rows are not empty, and the target's lanes that others may touch.
         fn quantised::across<D>(
             target: (&Quantised<D>, u64),
             probes: (&Columns<D>, u64),
             by: &Quantiser<D>,
             threshold: &Threshold<D>,
-            one: bool,
             rows: &mut Rows,
         ) -> (u64, u64);
-        /// Adds some lanes of another tile to those that are gathered round a target. There must be room.
+        /// Copies another tile to a position among those gathered, and returns its lanes in the target's window.
         fn quantised::gather<D>(
-            probes: (&Columns<D>, u64),
+            columns: &Columns<D>,
             by: &Quantiser<D>,
             threshold: &Threshold<D>,
-            out: &mut Gathered<D>,
-        );
+            out: (&mut Gathered<D>, usize),
+        ) -> u64;
+        /// Lists some lanes of each gathered tile.
+        fn quantised::list<D>(near: &[u64], gathered: &mut Gathered<D>);
+        /// Of some lanes of a gathered tile, the first that surely touches the target, with its row; or an empty row if
+        /// none does. It is `None` if that is in doubt.
+        fn quantised::first_hit<D>(
+            target: (&Quantised<D>, u64),
+            probes: (&Gathered<D>, usize, u64),
+            threshold: &Threshold<D>,
+        ) -> Option<(usize, u64)>;
         /// [`Self::across`] for up to 64 gathered probes, whose positions in the list stand for their lanes.
         fn quantised::around<D>(
             target: (&Quantised<D>, u64),
@@ -172,25 +192,49 @@ impl Kernel {
             rows: &mut Rows,
         ) -> (u64, u64);
         /// In each of two graphs, numbers the components of the lanes `used` from 0, and returns how many there are.
-        fn flood::number(rows: &[Rows; 2], used: [u64; 2], numbers: &mut [[u8; LANES]; 2]) -> [usize; 2];
+        fn flood::number(rows: &[Adjacency; 2], used: [u64; 2], numbers: &mut [[u8; LANES]; 2]) -> [usize; 2];
+        /// The lanes whose byte is `value`.
+        fn filters::lanes_with(bytes: &[u8; LANES], value: u8) -> u64;
+        /// The same for larger numbers.
+        fn filters::lanes_equal(numbers: &[u32; LANES], value: u32) -> u64;
+        /// Lists each lane in the rows `among`, plus its row times 64, and returns how many there are.
+        fn tally::list_rows(rows: &Rows, among: u64, list: &mut [u16; LANES * LANES + LANES]) -> usize;
         /// Adds to each lane's count the number of rows, of those `among`, that have it.
         fn tally::tally(rows: &Rows, among: u64, counts: &mut [u32; LANES]);
     }
 
-    /// Runs plain code, which must be inlined, so that the compiler may widen its loops.
+    /// Runs code, which must be inlined, in a copy for each instruction set. It gets that set as a constant, so the
+    /// kernels that it calls cost no dispatch.
     #[inline(always)]
-    pub(super) fn widened<R>(self, run: impl FnOnce() -> R) -> R {
+    pub(crate) fn inlined<R>(self, run: impl FnOnce(Self) -> R) -> R {
         #[cfg(target_arch = "x86_64")]
-        if self != Self::Portable {
-            for_avx2! {
-                fn native<R>(run: impl FnOnce() -> R) -> R {
-                    run()
+        if self == Self::Wide {
+            for_avx512! {
+                fn wide<R>(run: impl FnOnce(Kernel) -> R) -> R {
+                    run(Kernel::Wide)
                 }
             }
-            // SAFETY: `detect` chooses any other only where the processor has these features.
+            // SAFETY: `detect` chooses this only where the processor has these features.
+            return unsafe { wide(run) };
+        } else if self == Self::Native {
+            for_avx2! {
+                fn native<R>(run: impl FnOnce(Kernel) -> R) -> R {
+                    run(Kernel::Native)
+                }
+            }
+            // SAFETY: as above.
             return unsafe { native(run) };
         }
-        run()
+        run(self)
+    }
+
+    /// The same for plain code, so that the compiler may widen its loops.
+    #[inline(always)]
+    pub(crate) fn widened<R>(self, run: impl FnOnce() -> R) -> R {
+        self.inlined(
+            #[inline(always)]
+            |_| run(),
+        )
     }
 }
 

@@ -2,6 +2,9 @@
 
 use crate::grid::lanes::{LANES, lanes};
 
+/// So many points are made local at once.
+pub(super) const RUN: usize = 16;
+
 /// Some single-precision lanes. A mask has a bit for each.
 pub(super) trait Vector: Copy {
     /// 8 or 16.
@@ -29,12 +32,31 @@ pub(super) trait Vector: Copy {
     /// For each lane, one less than the number of masks that have it.
     fn count_masks(masks: &[u64], counts: &mut [u8; LANES]);
 
+    /// Along each of two axes, the offsets of some points from an origin, times a scale.
+    #[inline(always)]
+    fn localise(points: [&[f64; 2]; RUN], origin: [f64; 2], scale: f64) -> [[f32; RUN]; 2] {
+        [0, 1].map(|axis| points.map(|point| ((point[axis] - origin[axis]) * scale) as f32))
+    }
+
     /// Numbers the lanes of a mask in turn, from `first`.
     #[inline(always)]
     fn number_lanes(mask: u64, first: u8, numbers: &mut [u8; LANES]) {
         for (lane, number) in lanes(mask).zip(first..) {
             numbers[lane] = number;
         }
+    }
+
+    /// The lanes whose byte is `value`.
+    #[inline(always)]
+    fn lanes_with(bytes: &[u8; LANES], value: u8) -> u64 {
+        super::lanes_with(bytes, value)
+    }
+
+    /// The lanes of one block of a column whose number is `value`.
+    #[inline(always)]
+    fn equal(column: &[u32; LANES], block: usize, value: u32) -> u64 {
+        (0..Self::LEN)
+            .fold(0, |equal, lane| equal | u64::from(column[block * Self::LEN + lane] == value) << lane)
     }
 
     /// Starts a list with the lanes of a mask, each plus `first`. It takes no branch, and spoils the rest of the list.
@@ -72,6 +94,18 @@ pub(super) trait Short: Copy {
     fn max(self, other: Self) -> Self;
     /// The lanes of both, saturated to bytes.
     fn narrow(self, later: Self) -> Self;
+    /// Shares out the lanes of both so that [`Self::narrow_dealt`] puts them in order. That pair may be quicker than
+    /// [`Self::narrow`].
+    #[inline(always)]
+    fn deal(self, later: Self) -> [Self; 2] {
+        [self, later]
+    }
+
+    #[inline(always)]
+    fn narrow_dealt(self, other: Self) -> Self {
+        self.narrow(other)
+    }
+
     /// Compares the bytes as unsigned.
     fn least_bytes(self, other: Self) -> Self;
     /// The bytes that are at most `limit`, as unsigned.

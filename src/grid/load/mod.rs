@@ -105,7 +105,10 @@ pub(super) fn in_bulk<const D: usize>(
     let job = parallel::job_len(planned.len(), threads, TILES_PER_JOB);
     let jobs = tiles.overwrite(planned.len(), more)?.chunks_mut(job).zip(planned.chunks(job));
     parallel::pooled(threads, jobs, &|(tiles, planned)| {
-        fill((store, trie), kernel, order, tiles, planned);
+        kernel.inlined(
+            #[inline(always)]
+            |kernel| fill((store, trie), kernel, order, tiles, planned),
+        );
         Ok(())
     })?;
     make_crowds((store, trie, tiles), &cliques, order)?;
@@ -128,6 +131,7 @@ fn read(order: &[AtomicU32], positions: &Range<u32>) -> impl Iterator<Item = u32
     order[positions.start as usize..positions.end as usize].iter().map(|slot| slot.load(Ordering::Relaxed))
 }
 
+#[inline(always)]
 fn fill<const D: usize>(
     (store, trie): (&Store<D>, &Trie<D>),
     kernel: Kernel,

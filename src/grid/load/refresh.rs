@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::refit;
 use crate::grid::TILES_PER_JOB;
+use crate::grid::kernel::Kernel;
 use crate::grid::tile::Tile;
 use crate::grid::tiles::Tiles;
 use crate::grid::trie::Trie;
@@ -26,11 +27,14 @@ pub(in crate::grid) fn refresh<const D: usize>(
 ) -> Alloc<Option<Buf<u32>>> {
     work::count(store.len());
     let (most, strayed, lists) = (store.len() / SINGLE_COST, AtomicUsize::new(0), Mutex::new(Buf::new()));
-    let job = parallel::job_len(tiles.bound(), threads, TILES_PER_JOB);
+    let (job, kernel) = (parallel::job_len(tiles.bound(), threads, TILES_PER_JOB), tiles.kernel());
     let jobs = (0..).step_by(job).zip(tiles.all_mut().chunks_mut(job));
     let jobs = jobs.take_while(|_| strayed.load(Ordering::Relaxed) <= most);
     parallel::pooled(threads, jobs, &|(first, tiles)| {
-        let strays = read_tiles(store, first, tiles)?;
+        let strays = kernel.inlined(
+            #[inline(always)]
+            |kernel| read_tiles((kernel, store), first, tiles),
+        )?;
         strayed
             .fetch_add(strays.iter().map(|(_, lanes)| lanes.count_ones() as usize).sum(), Ordering::Relaxed);
         lists.lock().map_or(Ok(()), |mut lists| lists.extend_from_slice(&strays))
@@ -61,7 +65,12 @@ pub(in crate::grid) fn refresh<const D: usize>(
 }
 
 /// Returns the tiles that have dropped lanes, with those lanes.
-fn read_tiles<const D: usize>(store: &Store<D>, first: u32, tiles: &mut [Tile<D>]) -> Alloc<Buf<(u32, u64)>> {
+#[inline(always)]
+fn read_tiles<const D: usize>(
+    (kernel, store): (Kernel, &Store<D>),
+    first: u32,
+    tiles: &mut [Tile<D>],
+) -> Alloc<Buf<(u32, u64)>> {
     let mut strays = Buf::new();
     for index in 0..tiles.len() {
         tiles.get(index + 4).inspect(|later| later.prefetch_slots());
@@ -69,7 +78,7 @@ fn read_tiles<const D: usize>(store: &Store<D>, first: u32, tiles: &mut [Tile<D>
             later.prefetch_lanes(store);
             later.prefetch_shapes(store);
         }
-        if let lanes @ 1.. = tiles[index].refresh(store) {
+        if let lanes @ 1.. = tiles[index].refresh(kernel, store) {
             strays.push((first + index as u32, lanes))?;
         }
     }

@@ -1,7 +1,7 @@
 //! The shapes that touch each lane of a tile, found a tile at a time. Crowds are left to the caller.
 
 use crate::geometry::Shift;
-use crate::grid::{Grid, LANES, Quantised, Rows, Target, TilePair, lanes, lanes_where};
+use crate::grid::{Grid, LANES, Probes, Rows, Target, TilePair, lanes, lanes_where};
 use crate::memory::{Alloc, Buf};
 
 pub(crate) struct Neighbours<'a, const D: usize> {
@@ -11,14 +11,18 @@ pub(crate) struct Neighbours<'a, const D: usize> {
 }
 
 /// A tile, and its copy in 16 bits if it suits that.
-struct Subject<'a, const D: usize> {
+struct Subject<const D: usize> {
     tile: u32,
-    target: Option<Target<'a, D>>,
+    target: Target<D>,
 }
 
-impl<'a, const D: usize> Subject<'a, D> {
-    fn new(grid: &'a Grid<D>, tile: u32, copy: &'a mut Quantised<D>) -> Self {
-        Self { tile, target: Target::new(grid.space(), &grid.tiles[tile], Shift::ZERO, copy) }
+impl<const D: usize> Subject<D> {
+    #[inline]
+    fn new(grid: &Grid<D>, tile: u32) -> Self {
+        let mut subject = Self { tile, target: Target::EMPTY };
+        subject.target.fit(grid.space(), &grid.tiles[tile], Probes::Nearby(Shift::ZERO));
+        subject.target.copy(grid.tiles.kernel(), &grid.tiles[tile]);
+        subject
     }
 }
 
@@ -30,12 +34,8 @@ impl<'a, const D: usize> Neighbours<'a, D> {
     /// Counts the shapes that touch each lane, itself included. A count may stop once it is `enough`. Returns
     /// whether a crowd may add to one that is not.
     pub fn count(&mut self, tile: u32, enough: u32, counts: &mut [u32; LANES]) -> Alloc<bool> {
-        let mut copy = Quantised::EMPTY;
-        let (mut subject, used, kernel) = (
-            Subject::new(self.grid, tile, &mut copy),
-            self.grid.tiles[tile].used(),
-            self.grid.tiles.kernel(),
-        );
+        let (mut subject, used, kernel) =
+            (Subject::new(self.grid, tile), self.grid.tiles[tile].used(), self.grid.tiles.kernel());
         let short = |counts: &[u32; LANES]| {
             (0..LANES).fold(0, |short, lane| short | u64::from(counts[lane] < enough) << lane) & used
         };
@@ -59,8 +59,7 @@ impl<'a, const D: usize> Neighbours<'a, D> {
         wanted: impl Fn(u32) -> u64,
         mut visit: impl FnMut(usize, u32),
     ) -> Alloc<bool> {
-        let mut copy = Quantised::EMPTY;
-        let (mut subject, tiles) = (Subject::new(self.grid, tile, &mut copy), &self.grid.tiles);
+        let (mut subject, tiles) = (Subject::new(self.grid, tile), &self.grid.tiles);
         let mut visit_rows = |other, touching, rows: &Rows| {
             for probe in lanes(touching) {
                 lanes(rows[probe]).for_each(|lane| visit(lane, tiles[other].slot(probe)));
@@ -70,6 +69,24 @@ impl<'a, const D: usize> Neighbours<'a, D> {
         let touching = self.compare(&subject, among, (tile, wanted(tile)), Shift::ZERO);
         visit_rows(tile, touching, &self.rows);
         self.around(&mut subject, among, wanted, visit_rows)
+    }
+
+    /// For some pairs of tiles with one second: visits each first with its lanes that touch the second when shifted.
+    /// Each has those that it touches in its row.
+    #[inline(always)]
+    pub fn of_group(
+        &mut self,
+        group: &[[u32; 2]],
+        shift: Shift<D>,
+        mut visit: impl FnMut(u32, u64, &mut Rows) -> Alloc,
+    ) -> Alloc {
+        let (tiles, mut subject) = (&self.grid.tiles, Subject::new(self.grid, group[0][1]));
+        subject.target.set_shift(self.grid.space(), &tiles[subject.tile], shift);
+        for &[other, tile] in group {
+            let touching = self.compare(&subject, tiles[tile].used(), (other, tiles[other].used()), shift);
+            visit(other, touching, &mut self.rows)?;
+        }
+        Ok(())
     }
 
     /// Compares the lanes `among` with the `wanted` lanes of every other tile, and of every image. `visit` gets
@@ -88,7 +105,7 @@ impl<'a, const D: usize> Neighbours<'a, D> {
             if among == 0 {
                 break;
             }
-            subject.target.iter_mut().for_each(|target| target.set_shift(space, shift));
+            subject.target.set_shift(space, &tiles[subject.tile], shift);
             trie.list_meeting(&space.around(bounds, -shift), &mut self.nearby)?;
             self.nearby.iter().for_each(|&other| self.grid.prefetch_lanes(other));
             for index in 0..self.nearby.len() {
@@ -119,8 +136,8 @@ impl<'a, const D: usize> Neighbours<'a, D> {
         let (own, other) = (&tiles[subject.tile], &tiles[other]);
         if probes == 0 {
             return 0;
-        } else if let Some(target) = &subject.target
-            && let Some(touching) = target.touching(store, among, (other, probes), false, &mut self.rows)
+        } else if let Some(touching) =
+            subject.target.touching(store, (own, among), (other, probes), &mut self.rows)
         {
             return touching;
         }

@@ -13,11 +13,11 @@ mod read;
 
 use std::array::from_fn;
 
-pub(crate) use components::Components;
-pub(crate) use halo::Halo;
+pub(crate) use components::number_components;
+pub(crate) use halo::{Halos, Pairs, Visitor};
 use local::LocalAxes;
 pub(crate) use pair::TilePair;
-pub(crate) use quantised::Target;
+pub(crate) use quantised::{Probes, Target};
 
 use super::cell::Region;
 use super::kernel::{Columns, Kernel, LocalProbe, Shapes, Span};
@@ -167,6 +167,11 @@ impl<const D: usize> Tile<D> {
     }
 
     #[inline]
+    pub fn prefetch_sizes(&self) {
+        prefetch(&self.columns.sizes);
+    }
+
+    #[inline]
     pub fn prefetch_slots(&self) {
         prefetch(&self.used);
         prefetch(&self.slots);
@@ -258,7 +263,7 @@ impl<const D: usize> Tile<D> {
     /// Measures the lanes, in other local coordinates if these no longer suit.
     #[inline]
     fn tighten(&mut self, store: &Store<D>) {
-        self.measure(store);
+        self.measure(self.kernel, store);
         if !self.has_fitting_axes(store.space.gap) {
             self.choose_axes(store);
         }
@@ -284,16 +289,17 @@ impl<const D: usize> Tile<D> {
     fn choose_axes(&mut self, store: &Store<D>) {
         self.axes = LocalAxes::suiting(self.slots(self.used).map(|slot| store.shape(slot)), store.space.gap);
         self.read_lanes(store, self.used);
-        self.measure(store);
+        self.measure(self.kernel, store);
     }
 
     /// Makes the bounds, the extent, the largest r and the flags tight.
-    #[inline]
-    fn measure(&mut self, store: &Store<D>) {
+    #[inline(always)]
+    fn measure(&mut self, kernel: Kernel, store: &Store<D>) {
         let common_size = store.common_shape().map(|shape| self.axes.size(&shape));
         let Span { below, above, largest, has_squares, is_uniform } =
-            self.kernel.span(Shapes { columns: &self.columns, common_size }, self.used);
-        self.extent = (0..D).map(|axis| below[axis].max(above[axis])).sum();
+            kernel.span(Shapes { columns: &self.columns, common_size }, self.used);
+        self.extent =
+            (0..D).map(|axis| if below[axis] > above[axis] { below[axis] } else { above[axis] }).sum();
         (self.largest, self.has_squares, self.is_uniform) = (largest, has_squares, is_uniform);
         self.bounds = self.axes.rect([below.map(|side| -side), above], self.own_slack());
     }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::local::LocalAxes;
 use super::{HOPELESS, SLACK, SLACK_FLOOR, Tile};
-use crate::geometry::Shape;
+use crate::geometry::{Rect, Shape};
 use crate::grid::cell::Region;
 use crate::grid::kernel::Kernel;
 use crate::grid::lanes::{LANES, first_lanes, lane_bound, lanes, lanes_where};
@@ -13,7 +13,7 @@ use crate::store::Store;
 
 impl<const D: usize> Tile<D> {
     /// Replaces the contents with 1 to 64 of the store's shapes. `scale` is a guess at what suits them.
-    #[inline]
+    #[inline(always)]
     pub(in crate::grid) fn fill(
         &mut self,
         kernel: Kernel,
@@ -21,18 +21,17 @@ impl<const D: usize> Tile<D> {
         slots: &[u32],
         (region, scale): (Region<D>, f64),
     ) {
+        self.slots = [slots[0]; LANES];
         self.slots[..slots.len()].copy_from_slice(slots);
-        (self.used, self.crowd) = (first_lanes(slots.len()), NONE);
+        (self.used, self.crowd, self.is_uniform) = (first_lanes(slots.len()), NONE, false);
         (self.kernel, self.region, self.axes.scale) = (kernel, region, scale);
-        self.read_centres(store);
-        self.read_sizes(store);
-        self.tighten(store);
+        self.read(kernel, store, false);
     }
 
     /// Copies every lane from the store again, but drops the shapes that have left the store or the region. Returns
     /// their lanes.
-    #[inline]
-    pub(in crate::grid) fn refresh(&mut self, store: &Store<D>) -> u64 {
+    #[inline(always)]
+    pub(in crate::grid) fn refresh(&mut self, kernel: Kernel, store: &Store<D>) -> u64 {
         let (before, space) = (self.used, &store.space);
         if store.len() < store.slot_count() {
             self.used = lanes_where(self.used, |lane| store.is_present(self.slots[lane]));
@@ -43,17 +42,38 @@ impl<const D: usize> Tile<D> {
             None => lanes_where(self.used, |lane| self.region.suits(store.given(self.slots[lane]).r, space)),
         };
         if self.used != 0 {
-            self.used &= !self.read_centres(store);
-        }
-        if self.used != 0 {
-            // Most frames change no radius, and then a quarter of the tile need not be written.
-            let size = store.common_shape().map(|shape| self.axes.size(&shape).to_bits());
-            if size.is_none() || size != self.shapes().common_size.map(f32::to_bits) {
-                self.read_sizes(store);
-            }
-            self.tighten(store);
+            self.read(kernel, store, true);
         }
         before & !self.used
+    }
+
+    /// Copies and measures the lanes, which must be some. If it `drops_strays`, those outside the region go.
+    #[inline(always)]
+    fn read(&mut self, kernel: Kernel, store: &Store<D>, drops_strays: bool) {
+        // Most frames change no radius, and then a quarter of the tile need not be written.
+        let common = store.common_shape();
+        let size = common.map(|shape| self.axes.size(&shape).to_bits());
+        if size.is_none() || size != self.shapes().common_size.map(f32::to_bits) {
+            self.read_sizes(store);
+        }
+        self.read_centres(kernel, store);
+        let inner = store.space.well_inside(&self.region.cell);
+        let mut is_inside = false;
+        if let Some(shape) = common {
+            self.measure(kernel, store);
+            is_inside = inner.holds_centres(&self.bounds, shape.r);
+        }
+        if !is_inside {
+            let outside = self.fold_outliers(store, &inner);
+            self.used &= if drops_strays { !outside } else { u64::MAX };
+            if self.used == 0 {
+                return;
+            }
+            self.measure(kernel, store);
+        }
+        if !self.has_fitting_axes(store.space.gap) {
+            self.choose_axes(store);
+        }
     }
 
     /// Copies some lanes from the store again, and makes the bounds tight.
@@ -74,44 +94,33 @@ impl<const D: usize> Tile<D> {
     }
 
     /// Asks for what a read will take from the store.
-    #[inline]
+    #[inline(always)]
     pub(in crate::grid) fn prefetch_shapes(&self, store: &Store<D>) {
         match store.common_shape() {
             Some(_) => self.prefetch_entries(store.centres()),
-            None => self.slots(self.used).for_each(|slot| store.prefetch(slot)),
+            None => store.prefetch_all(self.slots(self.used)),
         }
     }
 
-    /// Returns the lanes whose centres lie outside the region.
-    ///
-    /// Each is first put at its given offset from the first shape. If that lands well inside the region, which
-    /// lies in the periodic box, it is the shape's folded image already. Only the rest are folded one by one.
-    #[inline]
-    fn read_centres(&mut self, store: &Store<D>) -> u64 {
+    /// Puts each shape at its given offset from the first. If that lands well inside the region, which lies in the
+    /// periodic box, it is the shape's folded image already. Only the rest need be folded one by one.
+    #[inline(always)]
+    fn read_centres(&mut self, kernel: Kernel, store: &Store<D>) {
         if store.space.globe().is_some() {
             return self.read_folded_centres(store);
         }
         let (first, centres) = (self.slot(self.used.trailing_zeros() as usize), store.centres());
-        let (given, len) =
-            (LocalAxes { origin: centres[first as usize], ..self.axes }, lane_bound(self.used));
-        self.kernel.widened(
-            #[inline(always)]
-            || {
-                for (block, slots) in self.slots.as_chunks::<8>().0.iter().enumerate().take(len.div_ceil(8)) {
-                    // An unused lane may have any slot.
-                    let points = slots.map(|slot| centres[(centres.len() - 1).min(slot as usize)]);
-                    for (axis, column) in self.columns.centres.iter_mut().enumerate() {
-                        column.as_chunks_mut().0[block] = points.map(|point| given.point(point)[axis]);
-                    }
-                }
-            },
-        );
-        self.axes.origin = store.space.fold(Shape::point(given.origin)).centre;
-        self.lanes_outside(store)
+        let axes = (centres[first as usize], self.axes.scale);
+        // An unused lane may have any slot, even one that the store no longer has.
+        while !kernel.localise((centres, &self.slots), lane_bound(self.used), axes, &mut self.columns) {
+            assert!(self.slots(self.used).all(|slot| (slot as usize) < centres.len()));
+            lanes(!self.used).for_each(|lane| self.slots[lane] = first);
+        }
+        self.axes.origin = store.space.fold(Shape::point(axes.0)).centre;
     }
 
     /// The same where no shape is its own image.
-    fn read_folded_centres(&mut self, store: &Store<D>) -> u64 {
+    fn read_folded_centres(&mut self, store: &Store<D>) {
         const BLOCK: usize = 16;
         let (centres, first) = (store.centres(), self.used.trailing_zeros() as usize % LANES);
         // All are read before any is folded, so that the reads overlap.
@@ -138,13 +147,12 @@ impl<const D: usize> Tile<D> {
                 }
             },
         );
-        self.lanes_outside(store)
     }
 
-    /// The lanes whose centres lie outside the region. It folds those that are not well inside.
-    #[inline(always)]
-    fn lanes_outside(&mut self, store: &Store<D>) -> u64 {
-        let [lo, hi] = self.axes.corners(&store.space.well_inside(&self.region.cell));
+    /// Folds the lanes that may lie outside a rectangle within the region, and returns those outside the region.
+    #[inline(never)]
+    fn fold_outliers(&mut self, store: &Store<D>, inner: &Rect<D>) -> u64 {
+        let [lo, hi] = self.axes.corners(inner);
         let inward = |side: f32, sign: f32| {
             let side = side.clamp(-HOPELESS, HOPELESS);
             side + sign * (side.abs() * SLACK + SLACK_FLOOR)

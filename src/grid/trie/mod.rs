@@ -27,7 +27,7 @@ use walk::Walk;
 
 use super::cell::{OWN, Path, Region, half, root_depth, shared_depth};
 use crate::geometry::Rect;
-use crate::memory::{Alloc, Arena, Buf, prefetch};
+use crate::memory::{Alloc, Arena, Buf, prefetch, prefetch_address};
 use crate::work;
 
 #[derive(Default)]
@@ -54,13 +54,6 @@ impl<const D: usize> Trie<D> {
     #[inline]
     pub fn bounds(&self) -> Rect<D> {
         self.halves.first().map_or(Rect::EMPTY, |root| root.0[0])
-    }
-
-    /// Those of a tile, without a look at it; empty if it is not here.
-    #[inline]
-    pub fn tile_bounds(&self, tile: u32) -> Rect<D> {
-        let branch = self.branch_to(Child::tile(tile));
-        if branch == Branch::NONE { Rect::EMPTY } else { *self.bounds_of(branch) }
     }
 
     /// One more than the highest [`Child::index`].
@@ -204,8 +197,9 @@ impl<const D: usize> Trie<D> {
             for (child, path) in reached.iter_mut().zip(paths).filter(|(child, _)| !child.is_tile()) {
                 work::count(1);
                 let node = &self.nodes[child.number() as usize];
-                prefetch(&self.halves[child.number() as usize]);
                 *child = node.children[path.side(node.depth)];
+                prefetch_address(self.nodes.as_ptr().wrapping_add(child.number() as usize));
+                prefetch_address(self.halves.as_ptr().wrapping_add(child.number() as usize));
             }
         }
     }

@@ -57,12 +57,12 @@ struct Task<'a, const D: usize> {
     start: usize,
 }
 
-/// Appends the pairs of tiles whose bounds come within the gap and a margin when the first is shifted, grouped
-/// by the second. With no shift, each pair of different tiles comes once.
+/// Appends the pairs of tiles whose bounds come within the gap when the first is shifted, grouped by the second. With
+/// no shift, each pair of different tiles comes once, and each tile with itself if it `has_own`.
 pub(crate) fn tile_pairs<const D: usize>(
     trie: &Trie<D>,
     space: &Space<D>,
-    (shift, margin): (Shift<D>, f64),
+    (shift, has_own): (Shift<D>, bool),
     pairs: &mut Arena<[u32; 2]>,
 ) -> Alloc {
     let whole = trie.bounds();
@@ -76,8 +76,7 @@ pub(crate) fn tile_pairs<const D: usize>(
         |child: Child| if child.is_tile() { u16::MAX } else { trie.nodes[child.number() as usize].depth };
     while let Some(Task { subtree: (child, bounds), inherited, start }) = tasks.pop() {
         work::count(1 + inherited.len());
-        let own = if margin > 0.0 { bounds.grown(margin) } else { *bounds };
-        let (reach, depth) = (space.around(&own, -shift), depth_of(child));
+        let (reach, depth) = (space.around(bounds, -shift), depth_of(child));
         lists.len = start;
         for index in inherited {
             let other = lists.items[index];
@@ -89,6 +88,9 @@ pub(crate) fn tile_pairs<const D: usize>(
             }
         }
         if child.is_tile() {
+            if has_own && shift.is_zero() {
+                pairs.push([child.number(); 2])?;
+            }
             while lists.len > start {
                 work::count(1);
                 lists.len -= 1;

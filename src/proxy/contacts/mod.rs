@@ -1,6 +1,7 @@
 //! Finding a touching pair of shapes for each pair of pieces that touch. Nothing here changes anything.
 
 mod all;
+mod collector;
 mod tiles;
 
 pub(crate) use all::TilePairs;

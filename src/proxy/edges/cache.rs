@@ -34,11 +34,18 @@ impl EdgeCache {
             .is_some_and(|entry| self.0.iter().fold(false, |found, &other| found | (other == entry)))
     }
 
-    /// For an edge that exists or is about to.
+    /// For an edge that exists or is about to. It takes a free entry, or else any.
     #[inline]
     pub fn insert(&mut self, piece: Piece, far: u32) {
+        let free = (0..ENTRIES).fold(0u32, |free, index| free | u32::from(self.0[index] == NONE) << index);
+        self.set(if free != 0 { free.trailing_zeros() } else { far } as usize, piece, far);
+    }
+
+    /// The same in a given entry, counting round and round.
+    #[inline]
+    pub fn set(&mut self, index: usize, piece: Piece, far: u32) {
         if let Some(entry) = entry(piece, far) {
-            self.0[(entry.wrapping_mul(0x9e37_79b1) >> 16) as usize % ENTRIES] = entry;
+            self.0[index % ENTRIES] = entry;
         }
     }
 

@@ -25,8 +25,8 @@ impl<const D: usize> Draft<'_, D> {
             let ends = [self.vertex(a)?, self.vertex(b)?];
             self.graph.draft_edge(ends)?;
             if shift.is_zero() {
-                self.vertices.cache_mut(a.tile).insert(self.pieces.at(a), ends[1]);
-                self.vertices.cache_mut(b.tile).insert(self.pieces.at(b), ends[0]);
+                self.vertices.cache_drafted(self.pieces.at(a), ends[1]);
+                self.vertices.cache_drafted(self.pieces.at(b), ends[0]);
             }
         }
         self.edges.extend(contacts.iter().map(|&contact| contact.into()))

@@ -14,6 +14,8 @@ struct TileRecord {
     are_vertices: u64,
     /// At least the lanes that witness an edge.
     witnesses: u64,
+    /// The entries that a draft has put in the cache, which spares it a search for a free one.
+    drafted: u32,
     vertices: [u32; LANES],
 }
 
@@ -88,6 +90,13 @@ impl Vertices {
         &mut self.tiles[tile as usize].cache
     }
 
+    #[inline]
+    pub fn cache_drafted(&mut self, piece: Piece, far: u32) {
+        let tile = &mut self.tiles[piece.tile() as usize];
+        tile.cache.set(tile.drafted as usize, piece, far);
+        tile.drafted = tile.drafted.wrapping_add(1);
+    }
+
     /// Asks for a tile's cache, its masks and its first vertices.
     #[inline]
     pub fn prefetch_with_cache(&self, tile: u32) {
@@ -110,8 +119,13 @@ impl Vertices {
 
     /// Makes room for the tiles that the grid has added.
     pub fn grow_to(&mut self, tile_bound: usize) -> Alloc {
-        let empty =
-            TileRecord { cache: EdgeCache::EMPTY, are_vertices: 0, witnesses: 0, vertices: [NONE; LANES] };
+        let empty = TileRecord {
+            cache: EdgeCache::EMPTY,
+            are_vertices: 0,
+            witnesses: 0,
+            drafted: 0,
+            vertices: [NONE; LANES],
+        };
         self.tiles.resize(tile_bound, empty)
     }
 
@@ -119,7 +133,7 @@ impl Vertices {
     #[inline]
     pub fn clear_tile(&mut self, tile: u32) {
         let tile = &mut self.tiles[tile as usize];
-        (tile.cache, tile.are_vertices, tile.witnesses) = (EdgeCache::EMPTY, 0, 0);
+        (tile.cache, tile.are_vertices, tile.witnesses, tile.drafted) = (EdgeCache::EMPTY, 0, 0, 0);
     }
 
     /// Starts again, with room for about so many vertices.

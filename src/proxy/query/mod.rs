@@ -10,7 +10,6 @@ use super::giants::Giants;
 use super::numbering::Numbering;
 use super::pieces::Piece;
 use super::sums::Sums;
-use crate::firsts::{find_firsts, renumber};
 use crate::grid::Grid;
 use crate::memory::{Alloc, Arena, Buf, NONE};
 
@@ -80,16 +79,6 @@ impl<'a, const D: usize> View<'a, D> {
     /// That of a shape's component. It needs [`Extra::Representatives`](super::Extra::Representatives).
     pub fn representative(self, slot: u32) -> u32 {
         representative(self.graph.summary(self.grid, self.piece(self.main(slot))))
-    }
-
-    /// The least slot of each slot's component; `NONE` for one that is not in the grid. The grid may be that of
-    /// the scene before the staged batch.
-    pub fn representatives(self, slot_count: usize, threads: usize) -> Alloc<Arena<u32>> {
-        let (mut slots, count) = self.by_slot(slot_count, threads)?;
-        let mut least = Buf::filled(count, NONE)?;
-        find_firsts(&slots, &mut least, threads);
-        renumber(&mut slots, &least, threads);
-        Ok(slots)
     }
 
     /// The number of each slot's component, or `NONE`; and how many there are.

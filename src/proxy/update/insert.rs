@@ -30,6 +30,7 @@ pub(super) fn prefetch<const D: usize, const N: usize>(grid: &Grid<D>, graph: &P
     grid.prefetch_homes::<N>(slots).for_each(|tile| {
         graph.prefetch_tile(grid, tile);
         grid.tiles[tile].prefetch_slots();
+        grid.tiles[tile].prefetch_sizes();
     });
 }
 

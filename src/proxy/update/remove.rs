@@ -13,6 +13,8 @@ use crate::tuning::Tuning;
 
 /// How many steps ahead memory is asked for.
 const AHEAD: usize = 6;
+/// So many losses ask for their edges together.
+const AT_ONCE: usize = 32;
 
 /// A shape that is leaving, or moving in its lane.
 #[derive(Clone, Copy)]
@@ -64,17 +66,18 @@ impl<const D: usize> Removal<'_, '_, D> {
         let (mut losses, mut suspects) = (std::mem::take(&mut self.lists.losses), Buf::new());
         self.take_out(slots, &mut losses)?;
         let by_tile = || losses.chunk_by(|a, b| a.piece.tile() == b.piece.tile());
-        let [mut ahead, mut soon, mut next] = [AHEAD, AHEAD / 2, 1].map(|steps| by_tile().skip(steps));
-        for losses in by_tile() {
+        let (mut ahead, mut done, mut asked) = (by_tile().skip(AHEAD), 0, 0);
+        for own in by_tile() {
             if !self.budget.allows_more(self.graph.steps()) {
                 return Ok(false);
             }
+            if done >= asked && losses.len() > done + 1 {
+                asked = done + AT_ONCE;
+                self.prefetch_edges(&losses[done..]);
+            }
             ahead.next().inspect(|later| self.prefetch(&later[0]));
-            let vertex = |later: &[Loss]| self.graph.vertex(later[0].piece);
-            soon.next().and_then(vertex).inspect(|&vertex| self.graph.inner().prefetch(vertex));
-            next.next().and_then(vertex).inspect(|&vertex| self.graph.inner().prefetch_edges(vertex));
-            self.repair_tile(losses, &mut suspects)?;
-            self.budget.done += losses.len();
+            self.repair_tile(own, &mut suspects)?;
+            (self.budget.done, done) = (self.budget.done + own.len(), done + own.len());
         }
         suspects.iter().try_for_each(|&(edge, origin)| self.examine(edge, origin))?;
         by_tile().try_for_each(|losses| self.hooks.tile_repaired(self.grid, losses[0].piece.tile()))?;
@@ -90,6 +93,16 @@ impl<const D: usize> Removal<'_, '_, D> {
             self.grid.store.prefetch(loss.slot);
             self.grid.trie.prefetch_leaf(loss.piece.tile());
         }
+    }
+
+    /// Asks for the edges that the first few losses may break.
+    fn prefetch_edges(&self, losses: &[Loss]) {
+        let (graph, (own, later)) = (&*self.graph, losses.split_at(losses.len().min(AT_ONCE)));
+        later.iter().take(AT_ONCE).for_each(|loss| graph.prefetch_vertices(loss.piece.tile()));
+        let is_witness = |loss: &Loss| graph.witnesses(loss.piece.tile()) & loss.place().bit() != 0;
+        let harmful = own.iter().filter(|loss| !loss.stays || is_witness(loss));
+        let vertices = harmful.filter_map(|loss| graph.vertex(loss.piece));
+        graph.inner().prefetch_edges::<AT_ONCE>(vertices, |edge, far| graph.prefetch_edge(edge, far));
     }
 
     /// Lists the losses in the order of their pieces, and takes out of the grid the shapes that do not stay.
@@ -139,12 +152,14 @@ impl<const D: usize> Removal<'_, '_, D> {
         let neighbours = |lane| own.former_neighbours(self.grid.space(), lane, own.used());
         let damage =
             Damage { moved, seeds: lanes(moved | left).fold(moved, |seeds, lane| seeds | neighbours(lane)) };
+        // Only the loss of a witness takes a look at the edges.
+        let has_witness = own.is_crowd() || self.graph.witnesses(tile) & (moved | left) != 0;
         if moved != 0 {
             self.grid.move_in_place(tile, moved);
             self.lists
                 .moved
                 .extend(losses.iter().filter(|loss| loss.stays).map(|loss| (loss.place(), loss.slot)))?;
-        } else if !own.is_empty() && losses.iter().any(|loss| self.is_busy(loss.piece)) {
+        } else if has_witness && !own.is_empty() && losses.iter().any(|loss| self.is_busy(loss.piece)) {
             self.graph.index_tile(tile)?;
         }
         for loss in losses {
@@ -156,8 +171,8 @@ impl<const D: usize> Removal<'_, '_, D> {
             .chunk_by(|a, b| a.piece == b.piece)
             .try_for_each(|losses| self.repair_piece(losses, damage))?;
         if moved != 0 {
-            let is_busy =
-                losses.iter().any(|loss| loss.stays && self.is_busy(self.graph.pieces.at(loss.place())));
+            let is_busy = has_witness
+                && losses.iter().any(|loss| loss.stays && self.is_busy(self.graph.pieces.at(loss.place())));
             return if is_busy { self.graph.index_tile(tile) } else { Ok(()) };
         } else if let Some(node) = self.grid.shrink(tile, left)? {
             self.graph.unindex_tile(tile);

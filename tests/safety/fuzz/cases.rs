@@ -16,6 +16,7 @@ use crate::checks::{self, Watcher};
 use crate::cover_support as covers;
 use crate::dbscan_model::{AnyDbscan, Model as Definition, some_min_samples};
 use crate::films::Film;
+use crate::gas::Gas;
 use crate::oracle::{Scene, Truth, touch};
 use crate::reveal_support::Model;
 use crate::scenes::{Dice, History, styles};
@@ -86,6 +87,22 @@ pub fn frames(dice: &mut Dice) {
             checks::partition(&index, &Truth::of(&film.scene, &film.options));
             apply(dice, (index.space, &film.edits()), |batch| index.apply(batch));
         }
+    }
+}
+
+pub fn small_motion(dice: &mut Dice) {
+    let mut gas = Gas::new(dice.pick(&[Space::Plane, Space::Volume]), dice.pick(&[130, 300]), dice.bits());
+    gas.options.track_components = dice.below(3) == 0;
+    testing::limit_kernels(dice.pick(&testing::Kernel::ALL));
+    let index = AnyIndex::new(&gas.options).unwrap();
+    for _ in 0..30 {
+        gas.calm();
+        if dice.below(10) == 0 {
+            gas.disturb();
+        }
+        let rows = gas.next_frame();
+        despite_faults(dice, || index.put_frame(&rows.frame(), None));
+        checks::partition(&index, &Truth::of(&gas.scene, &gas.options));
     }
 }
 

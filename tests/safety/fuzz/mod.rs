@@ -15,11 +15,11 @@ use std::time::Instant;
 
 use crate::scenes::Dice;
 
-const DEFAULT_CASES: u64 = 112;
+const DEFAULT_CASES: u64 = 120;
 
 type Case = fn(&mut Dice);
 
-const CASES: [(&str, Case); 14] = [
+const CASES: [(&str, Case); 15] = [
     ("index", cases::index),
     ("reveal", cases::reveal),
     ("index", cases::index),
@@ -34,6 +34,7 @@ const CASES: [(&str, Case); 14] = [
     ("frames", cases::frames),
     ("dbscan", cases::dbscan),
     ("dbscan", cases::dbscan),
+    ("small motion", cases::small_motion),
 ];
 
 fn setting(name: &str) -> Option<u64> {

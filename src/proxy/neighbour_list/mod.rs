@@ -1,0 +1,144 @@
+//! Components from a neighbour list with a skin (Verlet, 1967), for frames of equal disks that move little.
+//!
+//! Shapes that are a skin closer than they need be stay connected, and make a *rigid cluster*. Only the pairs that join
+//! two such clusters, and are within a skin of touching, are listed. A frame tests those, and needs no grid.
+//!
+//! Invariant: no two shapes that touch, or touched when the list was made, have since moved over a skin between them.
+
+mod anchors;
+mod find;
+mod metric;
+mod test;
+
+use anchors::Anchors;
+use metric::Metric;
+use test::Test;
+
+use crate::components::Components;
+use crate::geometry::{Shape, Space};
+use crate::grid::{Grid, Kernel};
+use crate::memory::{Alloc, Arena, Buf};
+use crate::shape::Kind;
+use crate::store::Store;
+use crate::{parallel, work};
+
+/// The least and the greatest skin, as parts of the reach.
+const SKINS: [f64; 2] = [0.03, 0.3];
+/// The skin is chosen to be so many of the longest step, and must be half as many.
+const STEPS_PER_SKIN: f64 = 16.0;
+/// The most pairs, or slots, that a thread takes at a time.
+const JOB: usize = 1 << 14;
+
+pub(crate) struct NeighbourList<const D: usize> {
+    /// What it was made for.
+    scene: (Space<D>, Shape<D>),
+    metric: Metric<D>,
+    kernel: Kernel,
+    anchors: Anchors<D>,
+    /// By slot. They are numbered in order of first appearance, and so the components are too.
+    clusters: Arena<u32>,
+    cluster_count: usize,
+    /// Of slots.
+    pairs: Arena<[u32; 2]>,
+    /// The clusters of the pairs that touch.
+    edges: Arena<[u32; 2]>,
+    components: Components,
+}
+
+/// The space and the shape of a store that has one disk in every slot, in an upright box or none.
+fn scene_of<const D: usize>(store: &Store<D>) -> Option<(Space<D>, Shape<D>)> {
+    let (space, shape) = (store.space, store.common_shape()?);
+    let is_plain = shape.kind == Kind::Disk && !space.is_tilted() && space.globe().is_none();
+    (is_plain && store.len() == store.slot_count()).then_some((space, shape))
+}
+
+fn reach<const D: usize>((space, shape): &(Space<D>, Shape<D>)) -> f64 {
+    2.0 * shape.r + space.gap
+}
+
+impl<const D: usize> NeighbourList<D> {
+    /// The skin, as a part of the reach, for a store whose staged batch suggests that a list would last.
+    pub fn skin_for(grid: &Grid<D>) -> Option<f64> {
+        let (store, scene) = (&grid.store, scene_of(&grid.store).filter(|_| !grid.tiles.has_crowds())?);
+        let (metric, before) = (Metric::new(reach(&scene), scene.0.period)?, store.overwritten_centres()?);
+        let step = grid.tiles.kernel().widened(
+            #[inline(always)]
+            || metric.longest_step(before, store.centres(), 2.0 * SKINS[1] / STEPS_PER_SKIN),
+        )?;
+        Some((STEPS_PER_SKIN * step).clamp(SKINS[0], SKINS[1]))
+    }
+
+    /// For a grid that has all its store's shapes, and the skin for them, in the memory of an old list. It is `None` if the
+    /// list would be too long, or the scene too wide.
+    pub fn new(grid: &mut Grid<D>, skin: f64, old: Option<Self>, threads: usize) -> Alloc<Option<Self>> {
+        let Some(scene) = scene_of(&grid.store) else { return Ok(None) };
+        let Some(metric) = Metric::new(reach(&scene), scene.0.period) else { return Ok(None) };
+        let (offsets, mut clusters, mut pairs, edges, components) = old
+            .map_or_else(Default::default, |old| {
+                (old.anchors.offsets, old.clusters, old.pairs, old.edges, old.components)
+            });
+        let Some(anchors) = Anchors::new(grid.store.centres(), metric, skin, offsets)? else {
+            return Ok(None);
+        };
+        let Some(cluster_count) =
+            find::clusters_and_pairs(grid, skin * reach(&scene), (&mut clusters, &mut pairs), threads)?
+        else {
+            return Ok(None);
+        };
+        let kernel = grid.tiles.kernel();
+        let mut list =
+            Self { scene, metric, kernel, anchors, clusters, cluster_count, pairs, edges, components };
+        list.join(&grid.store, threads).map(|()| Some(list))
+    }
+
+    /// Follows a staged batch, or returns false if the list does not hold for it.
+    pub fn follow(&mut self, store: &Store<D>, threads: usize) -> Alloc<bool> {
+        if scene_of(store) != Some(self.scene) || !self.anchors.hold(self.kernel, store.centres(), threads)? {
+            return Ok(false);
+        }
+        self.join(store, threads).map(|()| true)
+    }
+
+    fn join(&mut self, store: &Store<D>, threads: usize) -> Alloc {
+        work::count(self.pairs.len() / 64 + 1);
+        let (test, pairs) = (Test { store, metric: self.metric, clusters: &self.clusters }, &*self.pairs);
+        self.edges.clear();
+        self.edges.reserve(pairs.len() / 2)?;
+        if threads == 1 {
+            test.touching(self.kernel, pairs, &mut self.edges)?;
+        } else {
+            let job = parallel::job_len(pairs.len(), threads, JOB);
+            let find = |index: usize, edges: &mut Buf<_>| {
+                test.touching(self.kernel, pairs.chunks(job).nth(index).unwrap_or_default(), edges)
+            };
+            parallel::ordered(threads, pairs.len().div_ceil(job), &find, |edges| {
+                self.edges.extend_from_slice(edges)
+            })?;
+        }
+        self.components.find(self.cluster_count, &self.edges)
+    }
+
+    /// The number of components.
+    pub fn count(&self) -> usize {
+        self.components.count()
+    }
+
+    /// The components are labelled from 0, in the order of their least slots.
+    #[inline]
+    pub fn label(&self, slot: u32) -> u32 {
+        self.components.numbers()[self.clusters[slot as usize] as usize]
+    }
+
+    /// Writes that of every slot.
+    pub fn write_labels(&self, labels: &mut [u32], threads: usize) {
+        let job = parallel::job_len(labels.len(), threads, 4 * JOB);
+        _ = parallel::pooled(threads, labels.chunks_mut(job).zip(self.clusters.chunks(job)), &|(
+            labels,
+            clusters,
+        )| {
+            let numbers = self.components.numbers();
+            labels.iter_mut().zip(clusters).for_each(|(label, &cluster)| *label = numbers[cluster as usize]);
+            Ok(())
+        });
+    }
+}
