@@ -6,7 +6,7 @@
 namespace frames {
 namespace {
 
-constexpr char COLUMNS[] = "%11.1f %10.0f %7.0f  %-14s %11.1f %8.2f %6g %5g";
+constexpr char COLUMNS[] = "%11.1f %11.1f %10.0f %7.0f  %-14s %11.1f %8.2f %6g %5g";
 
 // `floor` and `goal` are speed-ups over the peer.
 struct Race {
@@ -63,10 +63,14 @@ double median(std::vector<double> values) {
     return values[values.size() / 2];
 }
 
+// It counts the few frames that make a neighbour list, which a median hides.
+double mean(const std::vector<double> &values) { return std::accumulate(values.begin(), values.end(), 0.0) / values.size(); }
+
 bool run_race(const Race &race, uint32_t threads) {
     Scene scene = race.scene();
-    const size_t n = scene.points.size(), rounds = std::clamp<size_t>(10000000 / n, 10, 2000);
     const bool whole = race.way != CHANGES;
+    // A run of frames outlasts a neighbour list.
+    const size_t n = scene.points.size(), rounds = std::clamp<size_t>(10000000 / n, whole && race.way != ONCE ? 100 : 10, 2000);
     // Small batches run many to a round, so that their rare slow steps count.
     const size_t steps = whole ? 1 : std::clamp(0.05 / (scene.share + scene.turnover), 1.0, 2000.0);
     Ours ours(scene, race.way, threads);
@@ -100,8 +104,8 @@ bool run_race(const Race &race, uint32_t threads) {
     if (!whole) ours.read_labels(scene, got);
 
     double ratio = median(ratios);
-    std::printf(COLUMNS, median(our_times) * 1e6, slowest * 1e6, double(ours.memory_used()) / n, race.peer.c_str(),
-                median(their_times) * 1e6, ratio, race.floor, race.goal);
+    std::printf(COLUMNS, median(our_times) * 1e6, mean(our_times) * 1e6, slowest * 1e6, double(ours.memory_used()) / n,
+                race.peer.c_str(), median(their_times) * 1e6, ratio, race.floor, race.goal);
     return verdict(right && got == expected, ratio >= race.floor, "slow", ratio < race.goal ? "floor" : "goal");
 }
 
@@ -121,7 +125,8 @@ bool run_ellipsoid(size_t n, uint32_t threads) {
         ratios.push_back(times[1].back() / times[0].back());
     }
     double ratio = median(ratios), slowest = *std::max_element(times[0].begin(), times[0].end());
-    std::printf(COLUMNS, median(times[0]) * 1e6, slowest * 1e6, 0.0, "our-sphere", median(times[1]) * 1e6, ratio, FLOOR, GOAL);
+    std::printf(COLUMNS, median(times[0]) * 1e6, mean(times[0]) * 1e6, slowest * 1e6, 0.0, "our-sphere", median(times[1]) * 1e6,
+                ratio, FLOOR, GOAL);
     return verdict(true, ratio >= FLOOR, "slow", ratio < GOAL ? "floor" : "goal");
 }
 
@@ -129,7 +134,7 @@ bool run_ellipsoid(size_t n, uint32_t threads) {
 }  // namespace frames
 
 Table frames_table(const Settings &settings) {
-    Table table{"frames", format("%11s %10s %7s  %-14s %11s %8s %6s %5s", "us/step", "slowest us", "B/each", "peer", "us/step", "speed-up", "floor", "goal"), {}};
+    Table table{"frames", format("%11s %11s %10s %7s  %-14s %11s %8s %6s %5s", "median us", "mean us", "slowest us", "B/each", "peer", "us/step", "speed-up", "floor", "goal"), {}};
     for (auto &race : frames::races(settings.n, settings.data)) {
         bool lacks_data = (race.name == "plane-towns" || race.name == "globe-places") && settings.data.empty();
         auto skip = [] { return std::puts("skipped: needs --data"), true; };
