@@ -1,6 +1,10 @@
 //! The components of a graph that is given whole.
 
-use crate::memory::{Alloc, Arena, prefetch_address};
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::firsts::renumber;
+use crate::memory::{Alloc, Arena, Buf, prefetch_address};
+use crate::parallel;
 use crate::union_find::UnionFind;
 
 /// Its memory serves again.
@@ -13,40 +17,34 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Each union waits for the one before it. So one round of Borůvka's method comes first, whose steps do not.
+    /// The edges come in parts, which the threads share. Each union waits for the one before it. So one round of
+    /// Borůvka's method comes first, whose steps do not.
     #[inline(never)]
-    pub fn find(&mut self, vertices: usize, edges: &[[u32; 2]]) -> Alloc {
-        const RUN: usize = 64;
+    pub fn find<'a>(
+        &mut self,
+        vertices: usize,
+        (parts, part): (usize, &(impl Fn(usize) -> &'a [[u32; 2]] + Sync)),
+        threads: usize,
+    ) -> Alloc {
         let mut hooks = UnionFind::in_place_of(std::mem::take(&mut self.numbers), vertices)?;
-        let parents = hooks.parents_mut();
-        let (runs, rest) = edges.as_chunks::<4>();
-        // Several are read first, as a processor may hold every load until it knows where the stores before it go.
-        for &run in runs {
-            for [u, v] in run {
-                parents[u.max(v) as usize] = u.min(v);
-            }
-        }
-        rest.iter().for_each(|&[u, v]| parents[u.max(v) as usize] = u.min(v));
+        let parents = parallel::shared(hooks.parents_mut());
+        parallel::pooled(threads, (0..parts).map(part), &|edges| {
+            let hook = |[u, v]: [u32; 2]| parents[u.max(v) as usize].store(u.min(v), Relaxed);
+            // Several are read first, as a processor may hold every load until it knows where the stores before it go.
+            let (runs, rest) = edges.as_chunks::<4>();
+            runs.iter().for_each(|&run| run.into_iter().for_each(hook));
+            rest.iter().copied().for_each(hook);
+            Ok(())
+        })?;
         let (mut trees, count) = hooks.into_numbers();
 
-        let (mut sets, mut ends) =
-            (UnionFind::in_place_of(std::mem::take(&mut self.spare), count)?, [[0; 2]; RUN]);
-        for run in edges.chunks(RUN) {
-            prefetch_address(run.as_ptr().wrapping_add(4 * RUN).cast::<[[u32; 2]; RUN]>());
-            let (trees, mut are_between) = (&*trees, 0);
-            for (ends, &[u, v]) in ends.iter_mut().zip(run).rev() {
-                *ends = [trees[u as usize], trees[v as usize]];
-                are_between = 2 * are_between + u64::from(ends[0] != ends[1]);
-            }
-            while are_between != 0 {
-                let [a, b] = ends[are_between.trailing_zeros() as usize % RUN];
-                sets.union(a, b);
-                are_between &= are_between - 1;
-            }
-        }
+        let mut sets = UnionFind::in_place_of(std::mem::take(&mut self.spare), count)?;
+        parallel::ordered(threads, parts, &|index, found| between(&trees, part(index), found), |edges| {
+            edges.iter().for_each(|&[a, b]| _ = sets.union(a, b));
+            Ok(())
+        })?;
         (self.spare, self.count) = sets.into_numbers();
-        let by_tree = &*self.spare;
-        trees.iter_mut().for_each(|tree| *tree = by_tree[*tree as usize]);
+        renumber(&mut trees, &self.spare, 1);
         self.numbers = trees;
         Ok(())
     }
@@ -59,4 +57,24 @@ impl Components {
     pub fn numbers(&self) -> &[u32] {
         &self.numbers
     }
+}
+
+/// Lists the trees of each edge that joins two.
+fn between(trees: &[u32], edges: &[[u32; 2]], found: &mut Buf<[u32; 2]>) -> Alloc {
+    const RUN: usize = 64;
+    let mut kept = [[0; 2]; RUN];
+    found.reserve(edges.len() / 2)?;
+    for run in edges.chunks(RUN) {
+        prefetch_address(run.as_ptr().wrapping_add(4 * RUN).cast::<[[u32; 2]; RUN]>());
+        let (mut ends, mut len) = ([[0; 2]; RUN], 0);
+        for (ends, &[u, v]) in ends.iter_mut().zip(run) {
+            *ends = [trees[u as usize], trees[v as usize]];
+        }
+        for ends in ends {
+            kept[len % RUN] = ends;
+            len += usize::from(ends[0] != ends[1]);
+        }
+        found.extend_from_slice(&kept[..len])?;
+    }
+    Ok(())
 }

@@ -9,6 +9,9 @@ use crate::components::Components;
 use crate::memory::{Alloc, Buf};
 use crate::work;
 
+/// The edges that a count takes at a time.
+const PART: usize = 1 << 12;
+
 /// What a graph keeps instead of its forest.
 pub(super) struct Suspension {
     /// By edge. A count reads these alone, which are a quarter of the bytes. An edge that has been cut joins a vertex to
@@ -57,7 +60,8 @@ impl Graph {
         let Some(Suspension { ends, components, joins }) = &mut self.suspension else { return Ok(()) };
         let vertices = self.nodes.vertices().len();
         work::count(vertices + ends.len());
-        components.find(vertices, ends)?;
+        let part = |index| ends.chunks(PART).nth(index).unwrap_or_default();
+        components.find(vertices, (ends.len().div_ceil(PART), &part), 1)?;
         *joins = vertices - components.count();
         Ok(())
     }

@@ -40,8 +40,8 @@ pub(crate) struct NeighbourList<const D: usize> {
     cluster_count: usize,
     /// Of slots.
     pairs: Arena<[u32; 2]>,
-    /// The clusters of the pairs that touch.
-    edges: Arena<[u32; 2]>,
+    /// The clusters of the pairs that touch, by job.
+    edges: Buf<Buf<[u32; 2]>>,
     components: Components,
 }
 
@@ -101,21 +101,16 @@ impl<const D: usize> NeighbourList<D> {
 
     fn join(&mut self, store: &Store<D>, threads: usize) -> Alloc {
         work::count(self.pairs.len() / 64 + 1);
-        let (test, pairs) = (Test { store, metric: self.metric, clusters: &self.clusters }, &*self.pairs);
-        self.edges.clear();
-        self.edges.reserve(pairs.len() / 2)?;
-        if threads == 1 {
-            test.touching(self.kernel, pairs, &mut self.edges)?;
-        } else {
-            let job = parallel::job_len(pairs.len(), threads, JOB);
-            let find = |index: usize, edges: &mut Buf<_>| {
-                test.touching(self.kernel, pairs.chunks(job).nth(index).unwrap_or_default(), edges)
-            };
-            parallel::ordered(threads, pairs.len().div_ceil(job), &find, |edges| {
-                self.edges.extend_from_slice(edges)
-            })?;
-        }
-        self.components.find(self.cluster_count, &self.edges)
+        let test = Test { store, metric: self.metric, clusters: &self.clusters };
+        let jobs = self.pairs.chunks(parallel::job_len(self.pairs.len(), threads, JOB));
+        self.edges.truncate(jobs.len());
+        self.edges.extend((self.edges.len()..jobs.len()).map(|_| Buf::new()))?;
+        parallel::pooled(threads, jobs.zip(self.edges.iter_mut()), &|(pairs, edges)| {
+            edges.clear();
+            edges.reserve(pairs.len() / 2)?;
+            test.touching(self.kernel, pairs, edges)
+        })?;
+        self.components.find(self.cluster_count, (self.edges.len(), &|job| &self.edges[job]), threads)
     }
 
     /// The number of components.

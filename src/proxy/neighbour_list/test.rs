@@ -3,7 +3,7 @@
 use super::metric::Metric;
 use crate::geometry::Probe;
 use crate::grid::{Kernel, LANES, first_lanes, lanes, lanes_where};
-use crate::memory::{Alloc, Buf, Source, prefetch_address};
+use crate::memory::{Alloc, Buf, prefetch_address};
 use crate::store::Store;
 
 /// The exact predicate decides a squared distance that is this close to the reach's. Rounding is far less, among
@@ -24,7 +24,7 @@ impl<const D: usize> Test<'_, D> {
         &self,
         kernel: Kernel,
         pairs: &[[u32; 2]],
-        edges: &mut Buf<[u32; 2], impl Source>,
+        edges: &mut Buf<[u32; 2]>,
     ) -> Alloc {
         let (centres, clusters, mut steps) = (self.store.centres(), self.clusters, [[0.0; D]; LANES]);
         kernel.widened(
