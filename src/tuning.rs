@@ -1,5 +1,7 @@
 //! The thresholds that choose between methods. No answer depends on them.
 
+use crate::parallel::MOST_THREADS;
+
 /// A structure takes these when it is made. Tests can set smaller ones, so that small scenes reach
 /// every method.
 #[derive(Debug)]
@@ -82,8 +84,6 @@ impl Tuning {
 
     /// How many of the allowed threads to use on this many shapes.
     pub(crate) fn threads_for(&self, allowed: u32, shapes: usize) -> usize {
-        /// Each takes a frame of the caller's stack.
-        const MOST_THREADS: usize = 16;
         (allowed as usize).min(shapes / self.shapes_per_thread).clamp(1, MOST_THREADS)
     }
 }

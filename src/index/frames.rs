@@ -8,6 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::frame::Frame;
 use crate::memory::Meter;
 use crate::options::{Options, PeriodicBox, Space};
+use crate::parallel::keeping_workers;
 use crate::store::{Batch, check_ids};
 
 /// Labels the rows of one frame from 0, in order of first appearance, and returns the number of components.
@@ -38,10 +39,12 @@ fn cluster_in<const D: usize>(options: &Options, frame: &Frame, labels: &mut [u3
         if frame.ids.is_some() {
             check_ids(&rows)?;
         }
-        let staged = engine.grid.store.stage_frame(&unnamed, (space, false), threads);
-        staged.map_err(|error| error.position().map_or(error, |row| error.with_id(rows.id(row))))?;
-        engine.label_once()?;
-        Ok(Labeller::new(&engine)?.write(&engine, labels))
+        keeping_workers(threads, || {
+            let staged = engine.grid.store.stage_frame(&unnamed, (space, false), threads);
+            staged.map_err(|error| error.position().map_or(error, |row| error.with_id(rows.id(row))))?;
+            engine.label_once()?;
+            Ok(Labeller::new(&engine)?.write(&engine, labels))
+        })
     })
 }
 

@@ -11,6 +11,7 @@ use crate::geometry::Space;
 use crate::grid::Grid;
 use crate::memory::{Alloc, Arena, Buf, NONE, unlimited};
 use crate::options::Options;
+use crate::parallel::keeping_workers;
 use crate::proxy::{Extra, Flow, View};
 use crate::store::{Batch, Store};
 use crate::tuning::Tuning;
@@ -63,8 +64,10 @@ impl<const D: usize> State<D> {
         // The cache misses of a short batch start side by side.
         (0..batch.len().min(8)).for_each(|position| self.grid().prefetch_id(batch.id(position)));
         let threads = self.engine.threads_for(batch.len());
-        self.engine.grid.store.stage(batch, threads)?;
-        self.follow(false).and_then(|flows| self.record(flows)).inspect_err(|_| self.undo())?;
+        keeping_workers(threads, || -> Result<()> {
+            self.engine.grid.store.stage(batch, threads)?;
+            Ok(self.follow(false).and_then(|flows| self.record(flows)).inspect_err(|_| self.undo())?)
+        })?;
         self.commit();
         Ok(())
     }
@@ -95,8 +98,10 @@ impl<const D: usize> State<D> {
     ) -> Result<()> {
         self.begin()?;
         let threads = self.engine.threads_for(rows.len());
-        self.engine.grid.store.stage_frame(rows, (space, keeps_others), threads)?;
-        self.follow_and_label(rows, labels).inspect_err(|_| self.undo())?;
+        keeping_workers(threads, || {
+            self.engine.grid.store.stage_frame(rows, (space, keeps_others), threads)?;
+            self.follow_and_label(rows, labels).inspect_err(|_| self.undo())
+        })?;
         self.commit();
         Ok(())
     }

@@ -13,9 +13,8 @@ use std::ptr::{NonNull, null_mut};
 
 use allocator_api2::alloc::{AllocError, Allocator, Global};
 
-use super::{Source, pages};
+use super::{HUGE_PAGE, Source, pages};
 
-const HUGE: usize = 2 << 20;
 /// A block is padded to whole huge pages if that adds at most one part in this many. The padding is
 /// resident, and no account sees it.
 const PADDING_PARTS: usize = 8;
@@ -33,21 +32,21 @@ impl Source for Pages {
 
     /// Any other length takes a copy.
     fn convenient(bytes: usize) -> usize {
-        if bytes > HUGE { (bytes + HUGE * 3 / 4) / HUGE * HUGE } else { bytes }
+        if bytes > HUGE_PAGE { (bytes + HUGE_PAGE * 3 / 4) / HUGE_PAGE * HUGE_PAGE } else { bytes }
     }
 }
 
 /// The length of a block's mapping; `None` for one that is left to the global allocator.
 pub(super) fn mapping(layout: Layout) -> Option<usize> {
     let bytes = layout.size();
-    let padded = bytes.next_multiple_of(HUGE);
-    if bytes == 0 || layout.align() > HUGE {
+    let padded = bytes.next_multiple_of(HUGE_PAGE);
+    if bytes == 0 || layout.align() > HUGE_PAGE {
         None
     } else if padded - bytes <= bytes / PADDING_PARTS {
         Some(padded)
     } else {
         // The end goes on small pages, so this is worth it only if a huge one comes first.
-        (bytes > HUGE).then(|| bytes.next_multiple_of(pages::size()))
+        (bytes > HUGE_PAGE).then(|| bytes.next_multiple_of(pages::size()))
     }
 }
 
@@ -59,11 +58,11 @@ fn block(start: *mut libc::c_void, layout: Layout) -> Block {
 fn map(len: usize, layout: Layout) -> Block {
     let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: a new anonymous mapping touches nothing that exists.
-    let wide = unsafe { libc::mmap(null_mut(), len + HUGE, access, flags, -1, 0) };
+    let wide = unsafe { libc::mmap(null_mut(), len + HUGE_PAGE, access, flags, -1, 0) };
     block(wide, layout)?;
-    let before = wide.addr().wrapping_neg() % HUGE;
+    let before = wide.addr().wrapping_neg() % HUGE_PAGE;
     let start = wide.wrapping_byte_add(before);
-    for (excess, bytes) in [(wide, before), (start.wrapping_byte_add(len), HUGE - before)] {
+    for (excess, bytes) in [(wide, before), (start.wrapping_byte_add(len), HUGE_PAGE - before)] {
         if bytes > 0 {
             // SAFETY: both ends are part of the mapping just made, and lie outside the block.
             unsafe { libc::munmap(excess, bytes) };
@@ -110,7 +109,7 @@ unsafe impl Allocator for Pages {
             match (mapping(old), mapping(new)) {
                 (None, None) => Global.grow(start, old, new),
                 // The kernel aligns only whole huge pages, so remapping to any other length breaks them up.
-                (Some(from), Some(to)) if to % HUGE == 0 => {
+                (Some(from), Some(to)) if to % HUGE_PAGE == 0 => {
                     block(libc::mremap(start.as_ptr().cast(), from, to, libc::MREMAP_MAYMOVE), new)
                         .inspect(|&larger| advise(larger.cast(), new, advice))
                 }

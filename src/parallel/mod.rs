@@ -1,7 +1,9 @@
-//! Running a few jobs side by side, on threads that last only as long as the call. A pool would hang
-//! the children of a fork, and the standard library's threads abort when memory runs out.
+//! Running a few jobs side by side, on threads that last only as long as the call. A lasting pool would hang
+//! the children of a fork.
 
 mod cancellation;
+mod team;
+mod thread;
 mod worker;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -9,8 +11,12 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 pub(crate) use cancellation::uncancelled;
+pub(crate) use team::keeping_workers;
 
 use crate::memory::{self, Alloc, Buf};
+
+/// Each takes a frame of the caller's stack.
+pub(crate) const MOST_THREADS: usize = 16;
 
 /// The length of each thread's part of a list.
 pub(crate) fn share(len: usize, threads: usize) -> usize {
@@ -86,6 +92,7 @@ pub(crate) fn each<T: Send>(mut jobs: impl Iterator<Item = T>, work: &(impl Fn(T
     jobs.next().map_or(Ok(()), |first| each_from(first, &mut jobs, work))
 }
 
+#[allow(unsafe_code)]
 fn each_from<T: Send>(
     job: T,
     rest: &mut impl Iterator<Item = T>,
@@ -101,9 +108,12 @@ fn each_from<T: Send>(
         assert!(!panics, "injected panic on a worker");
         branch.run(|| job.take().map_or(Ok(()), work))
     };
-    worker::both(&mut || there = catch_unwind(AssertUnwindSafe(&mut do_job)), || {
-        here = catch_unwind(AssertUnwindSafe(|| each_from(next, rest, work)))
-    });
+    // SAFETY: both closures catch any panic.
+    unsafe {
+        team::both(&mut || there = catch_unwind(AssertUnwindSafe(&mut do_job)), || {
+            here = catch_unwind(AssertUnwindSafe(|| each_from(next, rest, work)))
+        });
+    }
     branch.close();
     there.and_then(|there| Ok(there.and(here?))).unwrap_or_else(|panic| resume_unwind(panic))
 }

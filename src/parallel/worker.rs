@@ -1,8 +1,26 @@
-//! Starting a worker thread, and waiting for it.
+//! A thread that takes one job at a time. Starting or waking a thread takes as long as a short job, so either side
+//! polls for the other for a while. After that the worker leaves, or the caller has it leave and sleeps until it has.
+#![allow(unsafe_code)]
 
 use std::cell::Cell;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU8};
+use std::time::{Duration, Instant};
 
+use super::thread::{Main, Thread};
 use crate::Options;
+
+const PATIENCE: Duration = Duration::from_millis(2);
+
+// The states of a mailbox.
+/// There is no thread, or it is leaving.
+const GONE: u8 = 0;
+const IDLE: u8 = 1;
+const BUSY: u8 = 2;
+/// It is busy, and is to leave after this job.
+const LAST: u8 = 3;
+
+pub(super) type Job<'a> = &'a mut (dyn FnMut() + Send);
 
 thread_local!(static IS_WORKER: Cell<bool> = const { Cell::new(false) });
 #[cfg(feature = "__testing")]
@@ -28,104 +46,77 @@ pub(super) fn take_injected_panic() -> bool {
     NEXT_PANICS.replace(false)
 }
 
-/// Runs `there` on a new thread, or on this one if none can be had. Neither closure may unwind.
-#[cfg(unix)]
-#[allow(unsafe_code)]
-pub(super) fn both(mut there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
-    extern "C" fn start(job: *mut libc::c_void) -> *mut libc::c_void {
+#[derive(Default)]
+struct Mailbox {
+    state: AtomicU8,
+    /// To a [`Job`].
+    job: AtomicPtr<()>,
+}
+
+impl Mailbox {
+    fn change(&self, from: u8, to: u8) -> Result<u8, u8> {
+        self.state.compare_exchange(from, to, AcqRel, Acquire)
+    }
+
+    /// Gives the other side a while to leave a state. If it has not, this changes it.
+    fn change_after_patience(&self, from: u8, to: u8) -> Result<u8, u8> {
+        let start = Instant::now();
+        while self.state.load(Relaxed) == from && start.elapsed() < PATIENCE {
+            std::thread::yield_now();
+        }
+        self.change(from, to)
+    }
+}
+
+impl Main for Mailbox {
+    fn run(&self) {
         IS_WORKER.set(true);
-        // SAFETY: `both` passes a pointer to `there`, and leaves it alone until this thread has ended.
-        unsafe { (*job.cast::<&mut (dyn FnMut() + Send)>())() };
-        std::ptr::null_mut()
-    }
-
-    let mut thread = std::mem::MaybeUninit::uninit();
-    // SAFETY: `thread` is writable, the attributes are null or initialised, and the job may be sent and
-    // outlives the thread, which is joined below.
-    let mut create = |attributes| unsafe {
-        libc::pthread_create(thread.as_mut_ptr(), attributes, start, (&raw mut there).cast()) == 0
-    };
-    let started = create_elsewhere(&mut create) || create(std::ptr::null());
-    here();
-    if started {
-        super::uncancelled(|| {
-            // SAFETY: the thread was created above, and is joined once.
-            unsafe { libc::pthread_join(thread.assume_init(), std::ptr::null_mut()) };
-        });
-    } else {
-        there();
-    }
-}
-
-/// Tries to `create` a thread that keeps off this thread's processor. Linux would otherwise often queue it
-/// there for a few milliseconds, which is most of its life.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[allow(unsafe_code)]
-fn create_elsewhere(create: &mut impl FnMut(*const libc::pthread_attr_t) -> bool) -> bool {
-    const SIZE: usize = size_of::<libc::cpu_set_t>();
-    let mut attributes = std::mem::MaybeUninit::uninit();
-    // SAFETY: a set of zeros is empty, and each call gets its true size or an index within it. The
-    // attributes are used only between their initialisation and their destruction.
-    unsafe {
-        let (mut others, own) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
-        if own >= 8 * SIZE || libc::sched_getaffinity(0, SIZE, &mut others) != 0 {
-            return false;
-        }
-        libc::CPU_CLR(own, &mut others);
-        if libc::CPU_COUNT(&others) == 0 || libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
-            return false;
-        }
-        let is_created = libc::pthread_attr_setaffinity_np(attributes.as_mut_ptr(), SIZE, &others) == 0
-            && create(attributes.as_ptr());
-        libc::pthread_attr_destroy(attributes.as_mut_ptr());
-        is_created
-    }
-}
-
-#[cfg(all(unix, not(all(target_os = "linux", target_env = "gnu"))))]
-fn create_elsewhere(_create: &mut impl FnMut(*const libc::pthread_attr_t) -> bool) -> bool {
-    false
-}
-
-/// As above. The standard library's threads would abort the host if they could not allocate.
-#[cfg(windows)]
-#[allow(unsafe_code)]
-pub(super) fn both(mut there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
-    use std::ffi::c_void;
-    use std::ptr::{null, null_mut};
-
-    use windows_sys::Win32::Foundation::CloseHandle;
-    use windows_sys::Win32::System::Threading::{
-        CreateThread, INFINITE, STACK_SIZE_PARAM_IS_A_RESERVATION, WaitForSingleObject,
-    };
-
-    /// By default a thread's stack is as the host's program says, which may be too small.
-    const STACK: usize = 1 << 20;
-
-    extern "system" fn start(job: *mut c_void) -> u32 {
-        IS_WORKER.set(true);
-        // SAFETY: `both` passes a pointer to `there`, and leaves it alone until this thread has ended.
-        unsafe { (*job.cast::<&mut (dyn FnMut() + Send)>())() };
-        0
-    }
-
-    let (job, flags) = ((&raw mut there).cast(), STACK_SIZE_PARAM_IS_A_RESERVATION);
-    // SAFETY: the job may be sent and outlives the thread, which is awaited below.
-    let thread = unsafe { CreateThread(null(), STACK, Some(start), job, flags, null_mut()) };
-    here();
-    if thread.is_null() {
-        there();
-    } else {
-        // SAFETY: the handle is that of the thread created above, and is closed once.
-        unsafe {
-            WaitForSingleObject(thread, INFINITE);
-            CloseHandle(thread);
+        loop {
+            // SAFETY: `Worker::both` has posted this job, and leaves it alone until the state is idle or this thread has ended.
+            unsafe { (*self.job.load(Relaxed).cast::<Job>())() };
+            if self.change(BUSY, IDLE).is_err()
+                || matches!(self.change_after_patience(IDLE, GONE), Ok(_) | Err(GONE))
+            {
+                return;
+            }
         }
     }
 }
 
-#[cfg(not(any(unix, windows)))]
-pub(super) fn both(there: &mut (dyn FnMut() + Send), here: impl FnOnce()) {
-    here();
-    there();
+#[derive(Default)]
+pub(super) struct Worker {
+    mailbox: Mailbox,
+    thread: Cell<Option<Thread>>,
+}
+
+impl Worker {
+    /// Runs `there` on its thread, or on this one if none can be had.
+    ///
+    /// # Safety
+    /// Neither closure may unwind or use this worker. It must stay borrowed until [`Self::dismiss`].
+    pub unsafe fn both(&self, mut there: Job, here: impl FnOnce()) {
+        self.mailbox.job.store((&raw mut there).cast(), Relaxed);
+        if self.mailbox.change(IDLE, BUSY).is_err() {
+            self.dismiss();
+            self.mailbox.state.store(BUSY, Relaxed);
+            // SAFETY: the caller's promise covers the mailbox.
+            let Some(thread) = (unsafe { Thread::start(&self.mailbox) }) else {
+                here();
+                return there();
+            };
+            self.thread.set(Some(thread));
+        }
+        here();
+        if self.mailbox.change_after_patience(BUSY, LAST).is_ok() {
+            self.dismiss();
+        }
+    }
+
+    /// Returns once it has no thread.
+    pub fn dismiss(&self) {
+        if let Some(thread) = self.thread.take() {
+            _ = self.mailbox.change(IDLE, GONE);
+            thread.join();
+        }
+    }
 }

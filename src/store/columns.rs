@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::radii::Radii;
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena, prefetch, prefetch_address};
+use crate::memory::{Alloc, Arena, HUGE_PAGE, prefetch, prefetch_address};
 use crate::parallel;
 use crate::shape::Kind;
 
@@ -239,9 +239,7 @@ fn copy<const D: usize>(
     threads: usize,
     read: &(impl Fn(usize, &mut Run<D>) -> bool + Sync),
 ) -> Alloc<bool> {
-    /// Whole huge pages, so that only one thread touches each first.
-    const LARGEST_PART: usize = 1 << 17;
-    let share = parallel::share(centres.len(), threads).min(LARGEST_PART);
+    let share = parallel::share(centres.len(), threads).min(HUGE_PAGE.div_ceil(size_of::<[f64; D]>()));
     let (mut radii, has_failed) = (radii.chunks_mut(share), AtomicBool::new(false));
     let parts = centres
         .chunks_mut(share)

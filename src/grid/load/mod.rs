@@ -19,13 +19,13 @@ use raster::{Raster, SAMPLES};
 pub(super) use refresh::refresh;
 use sort::{Cursor, Slots, Sort};
 
+use super::TYPICAL_TILE;
 use super::kernel::Kernel;
 use super::lanes::LANES;
 use super::tile::Tile;
 use super::tiles::Tiles;
 use super::trie::{Branch, Trie};
-use super::{TILES_PER_JOB, TYPICAL_TILE};
-use crate::memory::{Alloc, Arena, Buf, NONE, Scratch, prefetch};
+use crate::memory::{Alloc, Arena, Buf, HUGE_PAGE, NONE, Scratch, prefetch};
 use crate::random::Random;
 use crate::store::Store;
 use crate::{parallel, work};
@@ -102,7 +102,7 @@ pub(super) fn in_bulk<const D: usize>(
     left_over.retain(|&mut slot| store.is_present(slot));
 
     let more = planned.len() / 8 + cliques.len() + left_over.len() / (LANES / 2);
-    let job = parallel::job_len(planned.len(), threads, TILES_PER_JOB);
+    let job = parallel::job_len(planned.len(), threads, HUGE_PAGE.div_ceil(size_of::<Tile<D>>()));
     let jobs = tiles.overwrite(planned.len(), more)?.chunks_mut(job).zip(planned.chunks(job));
     parallel::pooled(threads, jobs, &|(tiles, planned)| {
         kernel.inlined(

@@ -20,12 +20,7 @@ pub(super) struct Test<'a, const D: usize> {
 
 impl<const D: usize> Test<'_, D> {
     /// Adds the clusters of each pair that touches.
-    pub fn touching(
-        &self,
-        kernel: Kernel,
-        pairs: &[[u32; 2]],
-        edges: &mut Buf<[u32; 2]>,
-    ) -> Alloc {
+    pub fn touching(&self, kernel: Kernel, pairs: &[[u32; 2]], edges: &mut Buf<[u32; 2]>) -> Alloc {
         let (centres, clusters, mut steps) = (self.store.centres(), self.clusters, [[0.0; D]; LANES]);
         kernel.widened(
             #[inline(always)]
