@@ -7,6 +7,11 @@ use crate::memory::{Alloc, Arena, Buf, prefetch_address};
 use crate::parallel;
 use crate::union_find::UnionFind;
 
+/// So many numbers stay in cache.
+const CACHED: usize = 1 << 19;
+/// So many edges or vertices are taken at a time.
+const RUN: usize = 64;
+
 /// Its memory serves again.
 #[derive(Default)]
 pub(crate) struct Components {
@@ -40,11 +45,14 @@ impl Components {
 
         let mut sets = UnionFind::in_place_of(std::mem::take(&mut self.spare), count)?;
         parallel::ordered(threads, parts, &|index, found| between(&trees, part(index), found), |edges| {
-            edges.iter().for_each(|&[a, b]| _ = sets.union(a, b));
+            for (index, run) in edges.chunks(RUN).enumerate() {
+                prefetch_run(sets.parents_mut(), edges.as_flattened(), 2 * RUN, index + 1);
+                run.iter().for_each(|&[a, b]| _ = sets.union(a, b));
+            }
             Ok(())
         })?;
         (self.spare, self.count) = sets.into_numbers();
-        renumber(&mut trees, &self.spare, 1);
+        renumber(&mut trees, &self.spare, threads);
         self.numbers = trees;
         Ok(())
     }
@@ -54,27 +62,47 @@ impl Components {
     }
 
     #[inline]
-    pub fn numbers(&self) -> &[u32] {
-        &self.numbers
+    pub fn of(&self, vertex: u32) -> u32 {
+        self.numbers[vertex as usize]
+    }
+
+    /// Writes the component of each of some vertices.
+    pub fn write(&self, vertices: &[u32], out: &mut [u32]) {
+        let numbers = &*self.numbers;
+        for (index, (out, run)) in out.chunks_mut(RUN).zip(vertices.chunks(RUN)).enumerate() {
+            prefetch_run(numbers, vertices, RUN, index + 2);
+            out.iter_mut().zip(run).for_each(|(out, &vertex)| *out = numbers[vertex as usize]);
+        }
+    }
+}
+
+/// Asks for the entries of one run of `len` positions, if the table is too large for the cache.
+#[inline(always)]
+fn prefetch_run(table: &[u32], positions: &[u32], len: usize, run: usize) {
+    if table.len() > CACHED {
+        for &position in positions.chunks(len).nth(run).unwrap_or_default() {
+            prefetch_address(table.as_ptr().wrapping_add(position as usize));
+        }
     }
 }
 
 /// Lists the trees of each edge that joins two.
 fn between(trees: &[u32], edges: &[[u32; 2]], found: &mut Buf<[u32; 2]>) -> Alloc {
-    const RUN: usize = 64;
-    let mut kept = [[0; 2]; RUN];
+    let mut ends = [[0; 2]; RUN];
     found.reserve(edges.len() / 2)?;
-    for run in edges.chunks(RUN) {
+    for (index, run) in edges.chunks(RUN).enumerate() {
         prefetch_address(run.as_ptr().wrapping_add(4 * RUN).cast::<[[u32; 2]; RUN]>());
-        let (mut ends, mut len) = ([[0; 2]; RUN], 0);
-        for (ends, &[u, v]) in ends.iter_mut().zip(run) {
+        prefetch_run(trees, edges.as_flattened(), 2 * RUN, index + 1);
+        let mut are_between = 0;
+        for (ends, &[u, v]) in ends.iter_mut().zip(run).rev() {
             *ends = [trees[u as usize], trees[v as usize]];
+            are_between = 2 * are_between + u64::from(ends[0] != ends[1]);
         }
-        for ends in ends {
-            kept[len % RUN] = ends;
-            len += usize::from(ends[0] != ends[1]);
-        }
-        found.extend_from_slice(&kept[..len])?;
+        found.extend_exact((0..are_between.count_ones()).map(|_| {
+            let edge = are_between.trailing_zeros() as usize;
+            are_between &= are_between - 1;
+            ends[edge % RUN]
+        }))?;
     }
     Ok(())
 }

@@ -69,6 +69,6 @@ impl Graph {
     /// For a suspended graph: a number below that of the vertices, which is equal for connected ones.
     #[inline]
     pub(super) fn counted_component(&self, v: u32) -> Option<u32> {
-        self.suspension.as_ref().map(|suspension| suspension.components.numbers()[v as usize])
+        self.suspension.as_ref().map(|suspension| suspension.components.of(v))
     }
 }

@@ -121,18 +121,15 @@ impl<const D: usize> NeighbourList<D> {
     /// The components are labelled from 0, in the order of their least slots.
     #[inline]
     pub fn label(&self, slot: u32) -> u32 {
-        self.components.numbers()[self.clusters[slot as usize] as usize]
+        self.components.of(self.clusters[slot as usize])
     }
 
     /// Writes that of every slot.
     pub fn write_labels(&self, labels: &mut [u32], threads: usize) {
         let job = parallel::job_len(labels.len(), threads, 4 * JOB);
-        _ = parallel::pooled(threads, labels.chunks_mut(job).zip(self.clusters.chunks(job)), &|(
-            labels,
-            clusters,
-        )| {
-            let numbers = self.components.numbers();
-            labels.iter_mut().zip(clusters).for_each(|(label, &cluster)| *label = numbers[cluster as usize]);
+        let jobs = labels.chunks_mut(job).zip(self.clusters.chunks(job));
+        _ = parallel::pooled(threads, jobs, &|(labels, clusters)| {
+            self.components.write(clusters, labels);
             Ok(())
         });
     }
