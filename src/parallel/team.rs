@@ -52,3 +52,66 @@ pub(super) unsafe fn both(there: Job, here: impl FnOnce()) {
         team.busy.set(busy);
     });
 }
+
+#[cfg(all(test, any(unix, windows)))]
+mod tests {
+    use std::sync::Mutex;
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    use std::thread::{current, sleep};
+    use std::time::Duration;
+
+    use super::*;
+    use crate::parallel::each;
+    use crate::random::Random;
+
+    /// Jobs, and the gaps between phases, are about as long as either side polls, so that all the ways to leave occur.
+    #[test]
+    fn each_job_runs_once_before_its_phase_ends() {
+        let mut random = Random::new(1);
+        let mut pause = || Duration::from_micros([0, 0, 0, 1900, 2000, 4000][random.below(6)]);
+        for threads in [2, 3, MOST_THREADS + 2] {
+            keeping_workers(threads, || {
+                for _ in 0..100 {
+                    let jobs = Vec::from_iter((0..threads).map(|_| (pause(), AtomicUsize::new(0))));
+                    let run = |(pause, runs): &(Duration, AtomicUsize)| {
+                        sleep(*pause);
+                        runs.fetch_add(1, SeqCst);
+                        Ok(())
+                    };
+                    assert!(each(jobs.iter(), &run).is_ok());
+                    assert!(jobs.iter().all(|(_, runs)| runs.load(SeqCst) == 1));
+                    sleep(pause());
+                }
+            });
+        }
+    }
+
+    #[test]
+    fn workers_serve_several_phases_and_end_with_the_call() {
+        static ALIVE: AtomicUsize = AtomicUsize::new(0);
+        struct Life;
+        impl Drop for Life {
+            fn drop(&mut self) {
+                ALIVE.fetch_sub(1, SeqCst);
+            }
+        }
+        thread_local!(static LIFE: Life = {
+            ALIVE.fetch_add(1, SeqCst);
+            Life
+        });
+
+        const PHASES: usize = 1000;
+        let (caller, workers) = (current().id(), Mutex::new(Vec::new()));
+        let note = |_| {
+            if current().id() != caller {
+                LIFE.with(|_| workers.lock().unwrap().push(current().id()));
+            }
+            Ok(())
+        };
+        keeping_workers(2, || assert!((0..PHASES).all(|_| each(0..2, &note).is_ok())));
+        let mut workers = workers.into_inner().unwrap();
+        assert_eq!((workers.len(), ALIVE.load(SeqCst)), (PHASES, 0));
+        workers.dedup();
+        assert!(workers.len() < PHASES);
+    }
+}

@@ -126,7 +126,8 @@ impl<const D: usize> NeighbourList<D> {
 
     /// Writes that of every slot.
     pub fn write_labels(&self, labels: &mut [u32], threads: usize) {
-        let job = parallel::job_len(labels.len(), threads, 4 * JOB);
+        // The memory may be fresh, and so threads keep apart.
+        let job = parallel::share(labels.len(), threads);
         let jobs = labels.chunks_mut(job).zip(self.clusters.chunks(job));
         _ = parallel::pooled(threads, jobs, &|(labels, clusters)| {
             self.components.write(clusters, labels);
