@@ -87,7 +87,7 @@ pub(crate) fn ordered<T: Send>(
     drain()
 }
 
-/// Does each job on a thread of its own, the last on this one. There must be few, as each takes a frame.
+/// Offers each job to a thread of its own, and does the last on this one. There must be few, as each takes a frame.
 pub(crate) fn each<T: Send>(mut jobs: impl Iterator<Item = T>, work: &(impl Fn(T) -> Alloc + Sync)) -> Alloc {
     jobs.next().map_or(Ok(()), |first| each_from(first, &mut jobs, work))
 }

@@ -33,7 +33,7 @@ pub(crate) fn keeping_workers<R>(threads: usize, call: impl FnOnce() -> R) -> R 
     call()
 }
 
-/// Runs `there` on a worker, or on this thread if none can be had.
+/// Runs `there` on a worker if it can, and `here` on this thread.
 ///
 /// # Safety
 /// Neither closure may unwind.
@@ -55,13 +55,14 @@ pub(super) unsafe fn both(there: Job, here: impl FnOnce()) {
 
 #[cfg(all(test, any(unix, windows)))]
 mod tests {
-    use std::sync::Mutex;
     use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    use std::sync::{Barrier, Mutex};
     use std::thread::{current, sleep};
     use std::time::Duration;
 
     use super::*;
     use crate::parallel::each;
+    use crate::parallel::worker::TAKES_BACK;
     use crate::random::Random;
 
     /// Jobs, and the gaps between phases, are about as long as either side polls, so that all the ways to leave occur.
@@ -69,7 +70,8 @@ mod tests {
     fn each_job_runs_once_before_its_phase_ends() {
         let mut random = Random::new(1);
         let mut pause = || Duration::from_micros([0, 0, 0, 1900, 2000, 4000][random.below(6)]);
-        for threads in [2, 3, MOST_THREADS + 2] {
+        for (threads, takes_back) in [(2, false), (2, true), (3, true), (MOST_THREADS + 2, true)] {
+            TAKES_BACK.set(takes_back);
             keeping_workers(threads, || {
                 for _ in 0..100 {
                     let jobs = Vec::from_iter((0..threads).map(|_| (pause(), AtomicUsize::new(0))));
@@ -100,12 +102,13 @@ mod tests {
             Life
         });
 
-        const PHASES: usize = 1000;
-        let (caller, workers) = (current().id(), Mutex::new(Vec::new()));
+        const PHASES: usize = 200;
+        let (caller, workers, meeting) = (current().id(), Mutex::new(Vec::new()), Barrier::new(2));
         let note = |_| {
             if current().id() != caller {
                 LIFE.with(|_| workers.lock().unwrap().push(current().id()));
             }
+            meeting.wait();
             Ok(())
         };
         keeping_workers(2, || assert!((0..PHASES).all(|_| each(0..2, &note).is_ok())));
