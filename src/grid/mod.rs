@@ -231,7 +231,7 @@ impl<const D: usize> Grid<D> {
     /// Asks for the shape and the place of an id, if that takes no search.
     #[inline]
     pub fn prefetch_id(&self, id: u64) {
-        self.store.prefetch_id(id).inspect(|&slot| self.tiles.prefetch_place(slot));
+        self.store.prefetch_id(id).inspect(|&slot| self.tiles.prefetch_lane(slot));
     }
 
     /// Asks for the ways to the homes of up to `N` shapes, and returns the tiles that those are likely to be.

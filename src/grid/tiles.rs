@@ -41,7 +41,7 @@ pub(crate) struct Tiles<const D: usize> {
     /// By slot: the tile, times 64, plus the lane; `NONE` for a shape that is not here.
     places: Arena<u32>,
     /// By slot, for the members of crowds.
-    crowd_lanes: Buf<u32>,
+    crowd_lanes: Arena<u32>,
 }
 
 impl<const D: usize> Index<u32> for Tiles<D> {
@@ -62,7 +62,7 @@ impl<const D: usize> Tiles<D> {
             free_tiles: Buf::new(),
             free_crowds: Buf::new(),
             places: Arena::default(),
-            crowd_lanes: Buf::new(),
+            crowd_lanes: Arena::default(),
         }
     }
 
@@ -146,6 +146,13 @@ impl<const D: usize> Tiles<D> {
         if let Some(place) = self.places.get(slot as usize) {
             prefetch(place);
         }
+    }
+
+    /// Asks for all that [`Self::place`] reads by slot.
+    #[inline]
+    pub fn prefetch_lane(&self, slot: u32) {
+        self.prefetch_place(slot);
+        self.crowd_lanes.get(slot as usize).into_iter().for_each(prefetch);
     }
 
     // Changes, which the grid keeps in step with its trie.

@@ -59,7 +59,10 @@ impl Sets {
     #[inline]
     pub fn insert<const D: usize>(&mut self, grid: &mut Grid<D>, slot: u32) -> Alloc {
         let shape = grid.store.shape(slot);
-        let fetch = |tile, _| grid.prefetch_lanes(tile);
+        let fetch = |tile, _| {
+            grid.prefetch_lanes(tile);
+            grid.tiles[tile].prefetch_slots();
+        };
         let home = grid.home_and_nearby(slot, (&mut self.nearby, self.tuning.giant_tiles), fetch)?;
         self.nearby.extend(home)?;
         self.touched.clear();

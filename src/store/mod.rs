@@ -113,7 +113,11 @@ impl<const D: usize> Store<D> {
     /// The slot of a present id.
     #[inline]
     pub fn slot(&self, id: u64) -> Result<u32> {
-        self.ids.slot(id).filter(|&slot| self.is_present(slot)).ok_or(Error::unknown_id(id))
+        // With no empty slot, that spares a cache miss.
+        let is_full = self.len == self.slot_count();
+        let is_present =
+            |&slot: &u32| if is_full { (slot as usize) < self.len } else { self.is_present(slot) };
+        self.ids.slot(id).filter(is_present).ok_or(Error::unknown_id(id))
     }
 
     #[inline]

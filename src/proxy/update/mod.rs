@@ -42,10 +42,15 @@ pub(super) fn apply<const D: usize>(
     (lists, tuning): (&mut Lists<D>, &Tuning),
     edits: &mut Edits,
 ) -> Alloc<Option<Buf<Flow>>> {
-    if let ([from], [to]) = (&*edits.leaving, &*edits.coming) {
-        // The two ends of a lone move wait for memory together.
-        graph.prefetch_tile(grid, grid.tiles.place(*from).tile);
-        insert::prefetch::<D, 1>(grid, graph, &[*to]);
+    // All that a lone removal or move reads waits for memory together.
+    if let [from] = *edits.leaving
+        && let Some(Place { tile, .. }) = grid.tiles.locate(from)
+    {
+        graph.prefetch_tile(grid, tile);
+        grid.trie.prefetch_leaf(tile);
+        if let [to] = *edits.coming {
+            insert::prefetch::<D, 1>(grid, graph, &[to]);
+        }
     }
     hooks.begin_batch(grid, graph, edits)?;
     let budget = &mut Budget::new(grid.store.len(), edits.leaving.len() + edits.coming.len(), graph.steps());
