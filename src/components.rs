@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::firsts::renumber;
+use crate::lanes::lanes;
 use crate::memory::{Alloc, Arena, Buf, prefetch_address};
 use crate::parallel;
 use crate::union_find::UnionFind;
@@ -98,11 +99,7 @@ fn between(trees: &[u32], edges: &[[u32; 2]], found: &mut Buf<[u32; 2]>) -> Allo
             *ends = [trees[u as usize], trees[v as usize]];
             are_between = 2 * are_between + u64::from(ends[0] != ends[1]);
         }
-        found.extend_exact((0..are_between.count_ones()).map(|_| {
-            let edge = are_between.trailing_zeros() as usize;
-            are_between &= are_between - 1;
-            ends[edge % RUN]
-        }))?;
+        found.extend_exact(lanes(are_between).map(|edge| ends[edge]))?;
     }
     Ok(())
 }

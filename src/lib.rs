@@ -33,6 +33,7 @@ mod graph;
 mod grid;
 mod handle;
 mod index;
+mod lanes;
 mod lock;
 mod memory;
 mod options;

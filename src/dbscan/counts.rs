@@ -1,6 +1,7 @@
 //! A number for each shape in a grid. They are kept by place, so that those of neighbours share cache lines.
 
-use crate::grid::{Grid, LANES, lanes};
+use crate::grid::Grid;
+use crate::lanes::{LANES, lanes};
 use crate::memory::{Alloc, Arena, Buf, prefetch};
 
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::density::Density;
 use crate::geometry::{Probe, Shape};
-use crate::grid::lanes_where;
+use crate::lanes::lanes_where;
 use crate::memory::{Alloc, Buf};
 use crate::store::Change;
 use crate::work;

@@ -7,8 +7,8 @@ use super::Role;
 use super::density::Density;
 use crate::error::Result;
 use crate::grid::query::{Neighbours, each_touching};
-use crate::grid::{LANES, lanes};
 use crate::index::{Engine, labels_of};
+use crate::lanes::{LANES, lanes};
 use crate::memory::{Alloc, Arena, Buf, NONE};
 use crate::parallel;
 

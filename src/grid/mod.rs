@@ -11,7 +11,6 @@
 mod cell;
 mod image;
 mod kernel;
-mod lanes;
 mod load;
 pub(crate) mod query;
 mod tile;
@@ -28,7 +27,6 @@ pub(crate) use cell::{halving, least_r, size_class};
 pub(crate) use image::{Image, class_of};
 pub use kernel::Kernel;
 pub(crate) use kernel::{GATHERED_TILES, Rows, lanes_with};
-pub(crate) use lanes::{LANES, first_lane, first_lanes, lane_bound, lanes, lanes_where};
 use query::CrowdQuery;
 pub(crate) use tile::{Halos, Pairs, Probes, Target, TilePair, Visitor, number_components};
 use tiles::Indexing;
@@ -39,6 +37,7 @@ pub(crate) use trie::{Child, Marks, Trie, tile_pairs};
 pub(crate) use validate::validate;
 
 use crate::geometry::{Probe, Rect, Shape, Space};
+use crate::lanes::LANES;
 use crate::memory::{Alloc, Buf, NONE};
 use crate::store::Store;
 use crate::work;

@@ -4,10 +4,10 @@ use std::ops::Index;
 
 use super::cell::Region;
 use super::kernel::Kernel;
-use super::lanes::{LANES, lane_bound, lanes};
 use super::tile::Tile;
 use crate::crowd::Crowd;
 use crate::geometry::{Rect, Shape};
+use crate::lanes::{LANES, lane_bound, lanes};
 use crate::memory::{Alloc, Arena, Buf, NONE, Oom, prefetch};
 use crate::store::Store;
 

@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::contacts::{Contact, Finder, TilePairs};
 use super::pieces::{Piece, Pieces};
-use crate::grid::{Grid, LANES, Place, TILES_PER_JOB, lane_bound, lanes};
+use crate::grid::{Grid, Place, TILES_PER_JOB};
+use crate::lanes::{LANES, lane_bound, lanes};
 use crate::memory::{Alloc, Arena, Buf, NONE};
 use crate::parallel;
 use crate::union_find::UnionFind;

@@ -1,6 +1,7 @@
 //! The pieces of each tile: the components of its own shapes, seams aside. A crowd is one piece.
 
-use crate::grid::{Grid, LANES, Place, TILES_PER_JOB, first_lanes, lanes, lanes_with, number_components};
+use crate::grid::{Grid, Place, TILES_PER_JOB, lanes_with, number_components};
+use crate::lanes::{LANES, first_lanes, lanes};
 use crate::memory::{Alloc, Arena, Blank, Buf, prefetch};
 use crate::parallel;
 

@@ -16,7 +16,8 @@ use super::edges::{PieceGraph, Watch, representative};
 use super::giants::{Giants, held};
 use super::pieces::Piece;
 use crate::geometry::{Rect, Shape};
-use crate::grid::{Child, Grid, Image, Marks, lanes_where};
+use crate::grid::{Child, Grid, Image, Marks};
+use crate::lanes::lanes_where;
 use crate::memory::{Alloc, Buf, NONE};
 use crate::work;
 

@@ -4,7 +4,8 @@ use super::Proxy;
 use super::giants::is_giant;
 use super::pieces::{Piece, Pieces};
 use crate::geometry::Shift;
-use crate::grid::{Grid, class_of, first_lane, lanes_where, query};
+use crate::grid::{Grid, class_of, query};
+use crate::lanes::{first_lane, lanes_where};
 use crate::shape::Kind;
 
 pub(crate) fn validate<const D: usize>(grid: &Grid<D>, proxy: &Proxy<D>) {

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::vector::{Short, Vector, lanes_of, lanes_of_mut};
-use crate::grid::lanes::LANES;
+use crate::lanes::LANES;
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256);

@@ -13,7 +13,7 @@ mod stable {
     use std::array::from_fn;
 
     use crate::grid::kernel::vector::{RUN, Short, Vector, lanes_of, lanes_of_mut};
-    use crate::grid::lanes::LANES;
+    use crate::lanes::LANES;
 
     #[derive(Clone, Copy)]
     pub(in crate::grid::kernel) struct Avx512(__m512);

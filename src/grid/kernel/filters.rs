@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::vector::Vector;
-use crate::grid::lanes::{LANES, lane_bound};
+use crate::lanes::{LANES, lane_bound};
 
 /// A tile's shapes, in its local coordinates.
 #[derive(Clone)]

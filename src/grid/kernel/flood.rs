@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::Rows;
 use super::vector::Vector;
-use crate::grid::lanes::LANES;
+use crate::lanes::LANES;
 
 /// For each lane, those that touch it; and then a zero, for a search that finds no lane.
 #[repr(align(64))]

@@ -2,7 +2,7 @@
 
 use super::filters::Columns;
 use super::vector::{RUN, Vector};
-use crate::grid::lanes::LANES;
+use crate::lanes::LANES;
 
 #[inline(always)]
 pub(super) fn localise<V: Vector, const D: usize>(

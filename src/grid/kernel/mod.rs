@@ -24,7 +24,7 @@ pub(super) use flood::Adjacency;
 pub(crate) use quantised::GATHERED_TILES;
 pub(super) use quantised::{Gathered, Metric, Quantised, Quantiser, Threshold};
 
-use super::lanes::LANES;
+use crate::lanes::LANES;
 
 /// For each lane, a mask of lanes.
 pub(crate) type Rows = [u64; LANES];

@@ -3,7 +3,7 @@
 use std::arch::aarch64::*;
 
 use super::vector::{Short, Vector, lanes_of, lanes_of_mut};
-use crate::grid::lanes::LANES;
+use crate::lanes::LANES;
 
 #[derive(Clone, Copy)]
 pub(super) struct Neon(float32x4_t, float32x4_t);

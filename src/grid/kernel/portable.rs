@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::vector::{Short, Vector, lanes_of, lanes_of_mut};
-use crate::grid::lanes::LANES;
+use crate::lanes::LANES;
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable([u32; 8]);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Rows;
 use super::filters::Columns;
 use super::vector::{Short, Vector};
-use crate::grid::lanes::{LANES, lane_bound};
+use crate::lanes::{LANES, lane_bound};
 
 /// The centres and radii of a tile's lanes, or of several tiles', as whole numbers.
 #[repr(C, align(64))]

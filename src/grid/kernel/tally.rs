@@ -2,7 +2,7 @@
 
 use super::Rows;
 use super::vector::Vector;
-use crate::grid::lanes::LANES;
+use crate::lanes::LANES;
 
 #[inline(always)]
 pub(super) fn tally<V: Vector>(rows: &Rows, mut among: u64, counts: &mut [u32; LANES]) {

@@ -1,6 +1,6 @@
 //! What an instruction set must offer the kernels.
 
-use crate::grid::lanes::{LANES, lanes};
+use crate::lanes::{LANES, lanes};
 
 /// So many points are made local at once.
 pub(super) const RUN: usize = 16;

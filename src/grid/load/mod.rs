@@ -21,10 +21,10 @@ use sort::{Cursor, Slots, Sort};
 
 use super::TYPICAL_TILE;
 use super::kernel::Kernel;
-use super::lanes::LANES;
 use super::tile::Tile;
 use super::tiles::Tiles;
 use super::trie::{Branch, Trie};
+use crate::lanes::LANES;
 use crate::memory::{Alloc, Arena, Buf, HUGE_PAGE, NONE, Scratch, prefetch};
 use crate::random::Random;
 use crate::store::Store;

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use super::raster::{Block, Fork, Raster};
-use crate::grid::lanes::LANES;
 use crate::grid::trie::{Branch, Trie};
+use crate::lanes::LANES;
 use crate::memory::{Alloc, Buf};
 
 /// Shapes that go to the end of one branch. If they are too many for a tile, they all lie in one cell.

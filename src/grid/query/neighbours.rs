@@ -1,7 +1,8 @@
 //! The shapes that touch each lane of a tile, found a tile at a time. Crowds are left to the caller.
 
 use crate::geometry::Shift;
-use crate::grid::{Grid, LANES, Probes, Rows, Target, TilePair, lanes, lanes_where};
+use crate::grid::{Grid, Probes, Rows, Target, TilePair};
+use crate::lanes::{LANES, lanes, lanes_where};
 use crate::memory::{Alloc, Buf};
 
 pub(crate) struct Neighbours<'a, const D: usize> {

@@ -7,7 +7,8 @@
 use super::near;
 use crate::crowd::Candidates;
 use crate::geometry::{Probe, Shape};
-use crate::grid::{Grid, LANES, Place};
+use crate::grid::{Grid, Place};
+use crate::lanes::LANES;
 use crate::memory::{Alloc, Buf};
 use crate::random::Random;
 use crate::work;

@@ -2,7 +2,7 @@
 
 use super::{Probes, Target, Tile};
 use crate::grid::kernel::{Adjacency, Kernel};
-use crate::grid::lanes::{LANES, first_lane, lane_bound, lanes};
+use crate::lanes::{LANES, first_lane, lane_bound, lanes};
 use crate::store::Store;
 use crate::work;
 

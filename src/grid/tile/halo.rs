@@ -10,7 +10,7 @@ use super::quantised::Probes;
 use super::{Target, Tile};
 use crate::geometry::Shift;
 use crate::grid::kernel::{GATHERED_TILES, Gathered, Kernel, Rows};
-use crate::grid::lanes::{LANES, lanes};
+use crate::lanes::{LANES, lanes};
 use crate::memory::Alloc;
 use crate::store::Store;
 use crate::work;

@@ -21,9 +21,9 @@ pub(crate) use quantised::{Probes, Target};
 
 use super::cell::Region;
 use super::kernel::{Columns, Kernel, LocalProbe, Shapes, Span};
-use super::lanes::{LANES, first_lane, lane_bound, lanes, lanes_where};
 use crate::geometry::dimension::diagonal;
 use crate::geometry::{Probe, Rect, Shape, Shift, Space};
+use crate::lanes::{LANES, first_lane, lane_bound, lanes, lanes_where};
 use crate::memory::{Blank, NONE, prefetch, prefetch_address};
 use crate::store::Store;
 use crate::work;

@@ -17,7 +17,7 @@ use super::{SLACK, SLACK_FLOOR, Tile, magnitude};
 use crate::geometry::dimension::diagonal;
 use crate::geometry::{Shift, Space};
 use crate::grid::kernel::{Kernel, Metric, Quantised, Quantiser, Rows, Threshold};
-use crate::grid::lanes::lanes;
+use crate::lanes::lanes;
 use crate::store::Store;
 use crate::work;
 

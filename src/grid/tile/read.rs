@@ -7,7 +7,7 @@ use super::{HOPELESS, SLACK, SLACK_FLOOR, Tile};
 use crate::geometry::{Rect, Shape};
 use crate::grid::cell::Region;
 use crate::grid::kernel::Kernel;
-use crate::grid::lanes::{LANES, first_lanes, lane_bound, lanes, lanes_where};
+use crate::lanes::{LANES, first_lanes, lane_bound, lanes, lanes_where};
 use crate::memory::NONE;
 use crate::store::Store;
 

@@ -2,7 +2,8 @@
 
 use super::Contact;
 use crate::geometry::Shift;
-use crate::grid::{GATHERED_TILES, Kernel, LANES, Place, Rows, Visitor, lanes};
+use crate::grid::{GATHERED_TILES, Kernel, Place, Rows, Visitor};
+use crate::lanes::{LANES, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::proxy::pieces::Pieces;
 

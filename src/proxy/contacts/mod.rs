@@ -9,7 +9,8 @@ pub(crate) use tiles::TileFinder;
 
 use super::pieces::Pieces;
 use crate::geometry::{Probe, Shift};
-use crate::grid::{Grid, Place, TilePair, first_lane, lanes};
+use crate::grid::{Grid, Place, TilePair};
+use crate::lanes::{first_lane, lanes};
 use crate::memory::{Alloc, Buf};
 
 /// The shape in the first place, moved by the shift, touches the shape in the second. They are its *witnesses*.

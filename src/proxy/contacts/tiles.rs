@@ -3,7 +3,8 @@
 use super::collector::Collector;
 use super::{Contact, Finder, Group};
 use crate::geometry::Shift;
-use crate::grid::{Halos, Kernel, Pairs, lanes};
+use crate::grid::{Halos, Kernel, Pairs};
+use crate::lanes::lanes;
 use crate::memory::{Alloc, Buf};
 
 /// So many tiles stay in cache.

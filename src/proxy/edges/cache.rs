@@ -2,7 +2,7 @@
 //!
 //! Invariant: each entry stands for an edge with no shift. An edge need not have an entry.
 
-use crate::grid::LANES;
+use crate::lanes::LANES;
 use crate::memory::NONE;
 use crate::proxy::pieces::Piece;
 

@@ -1,7 +1,8 @@
 //! From pieces to their vertices and back, with what else the graph keeps for each tile.
 
 use super::cache::EdgeCache;
-use crate::grid::{LANES, Place};
+use crate::grid::Place;
+use crate::lanes::LANES;
 use crate::memory::{Alloc, Arena, Blank, Buf, NONE, prefetch};
 use crate::proxy::pieces::Piece;
 

@@ -5,7 +5,8 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::giant::one_of_clique;
 use super::{Giant, Giants};
-use crate::grid::{Grid, class_of, lanes_where, least_r};
+use crate::grid::{Grid, class_of, least_r};
+use crate::lanes::lanes_where;
 use crate::proxy::edges::{PieceGraph, giant_class, representative};
 use crate::proxy::pieces::Piece;
 

@@ -2,7 +2,8 @@
 
 use super::{Giant, Rims};
 use crate::geometry::{Rect, Shape};
-use crate::grid::{Child, Grid, Image, Place, lanes};
+use crate::grid::{Child, Grid, Image, Place};
+use crate::lanes::lanes;
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::Contact;
 use crate::proxy::edges::PieceGraph;

@@ -4,7 +4,8 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::{Giant, Giants, is_giant};
 use crate::geometry::{Rect, Shape, Shift};
-use crate::grid::{Grid, Image, Place, lanes};
+use crate::grid::{Grid, Image, Place};
+use crate::lanes::lanes;
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::Contact;
 use crate::proxy::edges::PieceGraph;

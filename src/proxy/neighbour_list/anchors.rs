@@ -10,7 +10,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::JOB;
 use super::metric::Metric;
 use crate::geometry::dimension::diagonal;
-use crate::grid::{Kernel, LANES, lanes};
+use crate::grid::Kernel;
+use crate::lanes::{LANES, lanes};
 use crate::memory::{Alloc, Arena, Buf, prefetch_address};
 use crate::parallel;
 

@@ -4,8 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::firsts::Order;
 use crate::geometry::Shift;
+use crate::grid::Grid;
 use crate::grid::query::Neighbours;
-use crate::grid::{Grid, LANES, lanes};
+use crate::lanes::{LANES, lanes};
 use crate::memory::{Alloc, Arena, Buf};
 use crate::parallel;
 use crate::proxy::contacts::TilePairs;

@@ -2,7 +2,8 @@
 
 use super::metric::Metric;
 use crate::geometry::Probe;
-use crate::grid::{Kernel, LANES, first_lanes, lanes, lanes_where};
+use crate::grid::Kernel;
+use crate::lanes::{LANES, first_lanes, lanes, lanes_where};
 use crate::memory::{Alloc, Buf, prefetch_address};
 use crate::store::Store;
 

@@ -5,7 +5,8 @@ use std::ops::ControlFlow::Continue;
 
 use super::View;
 use crate::geometry::Rect;
-use crate::grid::{Child, lanes_where};
+use crate::grid::Child;
+use crate::lanes::lanes_where;
 use crate::memory::{Alloc, Buf};
 use crate::proxy::edges::{giant_class, representative};
 use crate::proxy::giants::{Giant, held};

@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use super::View;
 use crate::geometry::{Rect, Shift};
-use crate::grid::{Child, LANES, Place, lanes, query};
+use crate::grid::{Child, Place, query};
+use crate::lanes::{LANES, lanes};
 use crate::memory::{Alloc, Buf, Map};
 use crate::proxy::giants::{Giant, giants_in};
 use crate::proxy::pieces::Piece;

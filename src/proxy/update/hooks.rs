@@ -4,7 +4,8 @@
 //! Crowds have no hook: to an update, a crowd is a tile with one piece and no lanes.
 
 use crate::geometry::{Probe, Shape, Shift};
-use crate::grid::{Child, Grid, Place, class_of, lanes};
+use crate::grid::{Child, Grid, Place, class_of};
+use crate::lanes::lanes;
 use crate::memory::{Alloc, Buf, NONE};
 use crate::proxy::contacts::{Contact, Finder, Group};
 use crate::proxy::edges::PieceGraph;

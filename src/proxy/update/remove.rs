@@ -4,7 +4,8 @@
 use super::hooks::{Hooks, Origin};
 use super::{Budget, Lists};
 use crate::geometry::Probe;
-use crate::grid::{Grid, Place, first_lane, lanes};
+use crate::grid::{Grid, Place};
+use crate::lanes::{first_lane, lanes};
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::{Contact, Finder};
 use crate::proxy::edges::{Edge, PieceGraph};

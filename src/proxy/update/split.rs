@@ -2,7 +2,8 @@
 
 use super::hooks::{Hooks, Known};
 use crate::geometry::Shift;
-use crate::grid::{Grid, LANES, Place};
+use crate::grid::{Grid, Place};
+use crate::lanes::LANES;
 use crate::memory::{Alloc, Buf};
 use crate::proxy::contacts::{Finder, TileFinder};
 use crate::proxy::edges::PieceGraph;

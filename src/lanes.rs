@@ -1,4 +1,4 @@
-//! Sets of a tile's lanes, as the bits of a mask.
+//! Sets of up to 64 things, such as a tile's lanes, as the bits of a mask.
 
 /// The most shapes in a tile: one for each bit of a mask.
 pub(crate) const LANES: usize = 64;
