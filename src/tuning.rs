@@ -8,6 +8,10 @@ use crate::parallel::MOST_THREADS;
 pub struct Tuning {
     /// Fewer shapes than this to a thread would not pay for starting it.
     pub(crate) shapes_per_thread: usize,
+    /// A frame with this many rows that is labelled once is cut into slabs.
+    pub(crate) least_for_slabs: usize,
+    /// Slabs are too thin if they would add more copies than this to every 100 rows.
+    pub(crate) most_copies: usize,
     /// Rebuilding this many shapes takes a millisecond or two, which is no pause.
     pub(crate) quick_rebuild: usize,
     /// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
@@ -40,6 +44,8 @@ impl Tuning {
     /// What users get.
     pub const SHIPPED: Self = Self {
         shapes_per_thread: 1 << 15,
+        least_for_slabs: 1 << 22,
+        most_copies: 10,
         quick_rebuild: 1 << 14,
         giant_tiles: 128,
         giant_degree: 1024,
@@ -59,6 +65,8 @@ impl Tuning {
     #[cfg(feature = "__testing")]
     pub const SMALL: Self = Self {
         shapes_per_thread: 128,
+        least_for_slabs: 100,
+        most_copies: 300,
         quick_rebuild: 16,
         giant_tiles: 8,
         giant_degree: 64,

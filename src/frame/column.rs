@@ -115,6 +115,24 @@ impl<'a> Column<'a> {
         }
     }
 
+    /// Writes the points that some columns make in the first of some rows, and asks for those that follow.
+    #[inline(always)]
+    pub(super) fn gather<const N: usize>(columns: [Self; N], rows: &[u32], out: &mut [[f64; N]]) {
+        const AHEAD: usize = 64;
+        assert!(columns.iter().all(|column| column.is_real() && column.len == columns[0].len));
+        for (index, (&row, point)) in rows.iter().zip(out).enumerate() {
+            let (row, later) = (row as usize, rows.get(index + AHEAD).map_or(0, |&later| later as usize));
+            assert!(row < columns[0].len);
+            for (column, value) in columns.iter().zip(point) {
+                prefetch_address(column.start.wrapping_add(later.wrapping_mul(column.stride)));
+                // SAFETY: the row is below `len`, and the type is the column's.
+                *value = unsafe {
+                    if column.of == Type::F32 { column.value::<f32>(row).into() } else { column.value(row) }
+                };
+            }
+        }
+    }
+
     /// Writes the points that some columns make, from row `first` on.
     #[inline(always)]
     pub(super) fn read_points<const D: usize>(columns: &[Self; D], first: usize, out: &mut [[f64; D]]) {

@@ -89,6 +89,31 @@ impl<const D: usize> Rows<'_, D> {
         self.r.inspect(|column| column.read_lengths(row, once(&mut r)));
         r
     }
+
+    #[inline]
+    pub fn shape(&self, row: usize) -> Shape<D> {
+        let mut centre = [0.0; D];
+        self.centres
+            .iter()
+            .zip(&mut centre)
+            .for_each(|(column, value)| column.read_lengths(row, once(value)));
+        Shape::new(centre, self.r_of(row), self.kind)
+    }
+
+    /// Writes one coordinate and the radius of the rows from `first` on.
+    #[inline]
+    pub fn read_along(&self, axis: usize, first: usize, positions: &mut [f64], radii: &mut [f64]) {
+        self.centres[axis].prefetch(first + 4 * positions.len(), positions.len());
+        self.centres[axis].read_lengths(first, positions.iter_mut());
+        match &self.r {
+            Some(column) => column.read_lengths(first, radii.iter_mut()),
+            None => radii.fill(0.0),
+        }
+    }
+
+    pub fn listed<'b>(&'b self, rows: &'b [u32]) -> Listed<'b, D> {
+        Listed { all: self, rows }
+    }
 }
 
 impl<const D: usize> Batch<D> for Rows<'_, D> {
@@ -105,13 +130,8 @@ impl<const D: usize> Batch<D> for Rows<'_, D> {
 
     #[inline]
     fn op(&self, row: usize) -> Result<Op<D>> {
-        let mut centre = [0.0; D];
-        self.centres
-            .iter()
-            .zip(&mut centre)
-            .for_each(|(column, value)| column.read_lengths(row, once(value)));
         if self.read_ids(row, &mut [0]) {
-            Ok(Op::Put(Shape::new(centre, self.r_of(row), self.kind)))
+            Ok(Op::Put(self.shape(row)))
         } else {
             Err(Error::new(ErrorKind::InvalidArgument, "the id is negative"))
         }
@@ -140,6 +160,37 @@ impl<const D: usize> Batch<D> for Rows<'_, D> {
             _ => run.set_radii(self.r_of(first)),
         }
         run.set_kinds(self.kind);
+        true
+    }
+}
+
+/// Some of the rows, under the ids 0, 1, 2 and so on.
+pub(crate) struct Listed<'a, const D: usize> {
+    all: &'a Rows<'a, D>,
+    rows: &'a [u32],
+}
+
+impl<const D: usize> Batch<D> for Listed<'_, D> {
+    fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn id(&self, position: usize) -> u64 {
+        position as u64
+    }
+
+    fn op(&self, position: usize) -> Result<Op<D>> {
+        Ok(Op::Put(self.all.shape(self.rows[position] as usize)))
+    }
+
+    fn read_shapes(&self, first: usize, run: &mut Run<D>, _: impl Fn(usize) -> bool) -> bool {
+        let rows = &self.rows[first..];
+        Column::gather(self.all.centres, rows, run.centres);
+        match &self.all.r {
+            Some(column) if !column.repeats() => Column::gather([*column], rows, run.radii.as_chunks_mut().0),
+            _ => run.set_radii(self.all.r_of(0)),
+        }
+        run.set_kinds(self.all.kind);
         true
     }
 }

@@ -62,6 +62,11 @@ impl Globe {
         Geodesic::new(self.radius, self.flattening)
     }
 
+    /// The most degrees by which latitude changes along one unit of length.
+    pub fn most_latitude_per_length(&self) -> f64 {
+        self.curvature.to_degrees()
+    }
+
     /// The square of the ratio of the axes.
     #[inline(always)]
     fn squash(&self) -> f64 {

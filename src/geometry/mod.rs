@@ -24,5 +24,5 @@ pub(crate) use lattice::Lattice;
 pub(crate) use rect::{Rect, greater};
 pub(crate) use shape::{Shape, padded};
 pub(crate) use shift::Shift;
-pub(crate) use space::{Probe, Space};
+pub(crate) use space::{Probe, Space, fold, fold_column};
 pub(crate) use wall::TiltedWall;

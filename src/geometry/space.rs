@@ -430,7 +430,7 @@ fn check_on_globe<const D: usize>(shape: &Shape<D>) -> Result<()> {
 }
 
 #[inline(always)]
-pub(super) fn fold(value: f64, period: f64) -> f64 {
+pub(crate) fn fold(value: f64, period: f64) -> f64 {
     /// Out of line, or the compiler would work it out before it looks whether it is wanted.
     #[cold]
     #[inline(never)]
@@ -438,6 +438,17 @@ pub(super) fn fold(value: f64, period: f64) -> f64 {
         std::hint::black_box(value) % period
     }
     fold_near(if value.abs() <= period || period == 0.0 { value } else { remainder(value, period) }, period)
+}
+
+/// [`fold`] in loops that vectorise when none is far out.
+#[inline(always)]
+pub(crate) fn fold_column(values: &mut [f64], period: f64) {
+    if period == 0.0 {
+    } else if values.iter().fold(true, |is_near, value| is_near & (value.abs() <= period)) {
+        values.iter_mut().for_each(|value| *value = fold_near(*value, period));
+    } else {
+        values.iter_mut().for_each(|value| *value = fold(*value, period));
+    }
 }
 
 /// For a value within one period of zero, where the subtraction is exact.

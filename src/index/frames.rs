@@ -1,52 +1,10 @@
 //! Whole steps: a frame goes in, and a label for each row comes out.
 
 use super::Index;
-use super::labels::Labeller;
-use super::state::State;
 use crate::dimension::any_dimension;
 use crate::error::{Error, ErrorKind, Result};
 use crate::frame::Frame;
-use crate::memory::Meter;
-use crate::options::{Options, PeriodicBox, Space};
-use crate::parallel::keeping_workers;
-use crate::store::{Batch, check_ids};
-
-/// Labels the rows of one frame from 0, in order of first appearance, and returns the number of components.
-/// It keeps nothing. The frame's box, if it has one, takes the place of that in the options.
-///
-/// ```
-/// use diskconn::{Column, Frame, Options};
-///
-/// let mut options = Options::default();
-/// options.gap = 1.0;
-/// let [x, y] = Column::split(&[[0.0, 0.0], [5.0, 0.0], [1.0, 0.0]]);
-/// let mut labels = [0; 3];
-/// assert_eq!(diskconn::cluster(&options, &Frame::new(x, y), &mut labels)?, 2);
-/// assert_eq!(labels, [0, 1, 0]);
-/// # Ok::<(), diskconn::Error>(())
-/// ```
-pub fn cluster(options: &Options, frame: &Frame, labels: &mut [u32]) -> Result<usize> {
-    let cluster = if options.space == Space::Plane { cluster_in::<2> } else { cluster_in::<3> };
-    cluster(options, frame, labels)
-}
-
-fn cluster_in<const D: usize>(options: &Options, frame: &Frame, labels: &mut [u32]) -> Result<usize> {
-    let rows = frame.rows::<D>(options.space, Some(labels))?;
-    let unnamed = Frame { ids: None, ..*frame }.rows::<D>(options.space, None)?;
-    Meter::new(options.memory_limit).run(|| {
-        let mut engine = State::new(&Options { track_components: false, ..*options })?.engine;
-        let (space, threads) = (frame.space(options)?, engine.threads_for(rows.len()));
-        if frame.ids.is_some() {
-            check_ids(&rows)?;
-        }
-        keeping_workers(threads, || {
-            let staged = engine.grid.store.stage_frame(&unnamed, (space, false), threads);
-            staged.map_err(|error| error.position().map_or(error, |row| error.with_id(rows.id(row))))?;
-            engine.label_once()?;
-            Ok(Labeller::new(&engine)?.write(&engine, labels))
-        })
-    })
-}
+use crate::options::PeriodicBox;
 
 impl Index {
     /// One batch, after which the index holds the frame's rows. It fills `labels` as [`Self::labels`] would for

@@ -1,6 +1,7 @@
 //! The index: batches in, connectivity out. This file has its life and its updates; the queries are
 //! beside it.
 
+mod cluster;
 mod components;
 mod connectivity;
 mod demand;
@@ -17,10 +18,10 @@ mod state;
 mod successor;
 mod walls;
 
+pub use cluster::cluster;
 pub use components::Component;
 pub(crate) use engine::{Engine, Need};
 pub use extent::{Extent, Extent3};
-pub use frames::cluster;
 pub(crate) use labels::labels_of;
 pub use ledger::{Event, EventKind};
 pub(crate) use policy::Policy;

@@ -58,6 +58,13 @@ impl<const D: usize> Store<D> {
         }
     }
 
+    /// Replaces everything by a batch's shapes for good, in the memory that is here, with its positions as the ids. If one is
+    /// refused, it is left empty and returns false.
+    pub fn refill(&mut self, batch: &impl Batch<D>, threads: usize) -> Alloc<bool> {
+        *self = Self { spare: std::mem::take(&mut self.columns), ..Self::new(self.space) };
+        self.renumber(batch, Ids::default(), threads).inspect(|_| self.commit())
+    }
+
     /// For a batch that names the id of every slot, in order.
     fn overwrite(&mut self, batch: &(impl Batch<D> + ?Sized), threads: usize) -> Alloc<bool> {
         let (count, slots) = (batch.len(), self.slot_count());

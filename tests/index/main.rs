@@ -12,4 +12,5 @@ mod large;
 mod neighbour_list;
 mod oracle;
 mod scenes;
+mod slabs;
 mod spaces;

@@ -8,6 +8,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use diskconn::envelope::{Arcs, Envelope};
+use diskconn::testing::{Tuning, tune};
 use diskconn::{
     ArcSet, Cover, ErrorKind, Format, Index, Motion, Options, Result, Shape, Shape3, Side3, Space,
     bottleneck_forest, bottleneck_tree, cluster,
@@ -209,25 +210,29 @@ fn index_with_a_neighbour_list() {
 
 #[test]
 fn one_frame() {
-    [PLANAR[0], SOLID[0], GLOBAL[0]].into_iter().for_each(one_frame_in);
+    for tuning in [&Tuning::SHIPPED, &Tuning::SMALL] {
+        tune(tuning);
+        [PLANAR[0], SOLID[0], GLOBAL[0]].into_iter().for_each(one_frame_in);
+    }
 }
 
 fn one_frame_in(style: Style) {
     let (rows, options) = (Film::new(style, 1).next_frame(), options_in(style.space));
     let (mut expected, mut labels) = (vec![0; rows.ids.len()], vec![0; rows.ids.len()]);
     cluster(&options, &rows.frame(), &mut expected).unwrap();
-    let count =
-        each_fault(|fault| {
-            let start = held();
-            labels.fill(0);
-            let (result, struck) = with_fault(fault, || cluster(&options, &rows.frame(), &mut labels));
-            assert!(result.map_or_else(
-                |error| struck && error.kind() == ErrorKind::OutOfMemory,
-                |_| labels == expected
-            ));
-            assert_eq!(held(), start);
-            struck
-        });
+    let count = each_fault(|fault| {
+        let start = held();
+        labels.fill(9);
+        let (result, struck) = with_fault(fault, || cluster(&options, &rows.frame(), &mut labels));
+        assert!(result.map_or_else(
+            |error| struck
+                && error.kind() == ErrorKind::OutOfMemory
+                && labels.iter().all(|&label| label == 9),
+            |_| labels == expected
+        ));
+        assert_eq!(held(), start);
+        struck
+    });
     assert!(count > 20);
 }
 
