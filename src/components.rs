@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::firsts::renumber;
 use crate::lanes::lanes;
-use crate::memory::{Alloc, Arena, Buf, prefetch_address};
+use crate::memory::{Alloc, Arena, Buf, prefetch_in_bulk};
 use crate::parallel;
 use crate::union_find::UnionFind;
 
@@ -82,7 +82,7 @@ impl Components {
 fn prefetch_run(table: &[u32], positions: &[u32], len: usize, run: usize) {
     if table.len() > CACHED {
         for &position in positions.chunks(len).nth(run).unwrap_or_default() {
-            prefetch_address(table.as_ptr().wrapping_add(position as usize));
+            prefetch_in_bulk(table.as_ptr().wrapping_add(position as usize));
         }
     }
 }
@@ -92,7 +92,7 @@ fn between(trees: &[u32], edges: &[[u32; 2]], found: &mut Buf<[u32; 2]>) -> Allo
     let mut ends = [[0; 2]; RUN];
     found.reserve(edges.len() / 2)?;
     for (index, run) in edges.chunks(RUN).enumerate() {
-        prefetch_address(run.as_ptr().wrapping_add(4 * RUN).cast::<[[u32; 2]; RUN]>());
+        prefetch_in_bulk(run.as_ptr().wrapping_add(4 * RUN).cast::<[[u32; 2]; RUN]>());
         prefetch_run(trees, edges.as_flattened(), 2 * RUN, index + 1);
         let mut are_between = 0;
         for (ends, &[u, v]) in ends.iter_mut().zip(run).rev() {

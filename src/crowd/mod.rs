@@ -88,6 +88,18 @@ impl<const D: usize> Crowd<D> {
         self.all.remove(lane)
     }
 
+    /// Asks for what [`Self::remove`] will read, but for the tree.
+    #[inline]
+    pub fn prefetch_member(&self, lane: u32) {
+        self.all.members().prefetch(lane);
+    }
+
+    /// Asks for what inserting or removing a shape will read in the tree, one step down for each item.
+    #[inline]
+    pub fn prefetch_way(&self, shape: &Shape<D>) -> impl Iterator<Item = ()> + use<'_, D> {
+        self.all.tree().prefetch_way(shape)
+    }
+
     /// Whether queries have paid for [`Self::adapt`] to do something.
     #[inline]
     pub fn should_adapt(&self) -> bool {

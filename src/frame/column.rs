@@ -3,7 +3,7 @@
 
 use std::marker::PhantomData;
 
-use crate::memory::prefetch_address;
+use crate::memory::prefetch_in_bulk;
 
 mod sealed {
     #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,7 +102,7 @@ impl<'a> Column<'a> {
     #[inline]
     pub(super) fn prefetch(&self, first: usize, len: usize) {
         for offset in (0..len.wrapping_mul(self.stride)).step_by(self.stride.max(64)) {
-            prefetch_address(self.start.wrapping_add(first.wrapping_mul(self.stride)).wrapping_add(offset));
+            prefetch_in_bulk(self.start.wrapping_add(first.wrapping_mul(self.stride)).wrapping_add(offset));
         }
     }
 
@@ -124,7 +124,7 @@ impl<'a> Column<'a> {
             let (row, later) = (row as usize, rows.get(index + AHEAD).map_or(0, |&later| later as usize));
             assert!(row < columns[0].len);
             for (column, value) in columns.iter().zip(point) {
-                prefetch_address(column.start.wrapping_add(later.wrapping_mul(column.stride)));
+                prefetch_in_bulk(column.start.wrapping_add(later.wrapping_mul(column.stride)));
                 // SAFETY: the row is below `len`, and the type is the column's.
                 *value = unsafe {
                     if column.of == Type::F32 { column.value::<f32>(row).into() } else { column.value(row) }

@@ -39,7 +39,7 @@ pub(crate) use validate::validate;
 use crate::geometry::{Probe, Rect, Shape, Space};
 use crate::lanes::LANES;
 use crate::memory::{Alloc, Buf, NONE};
-use crate::store::Store;
+use crate::store::{Change, Store};
 use crate::work;
 
 /// What a tile typically holds after a load.
@@ -231,6 +231,19 @@ impl<const D: usize> Grid<D> {
     #[inline]
     pub fn prefetch_id(&self, id: u64) {
         self.store.prefetch_id(id).inspect(|&slot| self.tiles.prefetch_lane(slot));
+    }
+
+    /// For a staged batch of one change, asks for what it will read in the crowds that it leaves and joins.
+    pub fn prefetch_crowds(&self) {
+        let Some(Change { slot, before, after }) = self.store.changes().next() else { return };
+        let old = before.and_then(|shape| Some((shape, self.tiles.crowd(self.tiles.locate(slot)?.tile)?)));
+        old.inspect(|(_, crowd)| crowd.prefetch_member(self.tiles.place(slot).lane));
+        let new = after
+            .and_then(|shape| Some((shape, self.tiles.crowd(self.prefetch_homes::<1>(&[slot]).next()?)?)));
+        let mut ways =
+            [old, new].map(|end| end.map(|(shape, crowd)| crowd.prefetch_way(&self.space().fold(shape))));
+        // They take each step together, so that their cache misses overlap.
+        while ways.iter_mut().flatten().filter_map(Iterator::next).count() > 0 {}
     }
 
     /// Asks for the ways to the homes of up to `N` shapes, and returns the tiles that those are likely to be.

@@ -1,6 +1,6 @@
 //! Which shapes are connected.
 
-use super::engine::{Engine, Need};
+use super::engine::{Engine, Method, Need};
 use super::labels::labels_of;
 use super::{Index, ask, each};
 use crate::error::{Error, ErrorKind, Result};
@@ -11,20 +11,20 @@ impl<const D: usize> Engine<D> {
     /// Equal exactly for connected shapes.
     #[inline]
     pub(super) fn root(&self, slot: u32) -> usize {
-        match (self.sets(), self.list()) {
-            (Some(sets), _) => sets.root(slot) as usize,
-            (_, Some(list)) => list.label(slot) as usize,
-            _ => self.view().root(slot),
+        match self.method() {
+            Method::Sets(sets) => sets.root(slot) as usize,
+            Method::List(list) => list.label(slot) as usize,
+            Method::Proxy | Method::Stale => self.view().root(slot),
         }
     }
 
     /// The number of components. It needs [`Need::Count`].
     #[inline]
     pub(crate) fn count(&self) -> usize {
-        match (self.sets(), self.list()) {
-            (Some(sets), _) => sets.count(),
-            (_, Some(list)) => list.count(),
-            _ => self.view().count(),
+        match self.method() {
+            Method::Sets(sets) => sets.count(),
+            Method::List(list) => list.count(),
+            Method::Proxy | Method::Stale => self.view().count(),
         }
     }
 
@@ -35,8 +35,10 @@ impl<const D: usize> Engine<D> {
             self.sets().map_or_else(|| self.grid.tiles.prefetch_place(slot), |sets| sets.prefetch(slot));
         }
         let (a, b) = (self.grid.store.slot(a)?, self.grid.store.slot(b)?);
-        let has_view = self.sets().is_none() && self.list().is_none();
-        Ok(if has_view { self.view().connected([a, b]) } else { self.root(a) == self.root(b) })
+        Ok(match self.method() {
+            Method::Sets(_) | Method::List(_) => self.root(a) == self.root(b),
+            Method::Proxy | Method::Stale => self.view().connected([a, b]),
+        })
     }
 }
 

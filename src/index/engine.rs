@@ -22,7 +22,7 @@ pub(crate) enum Need {
 }
 
 /// What knows the components.
-enum Method<const D: usize> {
+pub(super) enum Method<const D: usize> {
     Proxy,
     /// The proxy is empty.
     Sets(Sets),
@@ -62,6 +62,11 @@ impl<const D: usize> Engine<D> {
     }
 
     // Queries.
+
+    #[inline]
+    pub(super) fn method(&self) -> &Method<D> {
+        &self.method
+    }
 
     /// While these are present, there is nothing to view.
     #[inline]

@@ -10,8 +10,9 @@ use crate::error::Result;
 use crate::memory::Buf;
 use crate::store::{Batch, Op, Store};
 
-/// The slots that each update copies.
+/// The shapes that each update copies, and the most slots that it looks through for them.
 const PACE: usize = 16;
+const MOST_SLOTS: usize = 16 * PACE;
 
 pub(super) struct Successor<const D: usize> {
     pub engine: Engine<D>,
@@ -28,7 +29,9 @@ impl<const D: usize> Successor<D> {
     /// them all.
     pub fn follow(&mut self, old: &Engine<D>) -> Result<bool> {
         let store = &old.grid.store;
-        let end = store.slot_count().min(self.next + PACE * store.change_count());
+        let farthest = store.slot_count().min(self.next + MOST_SLOTS * store.change_count());
+        let mut present = (self.next..farthest).filter(|&slot| store.is_present(slot as u32));
+        let end = present.nth(PACE * store.change_count()).unwrap_or(farthest);
         let changed = store.changes().map(|change| change.slot).filter(|&slot| (slot as usize) < self.next);
         let copied = (self.next as u32..end as u32).filter(|&slot| store.is_present(slot));
         let op = |slot| if store.is_present(slot) { Op::Put(store.given(slot)) } else { Op::Remove };

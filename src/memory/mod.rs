@@ -19,7 +19,7 @@ pub(crate) use arena::{Arena, Blank};
 pub(crate) use buf::{Buf, Source};
 pub(crate) use map::Map;
 pub(crate) use meter::{Branch, Meter, is_limited, unlimited};
-pub(crate) use pages::{HUGE_PAGE, prefetch, prefetch_address};
+pub(crate) use pages::{HUGE_PAGE, prefetch, prefetch_address, prefetch_in_bulk};
 pub(crate) use scratch::Scratch;
 pub(crate) use slot_table::SlotTable;
 

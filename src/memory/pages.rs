@@ -11,22 +11,36 @@ pub(super) fn size() -> usize {
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
-/// Starts to load the cache lines of a value that will be read soon. They go to the second cache, which can
-/// wait for many more lines at once than the first.
+/// Starts to load the cache lines of a value that will be read soon.
 #[inline(always)]
 pub(crate) fn prefetch<T>(value: &T) {
-    prefetch_address(value);
+    prefetch_lines::<T, true>(value);
 }
 
 /// [`prefetch`] for any address, which spares a check of bounds.
 #[inline(always)]
+pub(crate) fn prefetch_address<T>(value: *const T) {
+    prefetch_lines::<T, true>(value);
+}
+
+/// The same for a pass over a whole scene. The lines go to the second cache, which can wait for many more at once than
+/// the first.
+#[inline(always)]
+pub(crate) fn prefetch_in_bulk<T>(value: *const T) {
+    prefetch_lines::<T, false>(value);
+}
+
+#[inline(always)]
 #[allow(unsafe_code)]
-pub(crate) fn prefetch_address<T>(_value: *const T) {
+fn prefetch_lines<T, const TO_FIRST_CACHE: bool>(_value: *const T) {
     #[cfg(target_arch = "x86_64")]
     for offset in (0..size_of::<T>()).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        let line = _value.cast::<i8>().wrapping_add(offset);
         // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(_value.cast::<i8>().wrapping_add(offset)) };
+        unsafe {
+            if TO_FIRST_CACHE { _mm_prefetch::<_MM_HINT_T0>(line) } else { _mm_prefetch::<_MM_HINT_T1>(line) }
+        };
     }
     #[cfg(target_arch = "aarch64")]
     for offset in (0..size_of::<T>()).step_by(64) {

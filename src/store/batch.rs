@@ -3,7 +3,7 @@
 use super::columns::{RUN, Run};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Shape;
-use crate::memory::prefetch_address;
+use crate::memory::prefetch_in_bulk;
 use crate::shape::{Kind, Update, Update3};
 
 /// What an update does.
@@ -90,7 +90,7 @@ impl<const D: usize, T: Step<D>> Batch<D> for [T] {
 
     #[inline(always)]
     fn prefetch(&self, position: usize) {
-        prefetch_address(self.as_ptr().wrapping_add(position));
+        prefetch_in_bulk(self.as_ptr().wrapping_add(position));
     }
 
     #[inline(always)]

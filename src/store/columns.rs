@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::radii::Radii;
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena, HUGE_PAGE, prefetch, prefetch_address};
+use crate::memory::{Alloc, Arena, HUGE_PAGE, prefetch, prefetch_in_bulk};
 use crate::parallel;
 use crate::shape::Kind;
 
@@ -250,7 +250,7 @@ fn copy<const D: usize>(
         let (mut radii, mut spare) = (radii.chunks_mut(RUN), [0.0; RUN]);
         let runs = (start..).step_by(RUN).zip(centres.chunks_mut(RUN).zip(flags.chunks_mut(RUN)));
         let mut runs = runs.inspect(|(_, (centres, _))| {
-            prefetch_address(centres.as_ptr().wrapping_add(RUN).cast::<[[f64; D]; RUN]>())
+            prefetch_in_bulk(centres.as_ptr().wrapping_add(RUN).cast::<[[f64; D]; RUN]>())
         });
         let is_whole = runs.all(|(first, (centres, flags))| match radii.next() {
             Some(radii) => read(first, &mut Run { centres, radii, flags, are_compared: false }),

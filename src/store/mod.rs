@@ -22,7 +22,7 @@ pub(crate) use whole::check_ids;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena, Buf, prefetch_address};
+use crate::memory::{Alloc, Arena, Buf, prefetch_in_bulk};
 use crate::shape::{MAX_BATCH, MAX_SHAPES};
 
 /// How many updates ahead memory is asked for.
@@ -102,7 +102,12 @@ impl<const D: usize> Store<D> {
 
     #[inline]
     pub fn is_present(&self, slot: u32) -> bool {
-        self.columns.is_present(slot as usize)
+        // With no empty slot, that spares a cache miss.
+        if self.len == self.slot_count() {
+            (slot as usize) < self.len
+        } else {
+            self.columns.is_present(slot as usize)
+        }
     }
 
     /// The slots of the present shapes, in order.
@@ -113,11 +118,7 @@ impl<const D: usize> Store<D> {
     /// The slot of a present id.
     #[inline]
     pub fn slot(&self, id: u64) -> Result<u32> {
-        // With no empty slot, that spares a cache miss.
-        let is_full = self.len == self.slot_count();
-        let is_present =
-            |&slot: &u32| if is_full { (slot as usize) < self.len } else { self.is_present(slot) };
-        self.ids.slot(id).filter(is_present).ok_or(Error::unknown_id(id))
+        self.ids.slot(id).filter(|&slot| self.is_present(slot)).ok_or(Error::unknown_id(id))
     }
 
     #[inline]
@@ -168,7 +169,7 @@ impl<const D: usize> Store<D> {
             return slots.for_each(|slot| self.prefetch(slot));
         }
         let centres = self.centres().as_ptr();
-        slots.for_each(|slot| prefetch_address(centres.wrapping_add(slot as usize)));
+        slots.for_each(|slot| prefetch_in_bulk(centres.wrapping_add(slot as usize)));
     }
 
     /// Asks for what an update of this id will read. Returns its slot, if that takes no search.

@@ -9,7 +9,7 @@
 
 use std::cmp::Reverse;
 
-use crate::memory::{Alloc, Buf};
+use crate::memory::{Alloc, Buf, prefetch};
 
 /// Marks a vacant lane. In the table, the other bits name the next vacant lane, counted from 1.
 const VACANT: u32 = 1 << 31;
@@ -32,6 +32,11 @@ impl Lanes {
     pub fn position(&self, lane: u32) -> Option<u32> {
         let far = || self.find_far(lane).map(|index| self.far[index].1);
         self.table.get(lane as usize).copied().or_else(far).filter(|position| position & VACANT == 0)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, lane: u32) {
+        self.table.get(lane as usize).into_iter().for_each(prefetch);
     }
 
     #[cold]

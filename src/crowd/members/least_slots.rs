@@ -1,6 +1,6 @@
 //! A tournament over the least slot in each block of positions. It also skips runs of holes.
 
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::{Alloc, Buf, NONE, prefetch};
 use crate::work;
 
 /// The positions under one leaf: few enough to scan, and enough to make the tournament small.
@@ -31,6 +31,11 @@ impl LeastSlots {
 
     fn leaf(&self, position: u32) -> usize {
         self.0.len() / 2 + position as usize / BLOCK
+    }
+
+    #[inline]
+    pub fn prefetch(&self, position: u32) {
+        self.0.get(self.leaf(position)).into_iter().for_each(prefetch);
     }
 
     /// Returns false, and does nothing, if the position is past the last leaf.

@@ -11,7 +11,7 @@ mod lanes;
 mod least_slots;
 
 use crate::geometry::Shape;
-use crate::memory::{Alloc, Buf, NONE};
+use crate::memory::{Alloc, Buf, NONE, prefetch};
 use crate::random::Random;
 use crate::shape::Kind;
 use crate::store::Radii;
@@ -87,6 +87,15 @@ impl<const D: usize> Members<D> {
         let r = self.radii.get(position as usize);
         let kind = if r.is_sign_negative() { Kind::Square } else { Kind::Disk };
         Member { lane: lane & !EXCLUDED, slot, shape: Shape::new(centre, r.abs(), kind) }
+    }
+
+    /// Asks for what removing a lane's member will read. Until a compaction, the lane is also its position.
+    #[inline]
+    pub fn prefetch(&self, lane: u32) {
+        self.lanes.prefetch(lane);
+        self.least_slots.prefetch(lane);
+        self.radii.prefetch(lane as usize);
+        self.entries.get(lane as usize).into_iter().for_each(prefetch);
     }
 
     /// The members at scattered positions. They are all read once first, so that the cache misses overlap.

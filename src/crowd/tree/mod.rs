@@ -14,7 +14,7 @@ mod search;
 mod slab;
 
 use super::members::{Member, Members};
-use crate::geometry::{Probe, Rect, Space};
+use crate::geometry::{Probe, Rect, Shape, Space};
 use crate::memory::{Alloc, Buf};
 use crate::random::Random;
 use crate::shape::Kind;
@@ -68,6 +68,11 @@ impl<const D: usize> Tree<D> {
             self.clearances.update(&self.nodes, members, &update);
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn prefetch_way(&self, shape: &Shape<D>) -> impl Iterator<Item = ()> + use<'_, D> {
+        self.nodes.prefetch_way(shape)
     }
 
     /// `moved` gives each old position's new one.

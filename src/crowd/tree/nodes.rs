@@ -9,7 +9,8 @@
 use super::bound::{Bound, Point};
 use super::cut::{Cut, Item, Sample};
 use crate::crowd::members::{Member, Members};
-use crate::memory::{Alloc, Buf};
+use crate::geometry::Shape;
+use crate::memory::{Alloc, Buf, prefetch, prefetch_address};
 use crate::shape::Kind;
 use crate::work;
 
@@ -168,6 +169,31 @@ impl<const D: usize> Nodes<D> {
                 children.into_iter().try_for_each(|child| self.each_under(child, visit))
             }
         }
+    }
+
+    /// Asks for what an update of a shape will read, and takes one step down for each item. Among copies it may go astray.
+    #[inline]
+    pub fn prefetch_way(&self, shape: &Shape<D>) -> impl Iterator<Item = ()> + use<'_, D> {
+        let (point, mut at) = (Point::of(shape).relative_to(self.origin()), shape.kind as usize);
+        let mut has_asked = false;
+        std::iter::from_fn(move || {
+            let node = self.nodes.get(at)?;
+            if let Some(bucket) = node.bucket() {
+                prefetch(&self.bounds[at]);
+                prefetch(&self.buckets[bucket]);
+                return None;
+            }
+            // A small subtree is built in one piece, so its last few steps can wait for memory together.
+            if !has_asked && node.count as usize <= 6 * BUCKET {
+                prefetch_address(
+                    self.nodes.as_ptr().wrapping_add(node.link as usize).cast::<[Node<D>; 16]>(),
+                );
+                has_asked = true;
+            }
+            at = node.link as usize + node.cut.side(point, 0);
+            Some(())
+        })
+        .fuse()
     }
 
     fn new_pair(&mut self) -> Alloc<u32> {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::raster::Raster;
 use crate::grid::kernel::Kernel;
-use crate::memory::{Alloc, Buf, Scratch, prefetch_address};
+use crate::memory::{Alloc, Buf, Scratch, prefetch_in_bulk};
 use crate::parallel;
 use crate::store::Store;
 
@@ -81,7 +81,7 @@ impl<const D: usize> Sort<'_, D> {
         let mut copy = [[0.0; D]; RUN];
         let centres = match (slots, store.centres().get(start..).and_then(<[_]>::first_chunk)) {
             (Slots::All(_), Some(run)) => {
-                prefetch_address(std::ptr::from_ref::<[_; RUN]>(run).wrapping_add(8));
+                prefetch_in_bulk(std::ptr::from_ref::<[_; RUN]>(run).wrapping_add(8));
                 run
             }
             _ => {
@@ -138,13 +138,13 @@ impl<const D: usize> Sort<'_, D> {
                     .for_each(|(count, &group)| cursors[group as usize].position += count);
             }
             for (start, entries) in (part * share..).step_by(RUN).zip(entries.chunks_mut(RUN)) {
-                prefetch_address(entries.as_ptr().wrapping_add(8 * RUN).cast::<[u32; RUN]>());
+                prefetch_in_bulk(entries.as_ptr().wrapping_add(8 * RUN).cast::<[u32; RUN]>());
                 entries.iter_mut().for_each(|entry| *entry = targets[*entry as usize]);
                 let mut positions = [0; RUN];
                 for (entry, position) in entries.iter_mut().zip(&mut positions) {
                     let cursor = &mut cursors[*entry as usize];
                     (*position, *entry) = (cursor.position, cursor.position.wrapping_add(cursor.to_place));
-                    prefetch_address(order.as_ptr().wrapping_add(cursor.position as usize + 4));
+                    prefetch_in_bulk(order.as_ptr().wrapping_add(cursor.position as usize + 4));
                     cursor.position += 1;
                 }
                 for (index, &position) in (start..).zip(&positions[..entries.len()]) {

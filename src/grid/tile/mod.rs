@@ -24,7 +24,7 @@ use super::kernel::{Columns, Kernel, LocalProbe, Shapes, Span};
 use crate::geometry::dimension::diagonal;
 use crate::geometry::{Probe, Rect, Shape, Shift, Space};
 use crate::lanes::{LANES, first_lane, lane_bound, lanes, lanes_where};
-use crate::memory::{Blank, NONE, prefetch, prefetch_address};
+use crate::memory::{Blank, NONE, prefetch, prefetch_in_bulk};
 use crate::store::Store;
 use crate::work;
 
@@ -36,6 +36,8 @@ const HOPELESS: f32 = 1e9;
 const LOCAL_RANGE: f32 = 65536.0;
 /// and whose distance from the origin is within this factor of their own spread.
 const MOST_OFF_CENTRE: f64 = 32.0;
+/// The longest side of a small tile, in widths of its shapes with the gap.
+const SMALL_TILE: f32 = 20.0;
 
 #[derive(Clone)]
 #[repr(C, align(64))]
@@ -184,7 +186,7 @@ impl<const D: usize> Tile<D> {
         if size_of_val(by_slot) > CACHED_BYTES {
             for slots in self.slots.as_chunks::<8>().0.iter().take(lane_bound(self.used).div_ceil(8)) {
                 slots.iter().for_each(|&slot| {
-                    prefetch_address(by_slot.as_ptr().wrapping_add(slot as usize).cast::<u8>())
+                    prefetch_in_bulk(by_slot.as_ptr().wrapping_add(slot as usize).cast::<u8>())
                 });
             }
         }
@@ -246,10 +248,15 @@ impl<const D: usize> Tile<D> {
         self.used &= !(1 << lane);
     }
 
-    /// Makes the bounds tight, if a shape that was in one of the lanes `removed` may have held them out.
+    /// Makes the bounds tight, if a shape that was in one of the lanes `removed` may have held them out. A small tile of
+    /// equal shapes is left as it is, since few others can lie over it.
     #[inline]
     pub(super) fn shrink(&mut self, store: &Store<D>, removed: u64) {
         let [lo, hi] = self.axes.corners(&self.bounds);
+        let small = SMALL_TILE * (2.0 * self.largest + (store.space.gap * self.axes.scale) as f32);
+        if self.is_uniform && (0..D).all(|axis| hi[axis] - lo[axis] < small) {
+            return;
+        }
         let was_outermost = |lane: usize| {
             let (centre, r) = (self.centre(lane), self.size(lane).abs() + 4.0 * self.own_slack());
             (0..D)

@@ -12,7 +12,7 @@ use super::metric::Metric;
 use crate::geometry::dimension::diagonal;
 use crate::grid::Kernel;
 use crate::lanes::{LANES, lanes};
-use crate::memory::{Alloc, Arena, Buf, prefetch_address};
+use crate::memory::{Alloc, Arena, Buf, prefetch_in_bulk};
 use crate::parallel;
 
 /// A shape that has moved over this part of the skin is looked at alone. So none may move over the rest of it.
@@ -85,8 +85,8 @@ impl<const D: usize> Anchors<D> {
     fn find_far(&self, centres: &[[f64; D]], anchors: &[[f32; D]]) -> Alloc<Buf<(f64, [f64; D])>> {
         let (limit, mut found) = ((FAR * self.skin).powi(2), Buf::new());
         for (centres, anchors) in centres.chunks(LANES).zip(anchors.chunks(LANES)) {
-            prefetch_address(centres.as_ptr().wrapping_add(4 * LANES).cast::<[[f64; D]; LANES]>());
-            prefetch_address(anchors.as_ptr().wrapping_add(4 * LANES).cast::<[[f32; D]; LANES]>());
+            prefetch_in_bulk(centres.as_ptr().wrapping_add(4 * LANES).cast::<[[f64; D]; LANES]>());
+            prefetch_in_bulk(anchors.as_ptr().wrapping_add(4 * LANES).cast::<[[f32; D]; LANES]>());
             let mut are_far = 0;
             for (lane, (&centre, &anchor)) in centres.iter().zip(anchors).enumerate() {
                 are_far |= u64::from(self.squared_step(centre, anchor) > limit) << lane;

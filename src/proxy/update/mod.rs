@@ -52,6 +52,9 @@ pub(super) fn apply<const D: usize>(
             insert::prefetch::<D, 1>(grid, graph, &[to]);
         }
     }
+    if grid.tiles.has_crowds() && edits.leaving.len().max(edits.coming.len()) == 1 {
+        grid.prefetch_crowds();
+    }
     hooks.begin_batch(grid, graph, edits)?;
     let budget = &mut Budget::new(grid.store.len(), edits.leaving.len() + edits.coming.len(), graph.steps());
     if !(Removal { grid, graph, hooks: &mut hooks, lists, budget, tuning }).remove_all(&edits.leaving)? {

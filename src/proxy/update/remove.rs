@@ -76,6 +76,8 @@ impl<const D: usize> Removal<'_, '_, D> {
                 asked = done + AT_ONCE;
                 self.prefetch_edges(&losses[done..]);
             }
+            // Its edges are read, if at all, only after the piece has been flooded.
+            self.graph.vertex(own[0].piece).inspect(|&vertex| self.graph.inner().prefetch(vertex));
             ahead.next().inspect(|later| self.prefetch(&later[0]));
             self.repair_tile(own, &mut suspects)?;
             (self.budget.done, done) = (self.budget.done + own.len(), done + own.len());
