@@ -294,3 +294,25 @@ fn no_batch_costs_much_more_than_a_rebuild() {
         index.validate().unwrap();
     }
 }
+
+/// These large disks hold too few tiles to be giants, so each has an edge to all that it touches.
+#[test]
+fn nudging_large_shapes_costs_little_more_than_a_rebuild() {
+    let dice = &mut Dice::new(4);
+    let mut shapes = Vec::from_iter((0..40_000).map(|id| {
+        (
+            id,
+            Shape::disk(dice.between(0.0, 167.0), dice.between(0.0, 167.0), if id < 80 { 28.0 } else { 0.5 }),
+        )
+    }));
+    let (index, start) = (Index::new(&Options::default()).unwrap(), work());
+    index.put(shapes.iter().copied()).unwrap();
+    let rebuild = work() - start;
+    for count in [80, 900, 80, 100, 900, 900] {
+        shapes[..count].iter_mut().for_each(|(_, shape)| shape.x += dice.between(-0.5, 0.5));
+        let start = work();
+        index.put(shapes[..count].iter().copied()).unwrap();
+        assert!(work() - start < 2 * rebuild, "{} steps for {count}, against {rebuild}", work() - start);
+    }
+    index.validate().unwrap();
+}

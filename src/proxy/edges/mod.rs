@@ -31,6 +31,9 @@ use crate::grid::{Grid, Place};
 use crate::memory::{Alloc, Arena, Buf, prefetch};
 use crate::tuning::Tuning;
 
+/// Looking through so many edges takes about as long as making one.
+const EDGES_PER_STEP: usize = 16;
+
 pub(crate) struct PieceGraph<const D: usize> {
     /// Whoever changes a piece's shapes must call [`Self::refresh_summary`], and only [`Self::remove_piece`] ends one.
     pub pieces: Pieces,
@@ -358,6 +361,7 @@ impl<const D: usize> PieceGraph<D> {
             }
             cache.insert(a, ends[1]);
         }
+        self.steps += self.graph.degree(ends[0]).min(self.graph.degree(ends[1])) / EDGES_PER_STEP;
         if self.has_edge(ends, contact.shift) {
             return Ok(None);
         } else if contact.shift.is_zero() {

@@ -1,17 +1,18 @@
-//! Telling, from the work that a batch's first edits have taken, that a rebuild would be cheaper than the rest.
+//! Telling, from the work that a batch's last few edits have taken, that a rebuild would be cheaper than the rest.
 
 /// A rebuild takes about one step for each shape, and this many more.
 const REBUILD_STEPS: usize = 4096;
-/// The share of a rebuild that is spent before the rest is judged by it.
+/// The rest is judged each time this share of a rebuild has been spent, on at least this many edits.
 const TRIAL: usize = 8;
 
-/// A step is a search of one tile, or a look at one edge.
+/// A step is a search of one tile, or a change to one edge.
 pub(super) struct Budget {
     rebuild: usize,
-    /// The graph's steps before the batch, and the searches since.
+    /// The graph's steps when the rest was last judged, and the searches and edits since.
     start: usize,
     pub searches: usize,
     pub done: usize,
+    /// The edits that were left then.
     edits: usize,
 }
 
@@ -22,8 +23,20 @@ impl Budget {
     }
 
     #[inline]
-    pub fn allows_more(&self, graph_steps: usize) -> bool {
-        let (spent, left) = (graph_steps - self.start + self.searches, self.edits - self.done);
-        spent * TRIAL < self.rebuild || self.done < TRIAL || spent / self.done * left < self.rebuild
+    pub fn allows_more(&mut self, graph_steps: usize) -> bool {
+        let (spent, done) = (graph_steps - self.start + self.searches, self.done);
+        if done < TRIAL || spent * TRIAL < self.rebuild {
+            return true;
+        }
+        // Otherwise many cheap edits would hide some dear ones that follow.
+        *self = Self { start: graph_steps, searches: 0, done: 0, edits: self.edits - done, ..*self };
+        spent / done * self.edits < self.rebuild
+    }
+
+    /// The same judgement, of the next few edits by the steps that they are expected to take.
+    #[inline]
+    pub fn would_allow(&self, edits: usize, steps: impl FnOnce() -> usize) -> bool {
+        let steps = if edits < TRIAL { 0 } else { steps() };
+        steps * TRIAL < self.rebuild || steps / edits * (self.edits - self.done) < self.rebuild
     }
 }

@@ -16,6 +16,8 @@ use crate::tuning::Tuning;
 const AHEAD: usize = 6;
 /// So many losses ask for their edges together.
 const AT_ONCE: usize = 32;
+/// Checking an edge reads both of its witnesses, and so takes this many of the budget's steps.
+const CHECK_STEPS: usize = 3;
 
 /// A shape that is leaving, or moving in its lane.
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ impl<const D: usize> Removal<'_, '_, D> {
         let by_tile = || losses.chunk_by(|a, b| a.piece.tile() == b.piece.tile());
         let (mut ahead, mut done, mut asked) = (by_tile().skip(AHEAD), 0, 0);
         for own in by_tile() {
-            if !self.budget.allows_more(self.graph.steps()) {
+            if !(self.budget.allows_more(self.graph.steps()) && self.can_afford(own)) {
                 return Ok(false);
             }
             if done >= asked && losses.len() > done + 1 {
@@ -86,6 +88,19 @@ impl<const D: usize> Removal<'_, '_, D> {
         by_tile().try_for_each(|losses| self.hooks.tile_repaired(self.grid, losses[0].piece.tile()))?;
         self.lists.losses = losses;
         Ok(true)
+    }
+
+    /// Large shapes that share a tile can cost much of a rebuild at one go, so many losses are judged beforehand by their edges.
+    #[inline]
+    fn can_afford(&self, losses: &[Loss]) -> bool {
+        let pieces = losses.chunk_by(|a, b| a.piece == b.piece).map(|losses| losses[0].piece);
+        let edges = || {
+            pieces
+                .filter(|piece| !self.graph.is_indexed(piece.tile()))
+                .map(|piece| CHECK_STEPS * self.graph.degree(piece))
+                .sum()
+        };
+        self.budget.would_allow(losses.len(), edges)
     }
 
     #[inline]
@@ -167,6 +182,7 @@ impl<const D: usize> Removal<'_, '_, D> {
         }
         for loss in losses {
             if let Some(edges) = self.graph.take_witnessed(loss.place()) {
+                self.budget.searches += CHECK_STEPS * edges.len();
                 suspects.extend(edges.iter().map(|&edge| (edge, loss.origin)))?;
             }
         }
@@ -267,7 +283,7 @@ impl<const D: usize> Removal<'_, '_, D> {
             edges.sort_unstable();
             edges.dedup_by(|a, b| a == b);
         }
-        self.budget.searches += edges.len();
+        self.budget.searches += CHECK_STEPS * edges.len();
         // Linking first keeps the searches after the cuts short.
         let mut broken = 0;
         for index in 0..edges.len() {
