@@ -67,7 +67,7 @@ impl Components {
         self.numbers[vertex as usize]
     }
 
-    /// Writes the component of each of some vertices.
+    /// Writes the component of each of some vertices. A copy and [`renumber`] would be slower.
     pub fn write(&self, vertices: &[u32], out: &mut [u32]) {
         let numbers = &*self.numbers;
         for (index, (out, run)) in out.chunks_mut(RUN).zip(vertices.chunks(RUN)).enumerate() {

@@ -12,6 +12,7 @@ use crate::geometry::Space;
 use crate::index::{self, Policy};
 use crate::memory::{Alloc, Buf, NONE, unlimited};
 use crate::options::Options;
+use crate::parallel::keeping_workers;
 use crate::store::{Batch, Store};
 
 pub(super) struct State<const D: usize> {
@@ -57,8 +58,10 @@ impl<const D: usize> State<D> {
             self.cores.grid().prefetch_id(id);
         }
         let threads = self.density.threads_for(batch.len());
-        self.density.grid.store.stage(batch, threads)?;
-        self.finish(false, |_| Ok(()))
+        keeping_workers(threads, || {
+            self.density.grid.store.stage(batch, threads)?;
+            self.finish(false, |_| Ok(()))
+        })
     }
 
     pub fn put_frame(
@@ -69,12 +72,14 @@ impl<const D: usize> State<D> {
     ) -> Result<()> {
         self.restore()?;
         let threads = self.density.threads_for(rows.len());
-        self.density.grid.store.stage_frame(rows, (space, keeps_others), threads)?;
-        let Some(labels) = labels else { return self.finish(true, |_| Ok(())) };
-        // As in any query, the labels' working memory is not held to the limit.
-        let ids = (0..rows.len()).map(|row| rows.id(row));
-        labels.copy_from_slice(&self.finish(true, |labeller| unlimited(|| labeller.labels(ids)))?);
-        Ok(())
+        keeping_workers(threads, || {
+            self.density.grid.store.stage_frame(rows, (space, keeps_others), threads)?;
+            let Some(labels) = labels else { return self.finish(true, |_| Ok(())) };
+            // As in any query, the labels' working memory is not held to the limit.
+            let ids = (0..rows.len()).map(|row| rows.id(row));
+            labels.copy_from_slice(&self.finish(true, |labeller| unlimited(|| labeller.labels(ids)))?);
+            Ok(())
+        })
     }
 
     /// Follows and commits a staged batch, or undoes it. `look` sees the result first, and may yet fail it.

@@ -236,9 +236,9 @@ impl<const D: usize> Engine<D> {
 
     /// Trades a grid that is up to date for a neighbour list, if the staged batch suits one. It takes an old one's memory.
     fn make_list(&mut self, old: Option<NeighbourList<D>>, threads: usize) -> Alloc<bool> {
-        let Some(skin) = NeighbourList::skin_for(&self.grid) else { return Ok(false) };
+        let Some(plan) = NeighbourList::plan(&self.grid) else { return Ok(false) };
         self.policy.note_listed();
-        let Some(list) = NeighbourList::new(&mut self.grid, skin, old, threads)? else { return Ok(false) };
+        let Some(list) = NeighbourList::new(&mut self.grid, plan, old, threads)? else { return Ok(false) };
         self.discard();
         self.method = Method::List(list);
         Ok(true)

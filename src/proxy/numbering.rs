@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::contacts::{Contact, Finder, TilePairs};
 use super::pieces::{Piece, Pieces};
-use crate::grid::{Grid, Place, TILES_PER_JOB};
-use crate::lanes::{LANES, lane_bound, lanes};
+use crate::grid::{Grid, TILES_PER_JOB};
+use crate::lanes::{lane_bound, lanes};
 use crate::memory::{Alloc, Arena, Buf, NONE};
 use crate::parallel;
 use crate::union_find::UnionFind;
@@ -49,11 +49,8 @@ impl Numbering {
         let len = list_pieces(pieces, grid.tiles.bound(), &mut self.starts)?;
         let (mut sets, starts) =
             (UnionFind::in_place_of(std::mem::take(&mut self.numbers), len)?, &*self.starts);
-        let ends = |contact: Contact<D>| {
-            contact.places.map(|Place { tile, lane }| {
-                starts[tile as usize] + u32::from(pieces.by_lane(tile)[lane as usize % LANES])
-            })
-        };
+        let ends =
+            |contact: Contact<D>| contact.places.map(|place| position(starts, pieces.at(place)) as u32);
         pairs.each_contact(Finder::new(grid, pieces), threads, ends, |ends| {
             ends.iter().for_each(|&[a, b]| _ = sets.union(a, b));
             Ok(())

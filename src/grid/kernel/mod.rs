@@ -38,6 +38,7 @@ pub enum Kernel {
     /// AVX2 or NEON.
     Native,
     /// AVX-512.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     Wide,
 }
 

@@ -19,9 +19,9 @@ struct Subject<const D: usize> {
 
 impl<const D: usize> Subject<D> {
     #[inline]
-    fn new(grid: &Grid<D>, tile: u32) -> Self {
+    fn new(grid: &Grid<D>, tile: u32, shift: Shift<D>) -> Self {
         let mut subject = Self { tile, target: Target::EMPTY };
-        subject.target.fit(grid.space(), &grid.tiles[tile], Probes::Nearby(Shift::ZERO));
+        subject.target.fit(grid.space(), &grid.tiles[tile], Probes::Nearby(shift));
         subject.target.copy(grid.tiles.kernel(), &grid.tiles[tile]);
         subject
     }
@@ -35,8 +35,11 @@ impl<'a, const D: usize> Neighbours<'a, D> {
     /// Counts the shapes that touch each lane, itself included. A count may stop once it is `enough`. Returns
     /// whether a crowd may add to one that is not.
     pub fn count(&mut self, tile: u32, enough: u32, counts: &mut [u32; LANES]) -> Alloc<bool> {
-        let (mut subject, used, kernel) =
-            (Subject::new(self.grid, tile), self.grid.tiles[tile].used(), self.grid.tiles.kernel());
+        let (mut subject, used, kernel) = (
+            Subject::new(self.grid, tile, Shift::ZERO),
+            self.grid.tiles[tile].used(),
+            self.grid.tiles.kernel(),
+        );
         let short = |counts: &[u32; LANES]| {
             (0..LANES).fold(0, |short, lane| short | u64::from(counts[lane] < enough) << lane) & used
         };
@@ -60,7 +63,7 @@ impl<'a, const D: usize> Neighbours<'a, D> {
         wanted: impl Fn(u32) -> u64,
         mut visit: impl FnMut(usize, u32),
     ) -> Alloc<bool> {
-        let (mut subject, tiles) = (Subject::new(self.grid, tile), &self.grid.tiles);
+        let (mut subject, tiles) = (Subject::new(self.grid, tile, Shift::ZERO), &self.grid.tiles);
         let mut visit_rows = |other, touching, rows: &Rows| {
             for probe in lanes(touching) {
                 lanes(rows[probe]).for_each(|lane| visit(lane, tiles[other].slot(probe)));
@@ -81,8 +84,7 @@ impl<'a, const D: usize> Neighbours<'a, D> {
         shift: Shift<D>,
         mut visit: impl FnMut(u32, u64, &mut Rows) -> Alloc,
     ) -> Alloc {
-        let (tiles, mut subject) = (&self.grid.tiles, Subject::new(self.grid, group[0][1]));
-        subject.target.set_shift(self.grid.space(), &tiles[subject.tile], shift);
+        let (tiles, subject) = (&self.grid.tiles, Subject::new(self.grid, group[0][1], shift));
         for &[other, tile] in group {
             let touching = self.compare(&subject, tiles[tile].used(), (other, tiles[other].used()), shift);
             visit(other, touching, &mut self.rows)?;

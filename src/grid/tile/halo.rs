@@ -180,14 +180,12 @@ fn decide<const D: usize>(
     for run in probes.chunk_by(|&a, &b| pair(a) == pair(b)) {
         let back = TilePair::new(&store.space, target, &tiles[pairs.list[pair(run[0])][0] as usize], -shift);
         let among = run.iter().fold(0, |among, &probe| among | bit(probe));
-        for lane in lanes(doubtful) {
-            for hit in lanes(back.touching(store, lane, among)) {
-                // A tile's probes are listed in the order of their lanes.
-                let index = first + (among & !(u64::MAX << hit)).count_ones() as usize;
-                rows[index] |= 1 << lane;
-                touching |= 1 << index;
-            }
-        }
+        back.each_touching(store, [doubtful, among], |lane, hit| {
+            // A tile's probes are listed in the order of their lanes.
+            let index = first + (among & !(u64::MAX << hit)).count_ones() as usize;
+            rows[index] |= 1 << lane;
+            touching |= 1 << index;
+        });
         first += run.len();
     }
     touching

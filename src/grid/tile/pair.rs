@@ -5,6 +5,7 @@ use std::array::from_fn;
 use super::{SLACK_FLOOR, Tile};
 use crate::geometry::{Probe, Shift, Space};
 use crate::grid::kernel::LocalProbe;
+use crate::lanes::lanes;
 use crate::store::Store;
 
 /// Probes one tile with the shifted lanes of another, without a look at the store.
@@ -35,5 +36,18 @@ impl<'a, const D: usize> TilePair<'a, D> {
             ..*origin
         };
         onto.hits(store, &local, among, || Probe { shape: store.shape(from.slot(lane)), shift: *shift })
+    }
+
+    /// Visits each of some lanes of the first tile with each of the second's that touches it.
+    #[inline]
+    pub(super) fn each_touching(
+        &self,
+        store: &Store<D>,
+        [first, second]: [u64; 2],
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        for lane in lanes(first) {
+            lanes(self.touching(store, lane, second)).for_each(|hit| visit(lane, hit));
+        }
     }
 }

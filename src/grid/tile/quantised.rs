@@ -17,7 +17,6 @@ use super::{SLACK, SLACK_FLOOR, Tile, magnitude};
 use crate::geometry::dimension::diagonal;
 use crate::geometry::{Shift, Space};
 use crate::grid::kernel::{Kernel, Metric, Quantised, Quantiser, Rows, Threshold};
-use crate::lanes::lanes;
 use crate::store::Store;
 use crate::work;
 
@@ -160,8 +159,7 @@ impl<const D: usize> Target<D> {
     }
 
     /// Of the lanes `among` of another tile, those that touch this one's lanes `used` when shifted. Each
-    /// has those in its row. Returns `None` if the
-    /// two tiles are too unlike.
+    /// has those in its row. Returns `None` if the two tiles are too unlike.
     #[inline(always)]
     pub fn touching(
         &self,
@@ -176,15 +174,13 @@ impl<const D: usize> Target<D> {
             own.kernel.across((&self.lanes, used), (&other.columns, among), &by, &self.threshold, rows);
         if doubtful != 0 {
             let back = TilePair::new(&store.space, own, other, -self.shift.0);
-            for lane in lanes(doubtful) {
-                for probe in lanes(back.touching(store, lane, among)) {
-                    if touching >> probe & 1 == 0 {
-                        rows[probe] = 0;
-                    }
-                    rows[probe] |= 1 << lane;
-                    touching |= 1 << probe;
+            back.each_touching(store, [doubtful, among], |lane, probe| {
+                if touching >> probe & 1 == 0 {
+                    rows[probe] = 0;
                 }
-            }
+                rows[probe] |= 1 << lane;
+                touching |= 1 << probe;
+            });
         }
         Some(touching)
     }

@@ -45,6 +45,14 @@ pub(crate) struct NeighbourList<const D: usize> {
     components: Components,
 }
 
+/// What a list for a grid would be made with.
+pub(crate) struct Plan<const D: usize> {
+    scene: (Space<D>, Shape<D>),
+    metric: Metric<D>,
+    /// As a part of the reach.
+    skin: f64,
+}
+
 /// The space and the shape of a store that has one disk in every slot, in an upright box or none.
 fn scene_of<const D: usize>(store: &Store<D>) -> Option<(Space<D>, Shape<D>)> {
     let (space, shape) = (store.space, store.common_shape()?);
@@ -57,22 +65,21 @@ fn reach<const D: usize>((space, shape): &(Space<D>, Shape<D>)) -> f64 {
 }
 
 impl<const D: usize> NeighbourList<D> {
-    /// The skin, as a part of the reach, for a store whose staged batch suggests that a list would last.
-    pub fn skin_for(grid: &Grid<D>) -> Option<f64> {
+    /// For a store whose staged batch suggests that a list would last.
+    pub fn plan(grid: &Grid<D>) -> Option<Plan<D>> {
         let (store, scene) = (&grid.store, scene_of(&grid.store).filter(|_| !grid.tiles.has_crowds())?);
         let (metric, before) = (Metric::new(reach(&scene), scene.0.period)?, store.overwritten_centres()?);
         let step = grid.tiles.kernel().widened(
             #[inline(always)]
             || metric.longest_step(before, store.centres(), 2.0 * SKINS[1] / STEPS_PER_SKIN),
         )?;
-        Some((STEPS_PER_SKIN * step).clamp(SKINS[0], SKINS[1]))
+        Some(Plan { scene, metric, skin: (STEPS_PER_SKIN * step).clamp(SKINS[0], SKINS[1]) })
     }
 
-    /// For a grid that has all its store's shapes, and the skin for them, in the memory of an old list. It is `None` if the
+    /// For a grid that has all its store's shapes, and the plan for them, in the memory of an old list. It is `None` if the
     /// list would be too long, or the scene too wide.
-    pub fn new(grid: &mut Grid<D>, skin: f64, old: Option<Self>, threads: usize) -> Alloc<Option<Self>> {
-        let Some(scene) = scene_of(&grid.store) else { return Ok(None) };
-        let Some(metric) = Metric::new(reach(&scene), scene.0.period) else { return Ok(None) };
+    pub fn new(grid: &mut Grid<D>, plan: Plan<D>, old: Option<Self>, threads: usize) -> Alloc<Option<Self>> {
+        let Plan { scene, metric, skin } = plan;
         let (offsets, mut clusters, mut pairs, edges, components) = old
             .map_or_else(Default::default, |old| {
                 (old.anchors.offsets, old.clusters, old.pairs, old.edges, old.components)
