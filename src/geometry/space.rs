@@ -443,8 +443,7 @@ pub(crate) fn fold(value: f64, period: f64) -> f64 {
 /// [`fold`] in loops that vectorise when none is far out.
 #[inline(always)]
 pub(crate) fn fold_column(values: &mut [f64], period: f64) {
-    if period == 0.0 {
-    } else if values.iter().fold(true, |is_near, value| is_near & (value.abs() <= period)) {
+    if period == 0.0 || values.iter().fold(true, |is_near, value| is_near & (value.abs() <= period)) {
         values.iter_mut().for_each(|value| *value = fold_near(*value, period));
     } else {
         values.iter_mut().for_each(|value| *value = fold(*value, period));

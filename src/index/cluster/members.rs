@@ -76,10 +76,8 @@ impl Members {
 
     /// Writes at each row the value of one of its members.
     pub fn write(&self, value: impl Fn(Member) -> u32 + Sync, by_row: &mut [u32], threads: usize) {
-        _ = parallel::pooled(threads, (0..).step_by(JOB).zip(by_row.chunks_mut(JOB * BLOCK)), &|(
-            first,
-            by_row,
-        )| {
+        let jobs = (0..).step_by(JOB).zip(by_row.chunks_mut(JOB * BLOCK));
+        _ = parallel::pooled(threads, jobs, &|(first, by_row)| {
             let mut room = [0; BLOCK + USUAL];
             for (block, out) in (first..).zip(by_row.chunks_mut(BLOCK)) {
                 for (slab, &start) in self.starts[block].iter().enumerate() {
