@@ -89,7 +89,7 @@ bool run_frames(size_t n) {
 }
 
 // The most that is resident during one call, by Linux's high-water mark.
-bool run_cluster(size_t n) {
+bool run_cluster(size_t n, double budget) {
     Updates scene = equal(n, CRITICAL_DISKS);
     Labels labels(n);
     diskconn_frame frame = frame_of(scene);
@@ -99,7 +99,7 @@ bool run_cluster(size_t n) {
     std::ifstream status("/proc/self/status");
     for (std::string word; status >> word;)
         if (word == "VmHWM:") status >> peak_kb;
-    return report(labels == reference_labels({scene}, 0), (peak_kb * 1024 - before) / n, 60, 1);
+    return report(labels == reference_labels({scene}, 0), (peak_kb * 1024 - before) / n, budget, 1);
 }
 
 // A critical scene rolls along like a caterpillar track: in each update a shape from the back goes to the
@@ -149,7 +149,8 @@ Table memory_table(const Settings &settings) {
                 {"resident-350k", [] { return run_resident(350000); }},
                 {"resident-n", [=] { return run_resident(settings.n); }},
                 {"memory-frames", [=] { return run_frames(settings.n); }},
-                {"peak-cluster", [=] { return run_cluster(settings.n); }},
+                {"peak-cluster", [=] { return run_cluster(settings.n, 60); }},
+                {"peak-slabs", [] { return run_cluster(5000000, 25); }},
                 {"memory-drift", [=] { return run_drift(settings.n, settings.updates ? settings.updates : 10 * settings.n); }},
             }};
 }
