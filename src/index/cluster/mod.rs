@@ -1,7 +1,7 @@
 //! One call from a frame to labels.
 //!
 //! A large frame is cut into [`slabs`], which take turns in the engine. That reads the caller's arrays more often, but takes
-//! a third of the memory, all of which is fresh from the system and slow to touch.
+//! a quarter of the memory, all of which is fresh from the system and slow to touch.
 
 mod cuts;
 mod members;
