@@ -205,21 +205,13 @@ impl<const D: usize> Space<D> {
     #[inline(always)]
     pub fn fold_all<const N: usize>(&self, columns: &mut [[f64; N]; D]) {
         if let (Some(globe), [x, y, z]) = (self.globe(), &mut columns[..]) {
-            return globe.points([x, y, z]);
-        } else if !self.is_periodic() {
-            return;
-        }
-        let mut is_near = !self.is_tilted();
-        for (column, period) in columns.iter().zip(self.period) {
-            let limit = if period > 0.0 { period } else { f64::INFINITY };
-            is_near &= column.iter().fold(true, |is_near, value| is_near & (value.abs() <= limit));
-        }
-        if is_near {
-            for (column, period) in columns.iter_mut().zip(self.period) {
-                column.iter_mut().for_each(|value| *value = fold_near(*value, period));
-            }
-        } else {
+            globe.points([x, y, z]);
+        } else if self.is_tilted() {
             *columns = self.fold_singly(*columns);
+        } else if self.is_periodic() {
+            for (column, period) in columns.iter_mut().zip(self.period) {
+                fold_column(column, period);
+            }
         }
     }
 

@@ -341,7 +341,7 @@ impl<const D: usize> Grid<D> {
         self.tiles.remove(slot)
     }
 
-    /// Tightens a tile that has lost the lanes `removed`, or members of its crowd. If it is empty it is freed,
+    /// Tightens a tile that has lost the lanes `removed`, or members of its crowd, where that pays. If it is empty it is freed,
     /// and the result is the lowest node left above it.
     #[inline]
     pub fn shrink(&mut self, tile: u32, removed: u64) -> Alloc<Option<Child>> {

@@ -14,7 +14,7 @@ pub(super) fn size() -> usize {
 /// Starts to load the cache lines of a value that will be read soon.
 #[inline(always)]
 pub(crate) fn prefetch<T>(value: &T) {
-    prefetch_lines::<T, true>(value);
+    prefetch_address(value);
 }
 
 /// [`prefetch`] for any address, which spares a check of bounds.

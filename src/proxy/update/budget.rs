@@ -25,18 +25,28 @@ impl Budget {
     #[inline]
     pub fn allows_more(&mut self, graph_steps: usize) -> bool {
         let (spent, done) = (graph_steps - self.start + self.searches, self.done);
-        if done < TRIAL || spent * TRIAL < self.rebuild {
+        if !self.is_trial(done, || spent) {
             return true;
         }
         // Otherwise many cheap edits would hide some dear ones that follow.
         *self = Self { start: graph_steps, searches: 0, done: 0, edits: self.edits - done, ..*self };
-        spent / done * self.edits < self.rebuild
+        self.covers_rest(spent / done)
     }
 
     /// The same judgement, of the next few edits by the steps that they are expected to take.
     #[inline]
-    pub fn would_allow(&self, edits: usize, steps: impl FnOnce() -> usize) -> bool {
-        let steps = if edits < TRIAL { 0 } else { steps() };
-        steps * TRIAL < self.rebuild || steps / edits * (self.edits - self.done) < self.rebuild
+    pub fn would_allow(&self, edits: usize, steps: impl Fn() -> usize) -> bool {
+        !self.is_trial(edits, &steps) || self.covers_rest(steps() / edits)
+    }
+
+    /// Whether so many edits, with their steps, are enough to judge by.
+    #[inline]
+    fn is_trial(&self, edits: usize, steps: impl FnOnce() -> usize) -> bool {
+        edits >= TRIAL && steps() * TRIAL >= self.rebuild
+    }
+
+    #[inline]
+    fn covers_rest(&self, steps_per_edit: usize) -> bool {
+        steps_per_edit * (self.edits - self.done) < self.rebuild
     }
 }

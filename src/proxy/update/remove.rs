@@ -93,8 +93,8 @@ impl<const D: usize> Removal<'_, '_, D> {
     /// Large shapes that share a tile can cost much of a rebuild at one go, so many losses are judged beforehand by their edges.
     #[inline]
     fn can_afford(&self, losses: &[Loss]) -> bool {
-        let pieces = losses.chunk_by(|a, b| a.piece == b.piece).map(|losses| losses[0].piece);
         let edges = || {
+            let pieces = losses.chunk_by(|a, b| a.piece == b.piece).map(|losses| losses[0].piece);
             pieces
                 .filter(|piece| !self.graph.is_indexed(piece.tile()))
                 .map(|piece| CHECK_STEPS * self.graph.degree(piece))
