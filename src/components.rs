@@ -67,12 +67,12 @@ impl Components {
         self.numbers[vertex as usize]
     }
 
-    /// Writes the component of each of some vertices. A copy and [`renumber`] would be slower.
-    pub fn write(&self, vertices: &[u32], out: &mut [u32]) {
+    /// Replaces each of some vertices by its component.
+    pub fn replace(&self, vertices: &mut [u32]) {
         let numbers = &*self.numbers;
-        for (index, (out, run)) in out.chunks_mut(RUN).zip(vertices.chunks(RUN)).enumerate() {
-            prefetch_run(numbers, vertices, RUN, index + 2);
-            out.iter_mut().zip(run).for_each(|(out, &vertex)| *out = numbers[vertex as usize]);
+        for start in (0..vertices.len()).step_by(RUN) {
+            prefetch_run(numbers, &vertices[start..], RUN, 2);
+            vertices[start..].iter_mut().take(RUN).for_each(|vertex| *vertex = numbers[*vertex as usize]);
         }
     }
 }

@@ -14,6 +14,8 @@ pub struct Tuning {
     pub(crate) most_copies: usize,
     /// Rebuilding this many shapes takes a millisecond or two, which is no pause.
     pub(crate) quick_rebuild: usize,
+    /// What a neighbour list reads of the shapes of so many tiles stays in cache. It is a power of two.
+    pub(crate) tiles_per_block: usize,
     /// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
     pub(crate) giant_tiles: usize,
     /// So is one that holds a newcomer when its piece has this many edges.
@@ -47,6 +49,7 @@ impl Tuning {
         least_for_slabs: 1 << 22,
         most_copies: 10,
         quick_rebuild: 1 << 14,
+        tiles_per_block: 512,
         giant_tiles: 128,
         giant_degree: 1024,
         busy_degree: 256,
@@ -68,6 +71,7 @@ impl Tuning {
         least_for_slabs: 100,
         most_copies: 300,
         quick_rebuild: 16,
+        tiles_per_block: 2,
         giant_tiles: 8,
         giant_degree: 64,
         busy_degree: 16,

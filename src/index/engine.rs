@@ -238,7 +238,9 @@ impl<const D: usize> Engine<D> {
     fn make_list(&mut self, old: Option<NeighbourList<D>>, threads: usize) -> Alloc<bool> {
         let Some(plan) = NeighbourList::plan(&self.grid) else { return Ok(false) };
         self.policy.note_listed();
-        let Some(list) = NeighbourList::new(&mut self.grid, plan, old, threads)? else { return Ok(false) };
+        let Some(list) = NeighbourList::new(&mut self.grid, plan, old, (threads, self.tuning))? else {
+            return Ok(false);
+        };
         self.discard();
         self.method = Method::List(list);
         Ok(true)

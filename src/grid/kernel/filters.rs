@@ -211,3 +211,12 @@ pub(super) fn lanes_equal<V: Vector>(numbers: &[u32; LANES], value: u32) -> u64 
     }
     equal
 }
+
+#[inline(always)]
+pub(super) fn lanes_below<V: Vector>(numbers: &[f32; LANES], limit: f32) -> u64 {
+    let mut below = 0;
+    for block in 0..LANES / V::LEN {
+        below |= V::block(numbers, block).below(V::splat(limit)) << (V::LEN * block);
+    }
+    below
+}

@@ -198,6 +198,8 @@ impl Kernel {
         fn filters::lanes_with(bytes: &[u8; LANES], value: u8) -> u64;
         /// The same for larger numbers.
         fn filters::lanes_equal(numbers: &[u32; LANES], value: u32) -> u64;
+        /// The lanes whose number is less than `limit`.
+        fn filters::lanes_below(numbers: &[f32; LANES], limit: f32) -> u64;
         /// Lists each lane in the rows `among`, plus its row times 64, and returns how many there are.
         fn tally::list_rows(rows: &Rows, among: u64, list: &mut [u16; LANES * LANES + LANES]) -> usize;
         /// Adds to each lane's count the number of rows, of those `among`, that have it.

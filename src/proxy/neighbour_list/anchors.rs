@@ -52,20 +52,26 @@ impl<const D: usize> Anchors<D> {
         Ok((rounding < skin / 4.0).then_some(anchors))
     }
 
-    /// Whether there is a centre for each anchor, and the list holds for them.
-    pub fn hold(&self, kernel: Kernel, centres: &[[f64; D]], threads: usize) -> Alloc<bool> {
+    /// Whether there is a centre for each anchor, and the list holds for them. If so, `visit` has seen each run of up
+    /// to 64 while it was in cache, with its first slot.
+    pub fn hold(
+        &self,
+        kernel: Kernel,
+        centres: &[[f64; D]],
+        threads: usize,
+        visit: impl Fn(usize, &[[f64; D]]) + Sync,
+    ) -> Alloc<bool> {
         if centres.len() != self.offsets.len() {
             return Ok(false);
         }
         let (job, most) =
             (parallel::job_len(centres.len(), threads, 4 * JOB), centres.len() / FAR_PARTS + LANES);
         let (far, count) = (Mutex::new(Buf::new()), AtomicUsize::new(0));
-        let jobs =
-            centres.chunks(job).zip(self.offsets.chunks(job)).take_while(|_| count.load(Relaxed) <= most);
-        parallel::pooled(threads, jobs, &|(centres, offsets)| {
+        let jobs = (0..).step_by(job).zip(centres.chunks(job)).take_while(|_| count.load(Relaxed) <= most);
+        parallel::pooled(threads, jobs, &|(first, centres)| {
             let found = kernel.widened(
                 #[inline(always)]
-                || self.find_far(centres, offsets),
+                || self.find_far(first, centres, &visit),
             )?;
             count.fetch_add(found.len(), Relaxed);
             far.lock().map_or(Ok(()), |mut far| far.extend_from_slice(&found))
@@ -82,9 +88,15 @@ impl<const D: usize> Anchors<D> {
 
     /// Each shape that has moved far: how far, and its centre.
     #[inline(always)]
-    fn find_far(&self, centres: &[[f64; D]], anchors: &[[f32; D]]) -> Alloc<Buf<(f64, [f64; D])>> {
+    fn find_far(
+        &self,
+        first: usize,
+        centres: &[[f64; D]],
+        visit: &impl Fn(usize, &[[f64; D]]),
+    ) -> Alloc<Buf<(f64, [f64; D])>> {
         let (limit, mut found) = ((FAR * self.skin).powi(2), Buf::new());
-        for (centres, anchors) in centres.chunks(LANES).zip(anchors.chunks(LANES)) {
+        for (first, centres) in (first..).step_by(LANES).zip(centres.chunks(LANES)) {
+            let anchors = &self.offsets[first..][..centres.len()];
             prefetch_in_bulk(centres.as_ptr().wrapping_add(4 * LANES).cast::<[[f64; D]; LANES]>());
             prefetch_in_bulk(anchors.as_ptr().wrapping_add(4 * LANES).cast::<[[f32; D]; LANES]>());
             let mut are_far = 0;
@@ -93,6 +105,7 @@ impl<const D: usize> Anchors<D> {
             }
             let moved = |lane: usize| (self.squared_step(centres[lane], anchors[lane]).sqrt(), centres[lane]);
             found.extend_exact(lanes(are_far).map(moved))?;
+            visit(first, centres);
         }
         Ok(found)
     }

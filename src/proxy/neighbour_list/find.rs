@@ -23,7 +23,7 @@ const fn most_pairs_per_shape(dimension: usize) -> usize {
 pub(super) fn clusters_and_pairs<const D: usize>(
     grid: &mut Grid<D>,
     skin: f64,
-    (clusters, pairs): (&mut Arena<u32>, &mut Arena<[u32; 2]>),
+    (clusters, pairs): (&mut [u32], &mut Arena<[u32; 2]>),
     threads: usize,
 ) -> Alloc<Option<usize>> {
     let (mut pieces, mut numbering, mut near) =
@@ -39,10 +39,8 @@ pub(super) fn clusters_and_pairs<const D: usize>(
     if !with_more_gap(grid, skin, list)? {
         return Ok(None);
     }
-    let len = grid.store.len();
-    clusters.recycle(len, len)?;
     numbering.write((grid, &pieces), clusters, threads);
-    Ok(Some(Order::new(len, numbering.count(), threads)?.relabel(clusters)))
+    Ok(Some(Order::new(clusters.len(), numbering.count(), threads)?.relabel(clusters)))
 }
 
 /// Only crowds depend on the gap that the grid was loaded with.

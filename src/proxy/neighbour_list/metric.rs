@@ -3,7 +3,9 @@
 use std::array::from_fn;
 
 /// Adding this and taking it away rounds to a whole number.
-const WHOLE: f64 = (3u64 << 51) as f64;
+pub(super) const WHOLE: f64 = (3u64 << 51) as f64;
+/// In reaches.
+pub(super) const LEAST_PERIOD: f64 = 4.0;
 
 /// Its unit is the *reach*: the greatest distance between two centres that touch.
 #[derive(Clone, Copy)]
@@ -18,8 +20,13 @@ impl<const D: usize> Metric<D> {
     /// It is `None` for an extreme reach, and for a box so small that a shape could come near two images of another.
     pub fn new(reach: f64, period: [f64; D]) -> Option<Self> {
         let inverse = period.map(|period| if period > 0.0 { reach / period } else { 0.0 });
-        let suits = (1e-100..1e100).contains(&reach) && inverse.iter().all(|&inverse| inverse < 0.25);
+        let suits =
+            (1e-100..1e100).contains(&reach) && inverse.iter().all(|&inverse| inverse < 1.0 / LEAST_PERIOD);
         suits.then(|| Self { scale: 1.0 / reach, period: period.map(|period| period / reach), inverse })
+    }
+
+    pub fn period(&self) -> [f64; D] {
+        self.period
     }
 
     pub fn longest_period(&self) -> f64 {

@@ -6,12 +6,16 @@
 //! Invariant: no two shapes that touch, or touched when the list was made, have since moved over a skin between them.
 
 mod anchors;
+mod blocks;
 mod find;
 mod metric;
+mod points;
 mod test;
 
 use anchors::Anchors;
+use blocks::Blocks;
 use metric::Metric;
+use points::{Quantiser, columns};
 use test::Test;
 
 use crate::components::Components;
@@ -20,6 +24,7 @@ use crate::grid::{Grid, Kernel};
 use crate::memory::{Alloc, Arena, Buf};
 use crate::shape::Kind;
 use crate::store::Store;
+use crate::tuning::Tuning;
 use crate::{parallel, work};
 
 /// The least and the greatest skin, as parts of the reach.
@@ -28,17 +33,22 @@ const SKINS: [f64; 2] = [0.03, 0.3];
 const STEPS_PER_SKIN: f64 = 16.0;
 /// The most pairs, or slots, that a thread takes at a time.
 const JOB: usize = 1 << 14;
+/// So many labels stay in the first cache.
+const RUN: usize = 1 << 11;
 
 pub(crate) struct NeighbourList<const D: usize> {
     /// What it was made for.
     scene: (Space<D>, Shape<D>),
-    metric: Metric<D>,
     kernel: Kernel,
     anchors: Anchors<D>,
-    /// By slot. They are numbered in order of first appearance, and so the components are too.
+    blocks: Blocks,
+    quantiser: Quantiser<D>,
+    /// By position.
+    points: Arena<u32>,
+    /// By position. They are numbered in the order of their least slots, and so the components are too.
     clusters: Arena<u32>,
     cluster_count: usize,
-    /// Of slots.
+    /// Of positions.
     pairs: Arena<[u32; 2]>,
     /// The clusters of the pairs that touch, by job.
     edges: Buf<Buf<[u32; 2]>>,
@@ -78,37 +88,81 @@ impl<const D: usize> NeighbourList<D> {
 
     /// For a grid that has all its store's shapes, and the plan for them, in the memory of an old list. It is `None` if the
     /// list would be too long, or the scene too wide.
-    pub fn new(grid: &mut Grid<D>, plan: Plan<D>, old: Option<Self>, threads: usize) -> Alloc<Option<Self>> {
+    pub fn new(
+        grid: &mut Grid<D>,
+        plan: Plan<D>,
+        old: Option<Self>,
+        (threads, tuning): (usize, &Tuning),
+    ) -> Alloc<Option<Self>> {
         let Plan { scene, metric, skin } = plan;
-        let (offsets, mut clusters, mut pairs, edges, components) = old
-            .map_or_else(Default::default, |old| {
-                (old.anchors.offsets, old.clusters, old.pairs, old.edges, old.components)
+        let (offsets, mut blocks, mut points, mut clusters, mut pairs, edges, components) =
+            old.map_or_else(Default::default, |old| {
+                (
+                    old.anchors.offsets,
+                    old.blocks,
+                    old.points,
+                    old.clusters,
+                    old.pairs,
+                    old.edges,
+                    old.components,
+                )
             });
         let Some(anchors) = Anchors::new(grid.store.centres(), metric, skin, offsets)? else {
             return Ok(None);
         };
+        // The points' memory first has the clusters by slot.
+        let len = grid.store.len();
+        points.recycle(columns(D) * len, columns(D) * len)?;
         let Some(cluster_count) =
-            find::clusters_and_pairs(grid, skin * reach(&scene), (&mut clusters, &mut pairs), threads)?
+            find::clusters_and_pairs(grid, skin * reach(&scene), (&mut points[..len], &mut pairs), threads)?
         else {
             return Ok(None);
         };
-        let kernel = grid.tiles.kernel();
-        let mut list =
-            Self { scene, metric, kernel, anchors, clusters, cluster_count, pairs, edges, components };
-        list.join(&grid.store, threads).map(|()| Some(list))
+        blocks.sort(&grid.tiles, tuning.tiles_per_block)?;
+        clusters.recycle(len, len)?;
+        blocks.scatter(0, &points[..len], parallel::shared(&mut clusters));
+        blocks.renumber(pairs.as_flattened_mut(), threads);
+
+        let (kernel, quantiser) = (grid.tiles.kernel(), Quantiser::new(grid.store.centres()[0], metric));
+        let mut list = Self {
+            scene,
+            kernel,
+            anchors,
+            blocks,
+            quantiser,
+            points,
+            clusters,
+            cluster_count,
+            pairs,
+            edges,
+            components,
+        };
+        Ok(list.follow(&grid.store, threads)?.then_some(list))
     }
 
     /// Follows a staged batch, or returns false if the list does not hold for it.
     pub fn follow(&mut self, store: &Store<D>, threads: usize) -> Alloc<bool> {
-        if scene_of(store) != Some(self.scene) || !self.anchors.hold(self.kernel, store.centres(), threads)? {
-            return Ok(false);
-        }
-        self.join(store, threads).map(|()| true)
+        let (quantiser, points) = (self.quantiser, parallel::shared(&mut self.points));
+        let holds = scene_of(store) == Some(self.scene)
+            && self.anchors.hold(
+                self.kernel,
+                store.centres(),
+                threads,
+                #[inline(always)]
+                |first, centres| quantiser.write((first, centres), &self.blocks, points),
+            )?;
+        if holds { self.join(store, threads).map(|()| true) } else { Ok(false) }
     }
 
     fn join(&mut self, store: &Store<D>, threads: usize) -> Alloc {
         work::count(self.pairs.len() / 64 + 1);
-        let test = Test { store, metric: self.metric, clusters: &self.clusters };
+        let test = Test {
+            store,
+            blocks: &self.blocks,
+            quantiser: self.quantiser,
+            points: &self.points,
+            clusters: &self.clusters,
+        };
         let jobs = self.pairs.chunks(parallel::job_len(self.pairs.len(), threads, JOB));
         self.edges.truncate(jobs.len());
         self.edges.extend((self.edges.len()..jobs.len()).map(|_| Buf::new()))?;
@@ -128,16 +182,18 @@ impl<const D: usize> NeighbourList<D> {
     /// The components are labelled from 0, in the order of their least slots.
     #[inline]
     pub fn label(&self, slot: u32) -> u32 {
-        self.components.of(self.clusters[slot as usize])
+        self.components.of(self.clusters[self.blocks.position(slot) as usize])
     }
 
     /// Writes that of every slot.
     pub fn write_labels(&self, labels: &mut [u32], threads: usize) {
         // The memory may be fresh, and so threads keep apart.
         let job = parallel::share(labels.len(), threads);
-        let jobs = labels.chunks_mut(job).zip(self.clusters.chunks(job));
-        _ = parallel::pooled(threads, jobs, &|(labels, clusters)| {
-            self.components.write(clusters, labels);
+        _ = parallel::pooled(threads, (0..).step_by(job).zip(labels.chunks_mut(job)), &|(start, labels)| {
+            for (first, labels) in (start..).step_by(RUN).zip(labels.chunks_mut(RUN)) {
+                self.blocks.gather(first, labels, &self.clusters);
+                self.components.replace(labels);
+            }
             Ok(())
         });
     }

@@ -1,43 +1,40 @@
 //! Which of the listed pairs touch.
 
-use super::metric::Metric;
-use crate::geometry::Probe;
+use super::blocks::Blocks;
+use super::points::{Quantiser, columns};
 use crate::grid::Kernel;
 use crate::lanes::{LANES, first_lanes, lanes, lanes_where};
 use crate::memory::{Alloc, Buf, prefetch_address};
 use crate::store::Store;
 
-/// The exact predicate decides a squared distance that is this close to the reach's. Rounding is far less, among
-/// centres within a million reaches of each other.
-const DOUBT: f64 = 1e-8;
 /// So many shapes stay in cache.
-const CACHED: usize = 1 << 14;
+const CACHED: usize = 1 << 16;
 
+#[derive(Clone, Copy)]
 pub(super) struct Test<'a, const D: usize> {
     pub store: &'a Store<D>,
-    pub metric: Metric<D>,
+    pub blocks: &'a Blocks,
+    pub quantiser: Quantiser<D>,
+    /// Both are by position.
+    pub points: &'a [u32],
     pub clusters: &'a [u32],
 }
 
 impl<const D: usize> Test<'_, D> {
     /// Adds the clusters of each pair that touches.
     pub fn touching(&self, kernel: Kernel, pairs: &[[u32; 2]], edges: &mut Buf<[u32; 2]>) -> Alloc {
-        let (centres, clusters, mut steps) = (self.store.centres(), self.clusters, [[0.0; D]; LANES]);
-        kernel.widened(
+        let (Self { quantiser, points, clusters, .. }, mut room) = (*self, [[[0; LANES]; 2]; 2]);
+        kernel.inlined(
             #[inline(always)]
-            || {
+            |kernel| {
                 for (index, run) in pairs.chunks(LANES).enumerate() {
-                    if centres.len() > CACHED {
+                    if clusters.len() > CACHED {
                         prefetch_address(run.as_ptr().wrapping_add(8 * LANES).cast::<[[u32; 2]; LANES]>());
-                        for &slot in pairs.chunks(LANES).nth(index + 2).unwrap_or_default().as_flattened() {
-                            prefetch_address(centres.as_ptr().wrapping_add(slot as usize));
-                            prefetch_address(clusters.as_ptr().wrapping_add(slot as usize));
-                        }
+                        self.prefetch(pairs.chunks(LANES).nth(index + 2).unwrap_or_default());
                     }
-                    for (step, &[a, b]) in steps.iter_mut().zip(run) {
-                        *step = self.metric.offset(centres[a as usize], centres[b as usize]);
-                    }
-                    let [mut sure, maybe] = self.filter(&steps).map(|lanes| lanes & first_lanes(run.len()));
+                    let [mut sure, maybe] = quantiser
+                        .filter(kernel, points, run, &mut room)
+                        .map(|lanes| lanes & first_lanes(run.len()));
                     if sure != maybe {
                         sure |= self.decide(run, maybe & !sure);
                     }
@@ -51,24 +48,23 @@ impl<const D: usize> Test<'_, D> {
         )
     }
 
-    /// The steps between two shapes that surely touch, and those that may.
     #[inline(always)]
-    fn filter(&self, steps: &[[f64; D]; LANES]) -> [u64; 2] {
-        let (mut sure, mut maybe) = (0, 0);
-        for (lane, &step) in steps.iter().enumerate() {
-            let squared = self.metric.squared_distance(step);
-            sure |= u64::from(squared < 1.0 - DOUBT) << lane;
-            maybe |= u64::from(squared <= 1.0 + DOUBT) << lane;
+    fn prefetch(&self, pairs: &[[u32; 2]]) {
+        let Self { points, clusters, .. } = *self;
+        for position in pairs.as_flattened().iter().map(|&position| position as usize) {
+            prefetch_address(clusters.as_ptr().wrapping_add(position));
+            for column in 0..columns(D) {
+                prefetch_address(points.as_ptr().wrapping_add(column * clusters.len() + position));
+            }
         }
-        [sure, maybe]
     }
 
     #[inline(never)]
     fn decide(&self, pairs: &[[u32; 2]], among: u64) -> u64 {
         let space = &self.store.space;
         lanes_where(among, |lane| {
-            let [shape, other] = pairs[lane].map(|slot| self.store.shape(slot));
-            space.shifts().any(|shift| space.touches(&Probe { shape, shift }, &other))
+            let [shape, other] = pairs[lane].map(|position| self.store.shape(self.blocks.slot(position)));
+            space.any_image_touches(shape, &other)
         })
     }
 }
