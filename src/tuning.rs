@@ -16,6 +16,8 @@ pub struct Tuning {
     pub(crate) quick_rebuild: usize,
     /// What a neighbour list reads of the shapes of so many tiles stays in cache. It is a power of two.
     pub(crate) tiles_per_block: usize,
+    /// The tiles of so many shapes that move stay in cache until those are linked again.
+    pub(crate) moves_in_cache: usize,
     /// A shape is a giant if it holds this many tiles. If it holds any, those that lie over it count too.
     pub(crate) giant_tiles: usize,
     /// So is one that holds a newcomer when its piece has this many edges.
@@ -50,6 +52,7 @@ impl Tuning {
         most_copies: 10,
         quick_rebuild: 1 << 14,
         tiles_per_block: 512,
+        moves_in_cache: 16,
         giant_tiles: 128,
         giant_degree: 1024,
         busy_degree: 256,
@@ -72,6 +75,7 @@ impl Tuning {
         most_copies: 300,
         quick_rebuild: 16,
         tiles_per_block: 2,
+        moves_in_cache: 2,
         giant_tiles: 8,
         giant_degree: 64,
         busy_degree: 16,

@@ -13,6 +13,7 @@ mod image;
 mod kernel;
 mod load;
 pub(crate) mod query;
+mod shortcuts;
 mod tile;
 mod tiles;
 mod trie;
@@ -28,6 +29,7 @@ pub(crate) use image::{Image, class_of};
 pub use kernel::Kernel;
 pub(crate) use kernel::{GATHERED_TILES, Rows, lanes_with};
 use query::CrowdQuery;
+use shortcuts::{Shortcuts, centres_near};
 pub(crate) use tile::{Halos, Pairs, Probes, Target, TilePair, Visitor, number_components};
 use tiles::Indexing;
 pub(crate) use tiles::{Place, Tiles};
@@ -53,6 +55,7 @@ pub(crate) struct Grid<const D: usize> {
     pub store: Store<D>,
     pub trie: Trie<D>,
     pub tiles: Tiles<D>,
+    shortcuts: Shortcuts<D>,
     /// A tile whose crowd was asked while it waited to adapt, or `NONE`.
     waiting: AtomicU32,
 }
@@ -60,7 +63,8 @@ pub(crate) struct Grid<const D: usize> {
 impl<const D: usize> Grid<D> {
     /// It has none of the store's shapes yet.
     pub fn new(store: Store<D>) -> Self {
-        Self { store, trie: Trie::default(), tiles: Tiles::new(Kernel::detect()), waiting: NONE.into() }
+        let tiles = Tiles::new(Kernel::detect());
+        Self { store, trie: Trie::default(), tiles, shortcuts: Shortcuts::new(), waiting: NONE.into() }
     }
 
     /// [`Self::new`] with the same instruction set as this one.
@@ -71,6 +75,7 @@ impl<const D: usize> Grid<D> {
     /// Drops all but the store.
     pub fn clear(&mut self) {
         (self.trie, self.tiles) = (Trie::default(), Tiles::new(self.tiles.kernel()));
+        self.shortcuts = Shortcuts::new();
     }
 
     #[inline]
@@ -87,6 +92,14 @@ impl<const D: usize> Grid<D> {
     #[inline]
     pub fn prefetch_lanes(&self, tile: u32) {
         self.tiles[tile].prefetch_lanes(&self.store);
+    }
+
+    /// Asks for where a search around a tile starts, unless that is likely to need no trie.
+    #[inline]
+    pub fn prefetch_leaf(&self, tile: u32) {
+        if !self.has_shortcuts() {
+            self.trie.prefetch_leaf(tile);
+        }
     }
 
     /// For questions to a tile's crowd, if it has one.
@@ -146,6 +159,7 @@ impl<const D: usize> Grid<D> {
 
     /// [`Self::load`] without the crowds' trees. [`Self::adapt_crowd`] must come before a crowd's first search.
     pub fn load_unindexed(&mut self, threads: usize) -> Alloc {
+        self.shortcuts = Shortcuts::new();
         let mut rest = load::in_bulk(&self.store, &mut self.trie, &mut self.tiles, threads)?;
         self.load_singly(&mut rest, false)?;
         self.trie.trim();
@@ -203,28 +217,74 @@ impl<const D: usize> Grid<D> {
     /// whether it is the home.
     #[inline]
     pub fn home_and_nearby(
-        &self,
+        &mut self,
         slot: u32,
         (nearby, limit): (&mut Buf<u32>, usize),
-        found: impl Fn(u32, bool),
+        found: impl Fn(&Self, u32, bool),
     ) -> Alloc<Option<u32>> {
-        let reach = self.space().reach(&self.store.shape(slot).into());
-        let home = self.trie.find_with_nearby((&self.path(slot), &reach), (nearby, limit), found)?;
-        Ok(home.filter(|&tile| !self.tiles[tile].is_full()))
+        let shape = self.store.shape(slot);
+        if self.has_shortcuts() {
+            let home = self.shortcuts.guess(shape.centre);
+            found(self, home, true);
+            let others = self.shortcuts.around(self.space(), (home, &shape));
+            if others.list((&self.tiles, self.space()), nearby, |tile| found(self, tile, false))? {
+                return Ok((!self.tiles[home].is_full()).then_some(home));
+            }
+        }
+        let (path, reach) = (Path::of(slot, &shape, self.space()), self.space().reach(&shape.into()));
+        let found = |tile, is_home| found(self, tile, is_home);
+        let Some(home) = self.trie.find_with_nearby((&path, &reach), (nearby, limit), found)? else {
+            return Ok(None);
+        };
+        self.mend_shortcuts((home, &shape), nearby)?;
+        Ok((!self.tiles[home].is_full()).then_some(home))
     }
 
     /// The same list for a shape that is in its home. False past `limit` others.
     #[inline]
     pub fn nearby(
-        &self,
-        (tile, slot): (u32, u32),
+        &mut self,
+        (home, slot): (u32, u32),
         (nearby, limit): (&mut Buf<u32>, usize),
-        found: impl Fn(u32),
+        found: impl Fn(&Self, u32),
     ) -> Alloc<bool> {
-        let reach = self.space().reach(&self.store.shape(slot).into());
-        // Among equal shapes, the centre of any that touches lies in this.
-        let centres = self.store.common_shape().map(|shape| reach.grown(shape.r));
-        self.trie.list_around(tile, (&reach, centres), (nearby, limit), found)
+        let (shape, space, found) = (self.store.shape(slot), self.space(), |tile| found(self, tile));
+        if self.has_shortcuts()
+            && self.shortcuts.around(space, (home, &shape)).list((&self.tiles, space), nearby, found)?
+        {
+            return Ok(true);
+        }
+        let centres = self.store.common_shape().map(|_| centres_near(space, &shape));
+        let is_whole =
+            self.trie.list_around(home, (&space.reach(&shape.into()), centres), (nearby, limit), found)?;
+        self.mend_shortcuts((home, &shape), nearby).map(|()| is_whole)
+    }
+
+    /// Whether an edit is likely to need no trie.
+    #[inline(always)]
+    pub fn has_shortcuts(&self) -> bool {
+        !self.shortcuts.is_empty() && self.store.common_shape().is_some()
+    }
+
+    /// If so, visits the tiles that are likely to be a shape's home and near it, and says which is the home.
+    #[inline]
+    pub fn guess_tiles(&self, slot: u32, visit: impl Fn(u32, bool)) {
+        if self.has_shortcuts() {
+            let shape = self.store.shape(slot);
+            let home = self.shortcuts.guess(shape.centre);
+            visit(home, true);
+            self.shortcuts.around(self.space(), (home, &shape)).others().for_each(|tile| visit(tile, false));
+        }
+    }
+
+    /// Tells the shortcuts what the trie has found.
+    #[inline]
+    fn mend_shortcuts(&mut self, (home, shape): (u32, &Shape<D>), nearby: &[u32]) -> Alloc {
+        if self.store.common_shape().is_none() {
+            return Ok(());
+        }
+        let (centres, found) = (centres_near(self.space(), shape), nearby.iter().copied().chain([home]));
+        self.shortcuts.mend((&self.tiles, &self.trie.bounds()), &centres, found)
     }
 
     /// Asks for the shape and the place of an id, if that takes no search.
@@ -285,10 +345,8 @@ impl<const D: usize> Grid<D> {
     pub fn split(&mut self, tile: u32) -> Alloc<[Option<u32>; 3]> {
         work::count(LANES);
         let slots: [u32; LANES] = std::array::from_fn(|lane| self.tiles[tile].slot(lane));
-        for slot in slots {
-            self.store.prefetch(slot);
-            self.tiles.prefetch_place(slot);
-        }
+        self.store.prefetch_all(slots.into_iter());
+        slots.into_iter().for_each(|slot| self.tiles.prefetch_place(slot));
         if self.trie.is_clique(tile) {
             return self.tiles.make_crowd(&self.store, tile).map(|()| [Some(tile), None, None]);
         }

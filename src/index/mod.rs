@@ -265,4 +265,11 @@ impl Index {
     pub fn has_neighbour_list(&self) -> Result<bool> {
         any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.engine.list().is_some())))
     }
+
+    /// Whether edits try the grid's shortcuts.
+    #[cfg(feature = "__testing")]
+    #[doc(hidden)]
+    pub fn has_shortcuts(&self) -> Result<bool> {
+        any_dimension!(&self.state, |handle| handle.read(|state| Ok(state.engine.grid.has_shortcuts())))
+    }
 }

@@ -59,24 +59,30 @@ impl Sets {
     #[inline]
     pub fn insert<const D: usize>(&mut self, grid: &mut Grid<D>, slot: u32) -> Alloc {
         let shape = grid.store.shape(slot);
-        let fetch = |tile, _| {
+        let fetch = |grid: &Grid<D>, tile, is_home| {
             grid.prefetch_lanes(tile);
             grid.tiles[tile].prefetch_slots();
+            if is_home {
+                grid.tiles[tile].prefetch_sizes();
+            }
         };
         let home = grid.home_and_nearby(slot, (&mut self.nearby, self.tuning.giant_tiles), fetch)?;
         self.nearby.extend(home)?;
         self.touched.clear();
-        for (probe, reach) in grid.images(shape) {
-            let is_listed = (home.is_some() && probe.shift.is_zero())
-                || grid.trie.list(
-                    |bounds, _| bounds.meets(&reach),
-                    self.tuning.giant_tiles,
-                    &mut self.nearby,
-                )?;
-            if !is_listed {
-                self.sweep(grid, &probe)?;
+        if home.is_some() {
+            self.search_nearby(grid, &shape.into())?;
+        }
+        if home.is_none() || grid.is_near_seam(shape) {
+            for (probe, reach) in grid.images(shape) {
+                if home.is_some() && probe.shift.is_zero() {
+                    continue;
+                }
+                let meets = |bounds: &Rect<D>, _| bounds.meets(&reach);
+                if !grid.trie.list(meets, self.tuning.giant_tiles, &mut self.nearby)? {
+                    self.sweep(grid, &probe)?;
+                }
+                self.search_nearby(grid, &probe)?;
             }
-            self.search_nearby(grid, &probe)?;
         }
         self.touched.iter().for_each(|&other| self.prefetch(other));
 

@@ -14,7 +14,7 @@ pub struct Gas {
     pub options: Options,
     pub dice: Dice,
     /// The greatest distance between two centres that touch.
-    reach: f64,
+    pub reach: f64,
     /// By id. Steady motion wears a list out sooner than a random walk does.
     velocities: Vec<[f64; 3]>,
     /// The longest random step along an axis.

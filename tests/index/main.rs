@@ -1,6 +1,7 @@
 //! The index through its public API.
 
 mod checks;
+mod equal_shapes;
 mod examples;
 mod extents;
 mod films;

@@ -127,6 +127,12 @@ impl<const D: usize> Tile<D> {
         self.used == 0 && !self.is_crowd()
     }
 
+    /// The centres that belong here, or at least most of them.
+    #[inline]
+    pub(super) fn cell(&self) -> &Rect<D> {
+        &self.region.cell
+    }
+
     /// True only if a folded shape belongs here.
     #[inline]
     pub fn is_home_of(&self, shape: &Shape<D>, space: &Space<D>) -> bool {
@@ -193,6 +199,11 @@ impl<const D: usize> Tile<D> {
     }
 
     #[inline]
+    pub fn prefetch_size(&self, lane: usize) {
+        prefetch(&self.columns.sizes[lane % LANES]);
+    }
+
+    #[inline]
     pub fn prefetch_slot(&self, lane: usize) {
         prefetch(&self.slots[lane % LANES]);
     }
@@ -228,18 +239,24 @@ impl<const D: usize> Tile<D> {
     #[inline]
     pub(super) fn insert(&mut self, store: &Store<D>, slot: u32, shape: &Shape<D>) -> usize {
         let (lane, was_empty) = (self.used.trailing_ones() as usize % LANES, self.used == 0);
-        let (centre, size) = (self.axes.point(shape.centre), self.axes.size(shape));
-        self.write_centre(lane, centre);
-        (self.columns.sizes[lane], self.slots[lane]) = (size, slot);
-        self.used |= 1 << lane;
-        self.extent = self.extent.max(magnitude(centre) + size.abs());
-        self.is_uniform &= (size.abs() == self.largest) & (size.is_sign_negative() == self.has_squares);
-        self.largest = self.largest.max(size.abs());
-        self.has_squares |= size.is_sign_negative();
+        (self.slots[lane], self.used) = (slot, self.used | 1 << lane);
+        self.write_lane(lane, shape);
         if was_empty || self.extent > LOCAL_RANGE {
             self.choose_axes(store);
         }
         lane
+    }
+
+    /// Keeps all true of the lanes but the bounds.
+    #[inline(always)]
+    fn write_lane(&mut self, lane: usize, shape: &Shape<D>) {
+        let (centre, size) = (self.axes.point(shape.centre), self.axes.size(shape));
+        self.write_centre(lane, centre);
+        self.extent = self.extent.max(magnitude(centre) + size.abs());
+        self.is_uniform &= (size.abs() == self.largest) & (size.is_sign_negative() == self.has_squares);
+        self.largest = self.largest.max(size.abs());
+        self.has_squares |= size.is_sign_negative();
+        self.columns.sizes[lane] = size;
     }
 
     /// The lane keeps its numbers.
@@ -248,15 +265,21 @@ impl<const D: usize> Tile<D> {
         self.used &= !(1 << lane);
     }
 
-    /// Makes the bounds tight, if a shape that was in one of the lanes `removed` may have held them out. A small tile of
-    /// equal shapes is left as it is, since few others can lie over it.
+    /// The bounds of a small tile of equal shapes need not be tight, since few others can lie over it.
+    #[inline]
+    fn is_small(&self, gap: f64) -> bool {
+        let small =
+            f64::from(SMALL_TILE * 2.0 * self.largest) * self.axes.unit() + f64::from(SMALL_TILE) * gap;
+        self.is_uniform && self.bounds.longest_side() < small
+    }
+
+    /// Makes the bounds tight where that matters, if a shape that was in one of the lanes `removed` may have held them out.
     #[inline]
     pub(super) fn shrink(&mut self, store: &Store<D>, removed: u64) {
-        let [lo, hi] = self.axes.corners(&self.bounds);
-        let small = SMALL_TILE * (2.0 * self.largest + (store.space.gap * self.axes.scale) as f32);
-        if self.is_uniform && (0..D).all(|axis| hi[axis] - lo[axis] < small) {
+        if self.is_small(store.space.gap) {
             return;
         }
+        let [lo, hi] = self.axes.corners(&self.bounds);
         let was_outermost = |lane: usize| {
             let (centre, r) = (self.centre(lane), self.size(lane).abs() + 4.0 * self.own_slack());
             (0..D)

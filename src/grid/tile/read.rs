@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::local::LocalAxes;
-use super::{HOPELESS, SLACK, SLACK_FLOOR, Tile};
+use super::{HOPELESS, LOCAL_RANGE, SLACK, SLACK_FLOOR, Tile};
 use crate::geometry::{Rect, Shape};
 use crate::grid::cell::Region;
 use crate::grid::kernel::Kernel;
@@ -76,11 +76,17 @@ impl<const D: usize> Tile<D> {
         }
     }
 
-    /// Copies some lanes from the store again, and makes the bounds tight.
+    /// Copies some lanes from the store again, and makes the bounds tight where that matters.
     #[inline]
     pub(in crate::grid) fn read_moved(&mut self, store: &Store<D>, moved: u64) {
-        self.read_lanes(store, moved);
-        self.tighten(store);
+        for lane in lanes(moved) {
+            let shape = store.shape(self.slots[lane]);
+            self.write_lane(lane, &shape);
+            self.bounds = self.bounds.union(&Rect::around(&shape));
+        }
+        if !self.is_small(store.space.gap) || self.extent > LOCAL_RANGE {
+            self.tighten(store);
+        }
     }
 
     /// Copies some lanes from the store, in the present local coordinates.

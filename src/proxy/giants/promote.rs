@@ -40,7 +40,8 @@ pub(crate) fn if_large<const D: usize>(
     slot: u32,
 ) -> Alloc<bool> {
     let own = Rect::around(&grid.store.shape(slot));
-    let is_large = holds_enough(grid, |shift| Giant::one(grid, slot, shift), &own, giants.tuning);
+    let is_large = grid.store.common_shape().is_none()
+        && holds_enough(grid, |shift| Giant::one(grid, slot, shift), &own, giants.tuning);
     if is_large {
         giants.insert(grid, pieces, grid.tiles.place(slot))?;
     }
@@ -56,6 +57,9 @@ pub(crate) fn holders_of<const D: usize>(
     newcomer: &Shape<D>,
     contacts: &[Contact<D>],
 ) -> Alloc {
+    if grid.store.common_shape().is_some() {
+        return Ok(());
+    }
     for &Contact { places: [_, place], shift } in contacts {
         if grid.tiles[place.tile].largest_r() <= 4.0 * newcomer.r {
             continue;

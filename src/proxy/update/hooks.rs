@@ -149,6 +149,15 @@ impl<'a, const D: usize> Hooks<'a, D> {
             .map_or(Ok(Buf::new()), |tracker| tracker.end_batch((grid, graph), (self.giants, self.sums)))
     }
 
+    /// Plain case: false, among equal shapes, of which none can become a giant.
+    #[inline]
+    pub(super) fn needs_removals_first(&self, grid: &Grid<D>) -> bool {
+        self.tracker.is_some()
+            || !self.giants.is_empty()
+            || grid.tiles.has_crowds()
+            || grid.store.common_shape().is_none()
+    }
+
     // Removal.
 
     /// Plain case: true. It is false for a giant, and for any shape that may have a tether.

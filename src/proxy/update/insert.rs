@@ -27,30 +27,49 @@ pub(super) struct Insertion<'a, 'h, const D: usize> {
 /// Asks for the tiles that the first `N` of some shapes are about to join.
 #[inline]
 pub(super) fn prefetch<const D: usize, const N: usize>(grid: &Grid<D>, graph: &PieceGraph<D>, slots: &[u32]) {
-    grid.prefetch_homes::<N>(slots).for_each(|tile| {
+    let fetch = |tile, is_home| {
         graph.prefetch_tile(grid, tile);
-        grid.tiles[tile].prefetch_slots();
-        grid.tiles[tile].prefetch_sizes();
-    });
+        if is_home {
+            grid.tiles[tile].prefetch_slots();
+            grid.tiles[tile].prefetch_sizes();
+        }
+    };
+    if grid.has_shortcuts() {
+        slots.iter().take(N).for_each(|&slot| grid.guess_tiles(slot, fetch));
+    } else {
+        grid.prefetch_homes::<N>(slots).for_each(|tile| fetch(tile, true));
+    }
 }
 
 impl<const D: usize> Insertion<'_, '_, D> {
-    /// Links the shapes that have moved in their lanes, and inserts those in `slots`. False if the budget has run out.
+    /// Links the shapes that have moved in their lanes since the last call. False if the budget has run out.
     #[inline]
-    pub fn insert_all(&mut self, slots: &[u32]) -> Alloc<bool> {
-        // These come first, since an insertion may split a tile and give them other places.
+    pub fn relink_all(&mut self) -> Alloc<bool> {
         for start in (0..self.lists.moved.len()).step_by(AT_ONCE) {
             if !self.budget.allows_more(self.graph.steps()) {
                 return Ok(false);
             }
             self.relink(start..self.lists.moved.len().min(start + AT_ONCE))?;
         }
+        self.lists.moved.clear();
+        Ok(true)
+    }
+
+    /// That, and then inserts the shapes in `slots`.
+    #[inline]
+    pub fn insert_all(&mut self, slots: &[u32]) -> Alloc<bool> {
+        // An insertion may split a tile, and give the shapes that have moved other places.
+        if !self.relink_all()? {
+            return Ok(false);
+        }
         for (index, &slot) in slots.iter().enumerate() {
             if !self.budget.allows_more(self.graph.steps()) {
                 return Ok(false);
             }
             slots.get(index + 3 * AT_ONCE).inspect(|&&later| self.grid.store.prefetch(later));
-            if index % AT_ONCE == 0 && index + 1 < slots.len() {
+            if self.grid.has_shortcuts() {
+                prefetch::<D, 1>(self.grid, self.graph, slots.get(index + 3..).unwrap_or_default());
+            } else if index % AT_ONCE == 0 && index + 1 < slots.len() {
                 prefetch::<D, AT_ONCE>(self.grid, self.graph, &slots[index + 1..]);
             }
             self.insert(slot)?;
@@ -71,7 +90,10 @@ impl<const D: usize> Insertion<'_, '_, D> {
     fn relink(&mut self, moved: Range<usize>) -> Alloc {
         for &(place, slot) in self.lists.moved[moved.end..].iter().take(AT_ONCE) {
             self.grid.store.prefetch(slot);
-            self.grid.trie.prefetch_leaf(place.tile);
+            self.grid.prefetch_leaf(place.tile);
+        }
+        for &(_, slot) in &self.lists.moved[moved.clone()] {
+            self.grid.guess_tiles(slot, |tile, _| self.grid.tiles[tile].prefetch_header());
         }
         let mut spans = [None; AT_ONCE];
         self.lists.near_moved.clear();
@@ -115,23 +137,24 @@ impl<const D: usize> Insertion<'_, '_, D> {
     /// Those are listed.
     #[inline]
     fn home_and_nearby(&mut self, slot: u32) -> Alloc<Option<u32>> {
-        let (grid, graph, is_dense) = (&*self.grid, &*self.graph, self.is_dense());
-        let fetch = |tile, is_home| {
+        let (graph, is_dense) = (&*self.graph, self.is_dense());
+        let fetch = |grid: &Grid<D>, tile, is_home| {
             if is_home {
                 grid.tiles[tile].prefetch_slots();
             }
             if is_home || !is_dense { graph.prefetch_tile(grid, tile) } else { graph.prefetch_vertices(tile) }
         };
-        grid.home_and_nearby(slot, (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
+        self.grid.home_and_nearby(slot, (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
     }
 
     /// Lists the other tiles near a shape that is in a tile, if they are few.
     #[inline]
     fn list_nearby(&mut self, tile: u32, slot: u32) -> Alloc<bool> {
-        let (grid, graph, is_dense) = (&*self.grid, &*self.graph, self.is_dense());
-        let fetch =
-            |tile| if is_dense { graph.prefetch_vertices(tile) } else { graph.prefetch_tile(grid, tile) };
-        grid.nearby((tile, slot), (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
+        let (graph, is_dense) = (&*self.graph, self.is_dense());
+        let fetch = |grid: &Grid<D>, tile| {
+            if is_dense { graph.prefetch_vertices(tile) } else { graph.prefetch_tile(grid, tile) }
+        };
+        self.grid.nearby((tile, slot), (&mut self.lists.tiles, self.tuning.giant_tiles), fetch)
     }
 
     /// A shape's home, made or split as need be.

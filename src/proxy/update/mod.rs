@@ -1,6 +1,7 @@
 //! Following a small batch: all that leaves goes first, which only splits parts, and then all that comes,
 //! which only merges them. A shape that moves within its tile keeps its lane: it loses contacts in the first
-//! half, and gains them in the second. The steps know giants, matchings and tracking only through [`Hooks`].
+//! half, and gains them in the second, or sooner where no hook depends on the order. The steps know giants,
+//! matchings and tracking only through [`Hooks`].
 
 mod budget;
 mod hooks;

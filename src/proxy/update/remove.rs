@@ -2,7 +2,7 @@
 //! needs a new one or is cut. Neither takes a search of the grid.
 
 use super::hooks::{Hooks, Origin};
-use super::{Budget, Lists};
+use super::{Budget, Insertion, Lists};
 use crate::geometry::Probe;
 use crate::grid::{Grid, Place};
 use crate::lanes::{first_lane, lanes};
@@ -83,11 +83,25 @@ impl<const D: usize> Removal<'_, '_, D> {
             ahead.next().inspect(|later| self.prefetch(&later[0]));
             self.repair_tile(own, &mut suspects)?;
             (self.budget.done, done) = (self.budget.done + own.len(), done + own.len());
+            if suspects.is_empty() && !self.relink_early()? {
+                return Ok(false);
+            }
         }
         suspects.iter().try_for_each(|&(edge, origin)| self.examine(edge, origin))?;
         by_tile().try_for_each(|losses| self.hooks.tile_repaired(self.grid, losses[0].piece.tile()))?;
         self.lists.losses = losses;
         Ok(true)
+    }
+
+    /// Links the shapes that have moved while their tiles are in cache, if that may come before other removals. A contact with
+    /// a shape that has yet to move is like any that it had before. False if the budget has run out.
+    #[inline]
+    fn relink_early(&mut self) -> Alloc<bool> {
+        let Self { grid, graph, hooks, lists, budget, tuning } = self;
+        if lists.moved.len() < tuning.moves_in_cache || hooks.needs_removals_first(grid) {
+            return Ok(true);
+        }
+        Insertion { grid, graph, hooks, lists, budget, tuning }.relink_all()
     }
 
     /// Large shapes that share a tile can cost much of a rebuild at one go, so many losses are judged beforehand by their edges.
@@ -109,7 +123,8 @@ impl<const D: usize> Removal<'_, '_, D> {
         if loss.stays {
             self.grid.tiles[loss.piece.tile()].prefetch_slot(loss.lane as usize);
             self.grid.store.prefetch(loss.slot);
-            self.grid.trie.prefetch_leaf(loss.piece.tile());
+            self.grid.tiles[loss.piece.tile()].prefetch_size(loss.lane as usize);
+            self.grid.prefetch_leaf(loss.piece.tile());
         }
     }
 
