@@ -57,60 +57,96 @@ fn in_runs(numbers: &mut [u32], mut new: impl FnMut(usize) -> u32) {
     rest.iter_mut().for_each(|number| *number = new(*number as usize));
 }
 
+/// Labels numbers from 0 as they first appear, and returns how many it has met. `labels` is by number, and starts as `NONE`.
+fn label_in_order(numbers: &mut [u32], labels: &mut [u32]) -> u32 {
+    let mut count = 0;
+    // A branch is the quicker only while new labels are rare.
+    if labels.len() * 8 < numbers.len() {
+        in_runs(numbers, |number| {
+            if labels[number] == NONE {
+                (labels[number], count) = (count, count + 1);
+            }
+            labels[number]
+        });
+    } else {
+        in_runs(numbers, |number| {
+            let label = labels[number].min(count);
+            (labels[number], count) = (label, count + u32::from(label == count));
+            label
+        });
+    }
+    count
+}
+
 /// All the memory that it takes to label a list of numbers from 0, in order of first appearance.
 pub(crate) struct Order {
     /// By number, its label once it has appeared.
     labels: Buf<u32>,
-    /// With several threads: for each 32 positions, a bit for each that is a first, and how many come before them.
-    firsts: Buf<[u32; 2]>,
+    /// With several threads, the second half of the list is first labelled by itself. These are its labels by number, and
+    /// what each of those becomes.
+    second_half: Option<[Buf<u32>; 2]>,
     threads: usize,
 }
 
 impl Order {
     /// For a list of `len` numbers below `bound`.
     pub fn new(len: usize, bound: usize, threads: usize) -> Alloc<Self> {
-        let firsts = Buf::filled(if threads > 1 { len.div_ceil(32) } else { 0 }, [0; 2])?;
-        Ok(Self { labels: Buf::filled(bound, NONE)?, firsts, threads })
+        let table = || Buf::filled(bound, NONE);
+        // With many labels, joining the halves costs more than the second thread saves.
+        let second_half = if threads > 1 && bound * 4 < len { Some([table()?, table()?]) } else { None };
+        Ok(Self { labels: table()?, second_half, threads })
     }
 
     /// Turns numbers into labels, and returns how many there are.
-    pub fn relabel(mut self, numbers: &mut [u32]) -> usize {
-        if self.threads > 1 {
-            return self.relabel_side_by_side(numbers);
+    pub fn relabel(self, numbers: &mut [u32]) -> usize {
+        let Self { mut labels, second_half, threads } = self;
+        let Some([mut own, mut joined]) = second_half else {
+            return label_in_order(numbers, &mut labels) as usize;
+        };
+        let ((first, second), mut counts) = (numbers.split_at_mut(numbers.len() / 2), [0; 2]);
+        let halves = [(first, &mut *labels), (&mut *second, &mut *own)].into_iter().zip(&mut counts);
+        _ = parallel::each(halves, &|((numbers, labels), count)| {
+            *count = label_in_order(numbers, labels);
+            Ok(())
+        });
+        for (&own, &label) in own.iter().zip(labels.iter()) {
+            if let Some(joined) = joined.get_mut(own as usize) {
+                *joined = label;
+            }
         }
-        let (labels, mut count) = (&mut *self.labels, 0);
-        // A branch is the quicker only while new labels are rare.
-        if labels.len() * 8 < numbers.len() {
-            in_runs(numbers, |number| {
-                if labels[number] == NONE {
-                    (labels[number], count) = (count, count + 1);
-                }
-                labels[number]
-            });
-        } else {
-            in_runs(numbers, |number| {
-                let label = labels[number].min(count);
-                (labels[number], count) = (label, count + u32::from(label == count));
-                label
-            });
+        let [mut count, own_count] = counts;
+        for label in &mut joined[..own_count as usize] {
+            (*label, count) = (count.min(*label), count + u32::from(*label == NONE));
         }
+        renumber(second, &joined, threads);
         count as usize
     }
+}
 
-    fn relabel_side_by_side(&mut self, numbers: &mut [u32]) -> usize {
-        find_firsts(numbers, &mut self.labels, self.threads);
-        for &first in self.labels.iter().filter(|&&first| first != NONE) {
-            self.firsts[first as usize / 32][0] |= 1 << (first % 32);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn labels_follow_first_appearance_on_any_number_of_threads() {
+        let mut random = Random::new(1);
+        for (len, bound) in [(0, 0), (1, 1), (5, 1), (101, 25), (1000, 20), (1001, 200), (1000, 900)] {
+            // The range widens, so that the second half has both old numbers and new ones.
+            let numbers =
+                Vec::from_iter((0..len).map(|i| random.below(1 + i * bound / len) as u32 * 7 % bound as u32));
+            let mut met = Vec::new();
+            let expected = Vec::from_iter(numbers.iter().map(|number| {
+                if !met.contains(number) {
+                    met.push(*number);
+                }
+                met.iter().position(|other| other == number).unwrap() as u32
+            }));
+            for threads in 1..=3 {
+                let mut labels = numbers.clone();
+                let count = Order::new(len, bound, threads).unwrap().relabel(&mut labels);
+                assert_eq!((&labels, count), (&expected, met.len()));
+            }
         }
-        let mut count = 0;
-        for [bits, before] in self.firsts.iter_mut() {
-            (*before, count) = (count, count + bits.count_ones());
-        }
-        for label in self.labels.iter_mut().filter(|first| **first != NONE) {
-            let [bits, before] = self.firsts[*label as usize / 32];
-            *label = before + (bits & !(u32::MAX << (*label % 32))).count_ones();
-        }
-        renumber(numbers, &self.labels, self.threads);
-        count as usize
     }
 }

@@ -5,6 +5,7 @@
 
 mod arena;
 mod buf;
+mod fresh;
 mod map;
 #[cfg(target_os = "linux")]
 mod mapped;
@@ -17,6 +18,7 @@ mod tests;
 
 pub(crate) use arena::{Arena, Blank};
 pub(crate) use buf::{Buf, Source};
+pub(crate) use fresh::Fresh;
 pub(crate) use map::Map;
 pub(crate) use meter::{Branch, Meter, is_limited, unlimited};
 pub(crate) use pages::{HUGE_PAGE, prefetch, prefetch_address, prefetch_in_bulk};

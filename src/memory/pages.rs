@@ -1,6 +1,5 @@
 //! The sizes of pages, and a hint about memory that is about to be read.
 
-/// Two threads that touch a new one at the same time both clear it, so a job that fills fresh memory should take a whole one.
 pub(crate) const HUGE_PAGE: usize = 2 << 20;
 
 /// The bytes in a small page.

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 pub(crate) use cancellation::uncancelled;
 pub(crate) use team::keeping_workers;
 
-use crate::memory::{self, Alloc, Buf};
+use crate::memory::{self, Alloc, Buf, Fresh, HUGE_PAGE};
 
 /// Each takes a frame of the caller's stack.
 pub(crate) const MOST_THREADS: usize = 16;
@@ -26,6 +26,12 @@ pub(crate) fn share(len: usize, threads: usize) -> usize {
 /// The length of a job for [`pooled`], up to `most`. Each of several threads gets several.
 pub(crate) fn job_len(len: usize, threads: usize, most: usize) -> usize {
     share(len, if threads == 1 { 1 } else { 4 * threads }).min(most)
+}
+
+/// The length of a job for [`filling`]. Many threads outrun the caller's touch, and all that touch a new huge page at the
+/// same time clear it. So with the most threads, each takes a whole one.
+pub(crate) fn filling_len<T>(array: &[T], threads: usize) -> usize {
+    job_len(array.len(), threads, (HUGE_PAGE / MOST_THREADS * threads.max(4)).div_ceil(size_of::<T>()))
 }
 
 /// Lets several threads write some numbers.
@@ -42,8 +48,21 @@ pub(crate) fn pooled<T>(
     jobs: impl Iterator<Item = T> + Send,
     work: &(impl Fn(T) -> Alloc + Sync),
 ) -> Alloc {
-    let jobs = Mutex::new(jobs);
-    each(0..threads, &|_| {
+    filling(threads, Fresh::default(), jobs, work)
+}
+
+/// The same for jobs that fill an array in order. The caller first touches it, ahead of the workers.
+pub(crate) fn filling<T>(
+    threads: usize,
+    array: Fresh,
+    jobs: impl Iterator<Item = T> + Send,
+    work: &(impl Fn(T) -> Alloc + Sync),
+) -> Alloc {
+    let (jobs, rest) = (Mutex::new(jobs), (threads > 1).then(|| array.touch_first()));
+    each((0..threads).rev(), &|thread| {
+        if let (0, Some(rest)) = (thread, &rest) {
+            rest.touch();
+        }
         while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
             work(job)?;
         }

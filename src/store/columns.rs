@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::radii::Radii;
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena, HUGE_PAGE, prefetch, prefetch_in_bulk};
+use crate::memory::{Alloc, Arena, Fresh, prefetch, prefetch_in_bulk};
 use crate::parallel;
 use crate::shape::Kind;
 
@@ -239,14 +239,15 @@ fn copy<const D: usize>(
     threads: usize,
     read: &(impl Fn(usize, &mut Run<D>) -> bool + Sync),
 ) -> Alloc<bool> {
-    let share = parallel::share(centres.len(), threads).min(HUGE_PAGE.div_ceil(size_of::<[f64; D]>()));
-    let (mut radii, has_failed) = (radii.chunks_mut(share), AtomicBool::new(false));
+    let share = parallel::filling_len(centres, threads);
+    let (fresh, mut radii, has_failed) =
+        (Fresh::of(centres), radii.chunks_mut(share), AtomicBool::new(false));
     let parts = centres
         .chunks_mut(share)
         .zip(flags.chunks_mut(share))
         .map(|part| (part, radii.next().unwrap_or_default()));
     let parts = (0..).step_by(share).zip(parts).take_while(|_| !has_failed.load(Ordering::Relaxed));
-    parallel::pooled(threads, parts, &|(start, ((centres, flags), radii))| {
+    parallel::filling(threads, fresh, parts, &|(start, ((centres, flags), radii))| {
         let (mut radii, mut spare) = (radii.chunks_mut(RUN), [0.0; RUN]);
         let runs = (start..).step_by(RUN).zip(centres.chunks_mut(RUN).zip(flags.chunks_mut(RUN)));
         let mut runs = runs.inspect(|(_, (centres, _))| {

@@ -25,7 +25,7 @@ use super::tile::Tile;
 use super::tiles::Tiles;
 use super::trie::{Branch, Trie};
 use crate::lanes::LANES;
-use crate::memory::{Alloc, Arena, Buf, HUGE_PAGE, NONE, Scratch, prefetch};
+use crate::memory::{Alloc, Arena, Buf, Fresh, NONE, Scratch, prefetch};
 use crate::random::Random;
 use crate::store::Store;
 use crate::{parallel, work};
@@ -82,6 +82,9 @@ pub(super) fn in_bulk<const D: usize>(
     let mut loader = Loader { store, trie, kernel, random, order, planned, heavy, cliques, left_over };
 
     let places = tiles.begin_load(store.slot_count())?;
+    if threads > 1 {
+        [Fresh::of(order), Fresh::of(places)].iter().for_each(Fresh::touch);
+    }
     let all =
         HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0, level: None };
     loader.sort(Slots::All(store.slot_count()), &all, (places, &scratch), threads)?;
@@ -102,9 +105,10 @@ pub(super) fn in_bulk<const D: usize>(
     left_over.retain(|&mut slot| store.is_present(slot));
 
     let more = planned.len() / 8 + cliques.len() + left_over.len() / (LANES / 2);
-    let job = parallel::job_len(planned.len(), threads, HUGE_PAGE.div_ceil(size_of::<Tile<D>>()));
-    let jobs = tiles.overwrite(planned.len(), more)?.chunks_mut(job).zip(planned.chunks(job));
-    parallel::pooled(threads, jobs, &|(tiles, planned)| {
+    let blank = tiles.overwrite(planned.len(), more)?;
+    let job = parallel::filling_len(blank, threads);
+    let (fresh, jobs) = (Fresh::of(blank), blank.chunks_mut(job).zip(planned.chunks(job)));
+    parallel::filling(threads, fresh, jobs, &|(tiles, planned)| {
         kernel.inlined(
             #[inline(always)]
             |kernel| fill((store, trie), kernel, order, tiles, planned),
