@@ -1,32 +1,19 @@
 //! Where each number first appears in a long list, and labels in that order.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use crate::memory::{Alloc, Buf, NONE};
 use crate::parallel;
 
 /// The most numbers that a thread takes at a time.
 const JOB: usize = 1 << 16;
 
-/// Lowers the entry of each number to its first position. A number that has no entry is passed over.
-pub(crate) fn find_firsts(numbers: &[u32], firsts: &mut [u32], threads: usize) {
-    if threads == 1 {
-        for (position, &number) in numbers.iter().enumerate().rev() {
-            if let Some(first) = firsts.get_mut(number as usize) {
-                *first = position as u32;
-            }
+/// Writes the first position of each number at its entry. A number that has no entry is passed over. Threads would only
+/// fight over the entries.
+pub(crate) fn find_firsts(numbers: &[u32], firsts: &mut [u32]) {
+    for (position, &number) in numbers.iter().enumerate().rev() {
+        if let Some(first) = firsts.get_mut(number as usize) {
+            *first = position as u32;
         }
-        return;
     }
-    let (share, firsts) = (parallel::job_len(numbers.len(), threads, JOB), parallel::shared(firsts));
-    _ = parallel::pooled(threads, (0..).step_by(share).zip(numbers.chunks(share)), &|(start, numbers)| {
-        for (position, &number) in (start..).zip(numbers) {
-            if let Some(first) = firsts.get(number as usize).filter(|first| first.load(Relaxed) > position) {
-                first.fetch_min(position, Relaxed);
-            }
-        }
-        Ok(())
-    });
 }
 
 /// Replaces each number by its entry, or by `NONE` if it has none.

@@ -153,10 +153,11 @@ impl<const D: usize> Density<D> {
     fn count_in_tiles(&mut self, threads: usize) -> Alloc<Buf<u32>> {
         let (grid, enough, job_len) = (&self.grid, self.enough(), self.tiles_per_job());
         let (min_samples, doubtful) = (self.min_samples, Mutex::new(Buf::new()));
-        let jobs = (0..).step_by(job_len).zip(self.counts.overwrite(grid.tiles.bound())?.chunks_mut(job_len));
+        let jobs =
+            parallel::with_starts(job_len, self.counts.overwrite(grid.tiles.bound())?.chunks_mut(job_len));
         parallel::pooled(threads, jobs, &|(first, counts)| {
             let (mut neighbours, mut found) = (Neighbours::new(grid), Buf::new());
-            for (tile, counts) in (first..).zip(counts) {
+            for (tile, counts) in (first as u32..).zip(counts) {
                 let used = grid.tiles[tile].used();
                 if used != 0 && neighbours.count(tile, enough, counts)? {
                     found.extend(

@@ -5,6 +5,7 @@ use super::sets::Sets;
 use crate::firsts::{find_firsts, renumber};
 use crate::grid::Grid;
 use crate::memory::{Alloc, Arena, Buf, NONE, unlimited};
+use crate::parallel;
 use crate::proxy::{Extra, Flow, NeighbourList, Proxy, View};
 use crate::store::{Edits, Store};
 use crate::tuning::Tuning;
@@ -91,6 +92,7 @@ impl<const D: usize> Engine<D> {
         let Some(list) = self.list() else { return self.view().by_slot(slot_count, threads) };
         let mut labels = Arena::default();
         labels.recycle(slot_count, slot_count)?;
+        parallel::touch(&labels, threads);
         list.write_labels(&mut labels, threads);
         Ok((labels, list.count()))
     }
@@ -100,7 +102,7 @@ impl<const D: usize> Engine<D> {
     pub fn representatives(&self, slot_count: usize) -> Alloc<Arena<u32>> {
         let ((mut slots, count), threads) = (self.by_slot(slot_count)?, self.threads_for(slot_count));
         let mut least = Buf::filled(count, NONE)?;
-        find_firsts(&slots, &mut least, threads);
+        find_firsts(&slots, &mut least);
         renumber(&mut slots, &least, threads);
         Ok(slots)
     }

@@ -111,7 +111,7 @@ impl<const D: usize> State<D> {
     fn follow_and_label(&mut self, rows: &impl Batch<D>, labels: Option<&mut [u32]>) -> Result<()> {
         let flows = self.follow(true)?;
         let Some(labels) = labels else { return Ok(self.record(flows)?) };
-        if self.store().is_whole() && self.representatives.is_some() {
+        if self.store().is_whole() && self.representatives.is_some() && self.engine.list().is_none() {
             self.record(flows)?;
             label_by_representatives(self.representatives.as_deref().unwrap_or_default(), labels);
             return Ok(());

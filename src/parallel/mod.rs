@@ -42,10 +42,19 @@ pub(crate) fn shared(numbers: &mut [u32]) -> &[AtomicU32] {
     unsafe { std::slice::from_raw_parts(numbers.as_mut_ptr().cast(), numbers.len()) }
 }
 
-/// Shares out jobs as threads come free, since cores are seldom equally quick.
+/// Gives each of some chunks of one length the position of its first item.
+pub(crate) fn with_starts<T>(
+    len: usize,
+    chunks: impl DoubleEndedIterator<Item = T> + ExactSizeIterator,
+) -> impl DoubleEndedIterator<Item = (usize, T)> {
+    chunks.enumerate().map(move |(index, chunk)| (index * len, chunk))
+}
+
+/// Shares out jobs as threads come free, since cores are seldom equally quick. The caller takes them from the front and the
+/// workers from the back, so that from one phase to the next each finds its data in its own cache.
 pub(crate) fn pooled<T>(
     threads: usize,
-    jobs: impl Iterator<Item = T> + Send,
+    jobs: impl DoubleEndedIterator<Item = T> + Send,
     work: &(impl Fn(T) -> Alloc + Sync),
 ) -> Alloc {
     filling(threads, Fresh::default(), jobs, work)
@@ -55,19 +64,26 @@ pub(crate) fn pooled<T>(
 pub(crate) fn filling<T>(
     threads: usize,
     array: Fresh,
-    jobs: impl Iterator<Item = T> + Send,
+    jobs: impl DoubleEndedIterator<Item = T> + Send,
     work: &(impl Fn(T) -> Alloc + Sync),
 ) -> Alloc {
-    let (jobs, rest) = (Mutex::new(jobs), (threads > 1).then(|| array.touch_first()));
+    let (jobs, rest) = (Mutex::new(jobs), if threads > 1 { array.touch_last() } else { Fresh::default() });
     each((0..threads).rev(), &|thread| {
-        if let (0, Some(rest)) = (thread, &rest) {
+        let is_caller = thread == 0;
+        if is_caller {
             rest.touch();
         }
-        while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
-            work(job)?;
-        }
-        Ok(())
+        let next =
+            || jobs.lock().ok().and_then(|mut jobs| if is_caller { jobs.next() } else { jobs.next_back() });
+        std::iter::from_fn(next).try_for_each(work)
     })
+}
+
+/// For a fresh array that threads will write in no order.
+pub(crate) fn touch<T>(array: &[T], threads: usize) {
+    if threads > 1 {
+        Fresh::of(array).touch();
+    }
 }
 
 /// Makes the lists of parts `0..parts` side by side, and meanwhile passes them to `take` in order.
@@ -97,11 +113,17 @@ pub(crate) fn ordered<T: Send>(
         }
         Ok(())
     };
-    pooled(threads, made.iter().enumerate(), &|(part, entry)| {
-        let mut list = Buf::new();
-        make(part, &mut list)?;
-        _ = entry.lock().map(|mut entry| *entry = Some(list));
-        drain()
+    let begun = AtomicUsize::new(0);
+    each(0..threads, &|_| {
+        while let part = begun.fetch_add(1, Ordering::Relaxed)
+            && let Some(entry) = made.get(part)
+        {
+            let mut list = Buf::new();
+            make(part, &mut list)?;
+            _ = entry.lock().map(|mut entry| *entry = Some(list));
+            drain()?;
+        }
+        Ok(())
     })?;
     drain()
 }

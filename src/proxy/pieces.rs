@@ -188,12 +188,9 @@ impl Pieces {
         self.giants = Buf::new();
         self.by_lane.recycle(tiles, tiles + tiles / 8)?;
         self.numbers.recycle(tiles, tiles + tiles / 8)?;
-        let parts = self
-            .by_lane
-            .chunks_mut(job_len)
-            .zip(self.numbers.chunks_mut(job_len))
-            .zip((0..).step_by(job_len));
-        let parts = parts.map(|((by_lane, numbers), first)| Job::Form(first, by_lane, numbers));
+        let parts = self.by_lane.chunks_mut(job_len).zip(self.numbers.chunks_mut(job_len));
+        let parts = parallel::with_starts(job_len, parts)
+            .map(|(first, (by_lane, numbers))| Job::Form(first as u32, by_lane, numbers));
         parallel::pooled(threads, [Job::Other(other)].into_iter().chain(parts), &|job| match job {
             Job::Other(other) => other(),
             Job::Form(first, by_lane, numbers) => {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::radii::Radii;
 use crate::geometry::{Shape, Space};
-use crate::memory::{Alloc, Arena, Fresh, prefetch, prefetch_in_bulk};
+use crate::memory::{Alloc, Arena, Buf, Fresh, prefetch, prefetch_in_bulk};
 use crate::parallel;
 use crate::shape::Kind;
 
@@ -242,12 +242,14 @@ fn copy<const D: usize>(
     let share = parallel::filling_len(centres, threads);
     let (fresh, mut radii, has_failed) =
         (Fresh::of(centres), radii.chunks_mut(share), AtomicBool::new(false));
-    let parts = centres
-        .chunks_mut(share)
-        .zip(flags.chunks_mut(share))
-        .map(|part| (part, radii.next().unwrap_or_default()));
-    let parts = (0..).step_by(share).zip(parts).take_while(|_| !has_failed.load(Ordering::Relaxed));
-    parallel::filling(threads, fresh, parts, &|(start, ((centres, flags), radii))| {
+    let parts = centres.chunks_mut(share).zip(flags.chunks_mut(share));
+    let mut parts =
+        Buf::collect(parts.map(|(centres, flags)| (centres, flags, radii.next().unwrap_or_default())))?;
+    let jobs = parallel::with_starts(share, parts.iter_mut());
+    parallel::filling(threads, fresh, jobs, &|(start, (centres, flags, radii))| {
+        if has_failed.load(Ordering::Relaxed) {
+            return Ok(());
+        }
         let (mut radii, mut spare) = (radii.chunks_mut(RUN), [0.0; RUN]);
         let runs = (start..).step_by(RUN).zip(centres.chunks_mut(RUN).zip(flags.chunks_mut(RUN)));
         let mut runs = runs.inspect(|(_, (centres, _))| {

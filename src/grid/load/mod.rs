@@ -82,9 +82,8 @@ pub(super) fn in_bulk<const D: usize>(
     let mut loader = Loader { store, trie, kernel, random, order, planned, heavy, cliques, left_over };
 
     let places = tiles.begin_load(store.slot_count())?;
-    if threads > 1 {
-        [Fresh::of(order), Fresh::of(places)].iter().for_each(Fresh::touch);
-    }
+    parallel::touch(order, threads);
+    parallel::touch(places, threads);
     let all =
         HeavyCell { positions: 0..store.slot_count() as u32, branch: Branch::TRUNK, round: 0, level: None };
     loader.sort(Slots::All(store.slot_count()), &all, (places, &scratch), threads)?;

@@ -28,12 +28,14 @@ pub(in crate::grid) fn refresh<const D: usize>(
     work::count(store.len());
     let (most, strayed, lists) = (store.len() / SINGLE_COST, AtomicUsize::new(0), Mutex::new(Buf::new()));
     let (job, kernel) = (parallel::job_len(tiles.bound(), threads, TILES_PER_JOB), tiles.kernel());
-    let jobs = (0..).step_by(job).zip(tiles.all_mut().chunks_mut(job));
-    let jobs = jobs.take_while(|_| strayed.load(Ordering::Relaxed) <= most);
+    let jobs = parallel::with_starts(job, tiles.all_mut().chunks_mut(job));
     parallel::pooled(threads, jobs, &|(first, tiles)| {
+        if strayed.load(Ordering::Relaxed) > most {
+            return Ok(());
+        }
         let strays = kernel.inlined(
             #[inline(always)]
-            |kernel| read_tiles((kernel, store), first, tiles),
+            |kernel| read_tiles((kernel, store), first as u32, tiles),
         )?;
         strayed
             .fetch_add(strays.iter().map(|(_, lanes)| lanes.count_ones() as usize).sum(), Ordering::Relaxed);

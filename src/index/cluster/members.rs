@@ -33,7 +33,7 @@ impl Members {
         let mut blocks = Arena::default();
         blocks.recycle(rows.len().div_ceil(BLOCK), 0)?;
         let mut starts = Buf::filled(blocks.len() + 1, [0; SLABS])?;
-        let jobs = (0..).step_by(JOB * BLOCK).zip(blocks.chunks_mut(JOB).zip(starts.chunks_mut(JOB)));
+        let jobs = parallel::with_starts(JOB * BLOCK, blocks.chunks_mut(JOB).zip(starts.chunks_mut(JOB)));
         parallel::pooled(threads, jobs, &|(start, (blocks, lens))| {
             for (first, (block, lens)) in (start..).step_by(BLOCK).zip(blocks.iter_mut().zip(lens)) {
                 *lens = kernel.widened(
@@ -76,7 +76,7 @@ impl Members {
 
     /// Writes at each row the value of one of its members.
     pub fn write(&self, value: impl Fn(Member) -> u32 + Sync, by_row: &mut [u32], threads: usize) {
-        let jobs = (0..).step_by(JOB).zip(by_row.chunks_mut(JOB * BLOCK));
+        let jobs = parallel::with_starts(JOB, by_row.chunks_mut(JOB * BLOCK));
         _ = parallel::pooled(threads, jobs, &|(first, by_row)| {
             let mut room = [0; BLOCK + USUAL];
             for (block, out) in (first..).zip(by_row.chunks_mut(BLOCK)) {

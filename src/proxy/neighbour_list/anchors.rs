@@ -67,8 +67,10 @@ impl<const D: usize> Anchors<D> {
         let (job, most) =
             (parallel::job_len(centres.len(), threads, 4 * JOB), centres.len() / FAR_PARTS + LANES);
         let (far, count) = (Mutex::new(Buf::new()), AtomicUsize::new(0));
-        let jobs = (0..).step_by(job).zip(centres.chunks(job)).take_while(|_| count.load(Relaxed) <= most);
-        parallel::pooled(threads, jobs, &|(first, centres)| {
+        parallel::pooled(threads, parallel::with_starts(job, centres.chunks(job)), &|(first, centres)| {
+            if count.load(Relaxed) > most {
+                return Ok(());
+            }
             let found = kernel.widened(
                 #[inline(always)]
                 || self.find_far(first, centres, &visit),

@@ -187,9 +187,11 @@ impl<const D: usize> NeighbourList<D> {
 
     /// Writes that of every slot.
     pub fn write_labels(&self, labels: &mut [u32], threads: usize) {
-        // The memory may be fresh, and so threads keep apart.
-        let job = parallel::share(labels.len(), threads);
-        _ = parallel::pooled(threads, (0..).step_by(job).zip(labels.chunks_mut(job)), &|(start, labels)| {
+        let job = parallel::job_len(labels.len(), threads, 4 * JOB);
+        _ = parallel::pooled(threads, parallel::with_starts(job, labels.chunks_mut(job)), &|(
+            start,
+            labels,
+        )| {
             for (first, labels) in (start..).step_by(RUN).zip(labels.chunks_mut(RUN)) {
                 self.blocks.gather(first, labels, &self.clusters);
                 self.components.replace(labels);
