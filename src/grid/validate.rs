@@ -1,7 +1,8 @@
 //! Checks the grid's invariants.
 
-use super::{Grid, trie};
+use super::{Grid, Place, trie};
 use crate::geometry::{Exact, Rect, Shape};
+use crate::memory::Buf;
 
 /// Returns the number of shapes in the grid.
 pub(crate) fn validate<const D: usize>(grid: &Grid<D>) -> usize {
@@ -29,7 +30,31 @@ pub(crate) fn validate<const D: usize>(grid: &Grid<D>) -> usize {
     });
     assert_eq!(leaves, tiles.live().count());
     assert_eq!(shapes, (0..store.slot_count() as u32).filter_map(|slot| tiles.locate(slot)).count());
+    if grid.has_shortcuts() {
+        (0..store.slot_count() as u32).for_each(|slot| validate_shortcuts(grid, slot));
+    }
     shapes
+}
+
+/// Guesses that pass for right must have every shape that touches this one with no shift.
+fn validate_shortcuts<const D: usize>(grid: &Grid<D>, slot: u32) {
+    let Some(Place { tile: home, .. }) = grid.tiles.locate(slot) else { return };
+    let (shape, space, mut guessed, mut near) =
+        (grid.store.shape(slot), grid.space(), Buf::new(), Buf::new());
+    if grid.shortcuts.around(space, (home, &shape)).list((&grid.tiles, space), &mut guessed, |_| {})
+        != Ok(true)
+    {
+        return;
+    }
+    let reach = space.reach(&shape.into());
+    assert_eq!(grid.trie.list(|bounds, _| bounds.meets(&reach), usize::MAX, &mut near), Ok(true));
+    for &tile in near.iter().filter(|&&tile| tile != home && !guessed.contains(&tile)) {
+        let touches = |other| space.touches(&shape.into(), &grid.store.shape(other));
+        assert!(
+            !grid.tiles.slots(tile, u64::MAX).any(touches),
+            "the shortcuts miss a neighbour of {shape:?}"
+        );
+    }
 }
 
 fn holds_exactly<const D: usize>(bounds: &Rect<D>, shape: &Shape<D>) -> bool {

@@ -3,7 +3,7 @@
 use diskconn::testing::{Tuning, tune};
 use diskconn::{Kind, Shape3, Space};
 
-use crate::checks;
+use crate::checks::{self, Watcher};
 use crate::gas::Gas;
 use crate::oracle::Truth;
 use crate::scenes::seeds;
@@ -11,29 +11,37 @@ use crate::spaces::{AnyIndex, Batch, Edit, centre, moved};
 
 const COUNT: usize = 2000;
 
-/// A batch too short for the bulk way. Half of it falls among a few neighbours, so that shapes move beside others that
-/// have yet to, and tiles fill and empty.
-fn edits(gas: &mut Gas, next_id: &mut u64) -> Batch {
+/// In eighths, the edits that remove a shape and those that add one. The rest move one.
+type Mix = [usize; 2];
+const STIRRING: Mix = [1, 1];
+/// Tiles at the spot become narrower than a search.
+const PILING: Mix = [0, 7];
+/// Tiles at the spot are freed.
+const CLEARING: Mix = [7, 0];
+
+/// A batch too short for the bulk way. Most of it falls near a spot, so that shapes move beside others that have yet to.
+fn edits(gas: &mut Gas, (spot, [removals, arrivals]): (Shape3, Mix), next_id: &mut u64) -> Batch {
     let (space, reach) = (gas.options.space, gas.reach);
     let mut ids = Vec::from_iter(gas.scene.keys().copied());
-    let spot = gas.scene[&gas.dice.pick(&ids)];
     let distance = |id: &u64| {
         let [from, to] = [&spot, &gas.scene[id]].map(centre);
-        (0..3).map(|axis| (to[axis] - from[axis]).abs()).fold(0.0, f64::max)
+        (0..3).map(|axis| (to[axis] - from[axis]).abs()).fold(0.0, f64::max).to_bits()
     };
-    ids.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    ids.sort_by_cached_key(distance);
 
     let mut batch = Vec::new();
-    for _ in 0..gas.dice.pick(&[1, 5, COUNT / 50, COUNT / 50]) {
-        let among = gas.dice.pick(&[30, ids.len()]);
+    for _ in 0..gas.dice.pick(&[2, COUNT / 60, COUNT / 60, COUNT / 60]) {
+        let among = gas.dice.pick(&[10, 10, 100, ids.len()]);
         let id = ids.remove(gas.dice.below(among));
         // Whole eighths keep a lattice full of ties, and put centres on the borders of cells.
-        let (most, choice) = (gas.dice.pick(&[1, 4, 4, 40]), gas.dice.below(8));
+        let (most, choice) = (gas.dice.pick(&[1, 6, 6, 6, 40]), gas.dice.below(8));
         let mut near = |shape| moved(space, shape, |_| gas.dice.whole(most) * reach / 8.0);
-        let (id, shape) = match choice {
-            0 => (id, None),
-            1 => (std::mem::replace(next_id, *next_id + 1), Some(near(spot))),
-            _ => (id, Some(near(gas.scene[&id]))),
+        let (id, shape) = if choice < removals {
+            (id, None)
+        } else if choice < removals + arrivals {
+            (std::mem::replace(next_id, *next_id + 1), Some(near(spot)))
+        } else {
+            (id, Some(near(gas.scene[&id])))
         };
         batch.push(change(gas, id, shape));
     }
@@ -53,19 +61,35 @@ fn follow(space: Space, seed: u64) -> bool {
     let mut gas = Gas::new(space, COUNT, seed);
     let kind = gas.dice.pick(&[Kind::Disk, Kind::Disk, Kind::Square]);
     gas.scene.values_mut().for_each(|shape| shape.kind = kind);
-    let (index, mut next_id, mut had_shortcuts) = (AnyIndex::new(&gas.options).unwrap(), COUNT as u64, false);
-    index.put(gas.scene.iter().map(|(&id, &shape)| (id, shape))).unwrap();
-    for step in 1..=48 {
-        // For a while one shape differs in kind, and then all are equal again.
-        if step == 26 || step == 30 {
-            let odd = Shape3 { kind: Kind::Square, ..gas.scene[gas.scene.keys().next().unwrap()] };
-            let odd = if step == 26 { odd } else { Shape3 { kind, ..odd } };
-            index.apply(&Batch::from_iter([change(&mut gas, u64::from(u16::MAX), Some(odd))])).unwrap();
-        }
-        index.apply(&edits(&mut gas, &mut next_id)).unwrap();
+    gas.options.track_components = seed % 8 == 6;
+    let (index, mut watcher) = (AnyIndex::new(&gas.options).unwrap(), Watcher::default());
+    let (mut next_id, mut had_shortcuts, polls_sizes) = (COUNT as u64, false, seed % 8 == 2);
+    let mut apply = |batch: Batch, gas: &Gas| {
+        index.apply(&batch).unwrap();
         had_shortcuts |= index.has_shortcuts().unwrap();
-        if step % 12 == 0 {
-            checks::partition(&index, &Truth::of(&gas.scene, &gas.options));
+        if gas.options.track_components {
+            watcher.after_batch(&index);
+        } else if polls_sizes {
+            index.largest().unwrap();
+        }
+    };
+    apply(Batch::from_iter(gas.scene.iter().map(|(&id, &shape)| Edit::Insert(id, shape))), &gas);
+    for (round, mix) in [STIRRING, CLEARING, PILING, STIRRING].into_iter().enumerate() {
+        let spot = *gas.scene.values().nth(gas.dice.below(COUNT / 2)).unwrap();
+        // At last some shapes are larger, and reach past the tiles that the shortcuts would guess.
+        if round == 3 {
+            let mut larger = gas.scene.clone();
+            larger.values_mut().for_each(|shape| shape.r += gas.reach);
+            let edits = larger.into_iter().step_by(100).map(|(id, shape)| change(&mut gas, id, Some(shape)));
+            apply(Batch::from_iter(edits), &gas);
+        }
+        for _ in 0..12 {
+            apply(edits(&mut gas, (spot, mix), &mut next_id), &gas);
+        }
+        let truth = Truth::of(&gas.scene, &gas.options);
+        checks::partition(&index, &truth);
+        if polls_sizes {
+            checks::components(&index, &truth);
         }
     }
     had_shortcuts
