@@ -14,6 +14,8 @@ pub struct Tuning {
     pub(crate) most_copies: usize,
     /// Rebuilding this many shapes takes a millisecond or two, which is no pause.
     pub(crate) quick_rebuild: usize,
+    /// With fewer shapes, all that a neighbour list reads stays in cache without blocks.
+    pub(crate) least_for_blocks: usize,
     /// What a neighbour list reads of the shapes of so many tiles stays in cache. It is a power of two.
     pub(crate) tiles_per_block: usize,
     /// The tiles of so many shapes that move stay in cache until those are linked again.
@@ -51,6 +53,7 @@ impl Tuning {
         least_for_slabs: 1 << 22,
         most_copies: 10,
         quick_rebuild: 1 << 14,
+        least_for_blocks: 1 << 19,
         tiles_per_block: 512,
         moves_in_cache: 16,
         giant_tiles: 128,
@@ -74,6 +77,7 @@ impl Tuning {
         least_for_slabs: 100,
         most_copies: 300,
         quick_rebuild: 16,
+        least_for_blocks: 0,
         tiles_per_block: 2,
         moves_in_cache: 2,
         giant_tiles: 8,

@@ -113,11 +113,9 @@ pub(crate) fn ordered<T: Send>(
         }
         Ok(())
     };
-    let begun = AtomicUsize::new(0);
+    let waiting = Mutex::new(made.iter().enumerate());
     each(0..threads, &|_| {
-        while let part = begun.fetch_add(1, Ordering::Relaxed)
-            && let Some(entry) = made.get(part)
-        {
+        while let Some((part, entry)) = waiting.lock().ok().and_then(|mut waiting| waiting.next()) {
             let mut list = Buf::new();
             make(part, &mut list)?;
             _ = entry.lock().map(|mut entry| *entry = Some(list));

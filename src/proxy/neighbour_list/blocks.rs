@@ -9,6 +9,7 @@ use crate::firsts::renumber;
 use crate::grid::Tiles;
 use crate::lanes::LANES;
 use crate::memory::{Alloc, Arena, Buf, prefetch_address};
+use crate::tuning::Tuning;
 
 /// Slots that stay in one block for so many in a row, on average, fill their cache lines as they are.
 const LONG_RUN: usize = 16;
@@ -26,16 +27,16 @@ pub(super) struct Blocks {
 
 impl Blocks {
     /// Starts again, for tiles that have no crowd, and a shape of every slot.
-    pub fn sort<const D: usize>(&mut self, tiles: &Tiles<D>, tiles_per_block: usize) -> Alloc {
-        let (places, bits) = (tiles.places(), (tiles_per_block * LANES).ilog2());
+    pub fn sort<const D: usize>(&mut self, tiles: &Tiles<D>, tuning: &Tuning) -> Alloc {
+        let (places, bits) = (tiles.places(), (tuning.tiles_per_block * LANES).ilog2());
         let changes =
-            places.iter().zip(places.iter().skip(1)).filter(|&(a, b)| a >> bits != b >> bits).count();
-        if changes * LONG_RUN < places.len() {
+            || places.iter().zip(places.iter().skip(1)).filter(|&(a, b)| a >> bits != b >> bits).count();
+        if places.len() < tuning.least_for_blocks || changes() * LONG_RUN < places.len() {
             *self = Self::default();
             return Ok(());
         }
         let mut len = 0;
-        let mut cursors = Buf::collect(tiles.all().chunks(tiles_per_block).map(|block| {
+        let mut cursors = Buf::collect(tiles.all().chunks(tuning.tiles_per_block).map(|block| {
             let start = len;
             len += block.iter().map(|tile| tile.used().count_ones()).sum::<u32>();
             start

@@ -118,7 +118,7 @@ impl<const D: usize> NeighbourList<D> {
         else {
             return Ok(None);
         };
-        blocks.sort(&grid.tiles, tuning.tiles_per_block)?;
+        blocks.sort(&grid.tiles, tuning)?;
         clusters.recycle(len, len)?;
         blocks.scatter(0, &points[..len], parallel::shared(&mut clusters));
         blocks.renumber(pairs.as_flattened_mut(), threads);
@@ -168,7 +168,6 @@ impl<const D: usize> NeighbourList<D> {
         self.edges.extend((self.edges.len()..jobs.len()).map(|_| Buf::new()))?;
         parallel::pooled(threads, jobs.zip(self.edges.iter_mut()), &|(pairs, edges)| {
             edges.clear();
-            edges.reserve(pairs.len() / 2)?;
             test.touching(self.kernel, pairs, edges)
         })?;
         self.components.find(self.cluster_count, (self.edges.len(), &|job| &self.edges[job]), threads)

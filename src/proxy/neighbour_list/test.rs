@@ -38,6 +38,8 @@ impl<const D: usize> Test<'_, D> {
                     if sure != maybe {
                         sure |= self.decide(run, maybe & !sure);
                     }
+                    // A third to a half of the pairs touch, and the room is kept from frame to frame.
+                    edges.reserve_towards(run.len(), (pairs.len() / 3).max(edges.len() + edges.len() / 8))?;
                     edges.extend_exact(lanes(sure).map(|lane| {
                         let [a, b] = run[lane];
                         [clusters[a as usize], clusters[b as usize]]
