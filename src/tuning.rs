@@ -67,7 +67,7 @@ impl Tuning {
         steps_per_hiding: 400,
         tiers: [12, 16, 20],
         short_search: 16,
-        short_search_among_clusters: 4,
+        short_search_among_clusters: 2,
     };
 
     /// For scenes small enough to check against a slow oracle.

@@ -51,7 +51,7 @@ pub(super) struct Node {
     pub parent: u32,
     /// A vertex's degree; the vertices in a cluster.
     pub size: u32,
-    /// A vertex's next list; a cluster's directory of higher lists.
+    /// A vertex's next list; a cluster's one higher list, or its directory of several.
     pub more: u32,
     pub first: u32,
     pub last: u32,
@@ -89,14 +89,14 @@ impl Node {
         &mut self.previous
     }
 
-    /// A bit for each rank in a cluster's directory.
+    /// A bit for the rank of each of a cluster's higher lists.
     #[inline]
     pub fn ranks(&self) -> u32 {
         self.next
     }
 
     #[inline]
-    pub fn ranks_mut(&mut self) -> &mut u32 {
+    fn ranks_mut(&mut self) -> &mut u32 {
         &mut self.next
     }
 }
@@ -215,7 +215,7 @@ pub(super) type Edges = Pool<Edge>;
 #[derive(Default)]
 pub(super) struct Nodes {
     pub arenas: [Pool<Node>; 2],
-    pub directories: Pool<Directory>,
+    directories: Pool<Directory>,
 }
 
 impl Nodes {
@@ -258,6 +258,38 @@ impl Nodes {
     #[inline]
     pub fn size(&self, node: u32) -> u32 {
         if is_vertex(node) { 1 } else { self[node].size }
+    }
+
+    /// A cluster's list for one of its `ranks`. Most have just one, which spares a directory and its cache miss.
+    #[inline]
+    pub fn higher_list(&self, cluster: &Node, rank: usize) -> u32 {
+        if cluster.ranks() == 1 << rank { cluster.more } else { self.directories[cluster.more][rank] }
+    }
+
+    #[inline]
+    pub fn add_higher_list(&mut self, cluster: u32, rank: usize, list: u32) -> Alloc {
+        let (ranks, more) = (self[cluster].ranks(), self[cluster].more);
+        if ranks == 0 {
+            self[cluster].more = list;
+        } else if ranks.is_power_of_two() {
+            let mut directory = [NONE; TOP as usize + 1];
+            (directory[ranks.ilog2() as usize], directory[rank]) = (more, list);
+            self[cluster].more = self.directories.add(directory)?;
+        } else {
+            self.directories[more][rank] = list;
+        }
+        *self[cluster].ranks_mut() |= 1 << rank;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn remove_higher_list(&mut self, cluster: u32, rank: usize) {
+        *self[cluster].ranks_mut() &= !(1 << rank);
+        let (ranks, more) = (self[cluster].ranks(), self[cluster].more);
+        if ranks.is_power_of_two() {
+            self[cluster].more = self.directories[more][ranks.ilog2() as usize];
+            self.directories.remove(more);
+        }
     }
 
     /// The vertex or cluster that a list belongs to.

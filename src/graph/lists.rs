@@ -54,7 +54,7 @@ impl Nodes {
             return Some(owner);
         }
         if !is_vertex(owner) {
-            return (node.ranks() >> rank & 1 != 0).then(|| self.directories[node.more][rank as usize]);
+            return (node.ranks() >> rank & 1 != 0).then(|| self.higher_list(node, rank.into()));
         }
         let mut list = node.more;
         while list != NONE && self[list].rank != rank {
@@ -104,13 +104,8 @@ impl Nodes {
     fn add_cluster_list(&mut self, cluster: u32, rank: u8) -> Alloc<u32> {
         work::count(1);
         let list = self.add_inner(Role::ClusterList, rank, cluster)?;
-        if self[cluster].ranks() == 0 {
-            self[cluster].more = self.directories.add([NONE; TOP as usize + 1])?;
-        }
-        *self[cluster].ranks_mut() |= 1 << rank;
-        let Node { more, parent, .. } = self[cluster];
-        self.directories[more][rank as usize] = list;
-        let above = self.open_cluster_list(parent, rank)?;
+        self.add_higher_list(cluster, rank.into(), list)?;
+        let above = self.open_cluster_list(self[cluster].parent, rank)?;
         self.splice(above, list, list);
         Ok(list)
     }
@@ -134,10 +129,7 @@ impl Nodes {
 
     fn remove_cluster_list(&mut self, list: u32) {
         let Node { parent: cluster, rank, .. } = self[list];
-        *self[cluster].ranks_mut() &= !(1 << rank);
-        if self[cluster].ranks() == 0 {
-            self.directories.remove(self[cluster].more);
-        }
+        self.remove_higher_list(cluster, rank.into());
         self.remove(list);
     }
 
@@ -190,8 +182,8 @@ impl Nodes {
             }
             return Ok(());
         }
-        let Node { more, .. } = self[owner];
-        bits(self[owner].ranks()).try_for_each(|rank| self.move_list(self.directories[more][rank], cluster))
+        bits(self[owner].ranks())
+            .try_for_each(|rank| self.move_list(self.higher_list(&self[owner], rank), cluster))
     }
 
     #[inline]
@@ -206,10 +198,10 @@ impl Nodes {
 
     /// Appends each list of cluster `from` to that of `into`, a sibling of the same rank.
     pub(super) fn merge_lists(&mut self, into: u32, from: u32) -> Alloc {
-        let Node { first, last, more, .. } = self[from];
+        let Node { first, last, .. } = self[from];
         self.splice(into, first, last);
         for rank in bits(self[from].ranks()) {
-            let list = self.directories[more][rank];
+            let list = self.higher_list(&self[from], rank);
             let target = self.open_cluster_list(into, rank as u8)?;
             self.splice(target, self[list].first, self[list].last);
             self.withdraw(list);

@@ -46,7 +46,7 @@ impl Graph {
             });
             chain.filter(|&list| self.nodes[list].rank != UNLISTED).collect()
         } else {
-            bits(node.ranks()).map(|rank| self.nodes.directories[node.more][rank]).chain([owner]).collect()
+            bits(node.ranks()).map(|rank| self.nodes.higher_list(node, rank)).chain([owner]).collect()
         }
     }
 
